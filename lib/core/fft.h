@@ -1,0 +1,59 @@
+#pragma once
+
+#include <complex>
+#include <memory>
+#include <span>
+
+struct fftwf_plan_s;
+
+namespace tsm {
+
+using Complex = std::complex<float>;
+
+/// a * b without the infinity checks of operator*, which keep loops from vectorising.
+inline Complex multiply(Complex a, Complex b) noexcept {
+  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+
+/// The even size nearest to `frames` that FFTW is fast at: a power of two, or three or five times one.
+int fast_fft_size(double frames) noexcept;
+
+struct FftPlanDeleter {
+  void operator()(fftwf_plan_s* plan) const noexcept;
+};
+using FftPlan = std::unique_ptr<fftwf_plan_s, FftPlanDeleter>;
+
+// Both transforms are unscaled, so a round trip multiplies by size(). Input and output are distinct arrays
+// that start where an AlignedVector or a row of Rows does.
+
+class RealFft {
+ public:
+  explicit RealFft(int size);
+
+  [[nodiscard]] int size() const noexcept { return size_; }
+  [[nodiscard]] int bins() const noexcept { return size_ / 2 + 1; }
+  void forward(std::span<const float> samples, std::span<Complex> spectrum) const noexcept;
+  /// Overwrites `spectrum`.
+  void inverse(std::span<Complex> spectrum, std::span<float> samples) const noexcept;
+
+ private:
+  int size_;
+  FftPlan forward_;
+  FftPlan inverse_;
+};
+
+class ComplexFft {
+ public:
+  explicit ComplexFft(int size);
+
+  [[nodiscard]] int size() const noexcept { return size_; }
+  void forward(std::span<const Complex> samples, std::span<Complex> spectrum) const noexcept;
+  void inverse(std::span<const Complex> spectrum, std::span<Complex> samples) const noexcept;
+
+ private:
+  int size_;
+  FftPlan forward_;
+  FftPlan inverse_;
+};
+
+}  // namespace tsm

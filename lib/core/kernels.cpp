@@ -1,0 +1,189 @@
+#include "core/kernels.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/simd_targets.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace tsm::kernels::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Floats = hn::ScalableTag<float>;
+
+// Calls step(tag, index) with whole vectors, then with single lanes for the rest.
+template <typename Step>
+HWY_INLINE void for_each_vector(int count, Step step) {
+  const int lanes = static_cast<int>(hn::Lanes(Floats()));
+  int i = 0;
+  for (; i + lanes <= count; i += lanes) step(Floats(), i);
+  for (; i < count; ++i) step(hn::CappedTag<float, 1>(), i);
+}
+
+float dot(const float* a, const float* b, int count) {
+  const Floats d;
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  // Four sums hide the latency of the multiply-add.
+  auto sum0 = hn::Zero(d);
+  auto sum1 = sum0;
+  auto sum2 = sum0;
+  auto sum3 = sum0;
+  int i = 0;
+  for (; i + 4 * lanes <= count; i += 4 * lanes) {
+    sum0 = hn::MulAdd(hn::LoadU(d, a + i), hn::LoadU(d, b + i), sum0);
+    sum1 = hn::MulAdd(hn::LoadU(d, a + i + lanes), hn::LoadU(d, b + i + lanes), sum1);
+    sum2 = hn::MulAdd(hn::LoadU(d, a + i + 2 * lanes), hn::LoadU(d, b + i + 2 * lanes), sum2);
+    sum3 = hn::MulAdd(hn::LoadU(d, a + i + 3 * lanes), hn::LoadU(d, b + i + 3 * lanes), sum3);
+  }
+  for (; i + lanes <= count; i += lanes) sum0 = hn::MulAdd(hn::LoadU(d, a + i), hn::LoadU(d, b + i), sum0);
+  float sum = hn::GetLane(hn::SumOfLanes(d, hn::Add(hn::Add(sum0, sum1), hn::Add(sum2, sum3))));
+  for (; i < count; ++i) sum += a[i] * b[i];
+  return sum;
+}
+
+void multiply(const float* a, const float* b, float* out, int count) {
+  for_each_vector(count, [=](auto d, int i) HWY_ATTR {
+    hn::StoreU(hn::Mul(hn::LoadU(d, a + i), hn::LoadU(d, b + i)), d, out + i);
+  });
+}
+
+void multiply_add(const float* a, const float* b, float* sum, int count) {
+  for_each_vector(count, [=](auto d, int i) HWY_ATTR {
+    hn::StoreU(hn::MulAdd(hn::LoadU(d, a + i), hn::LoadU(d, b + i), hn::LoadU(d, sum + i)), d, sum + i);
+  });
+}
+
+void add_scaled(const float* a, float gain, float* sum, int count) {
+  for_each_vector(count, [=](auto d, int i) HWY_ATTR {
+    hn::StoreU(hn::MulAdd(hn::LoadU(d, a + i), hn::Set(d, gain), hn::LoadU(d, sum + i)), d, sum + i);
+  });
+}
+
+void cross_fade(const float* from, const float* to, const float* rise, float* out, int count) {
+  for_each_vector(count, [=](auto d, int i) HWY_ATTR {
+    const auto start = hn::LoadU(d, from + i);
+    hn::StoreU(hn::MulAdd(hn::Sub(hn::LoadU(d, to + i), start), hn::LoadU(d, rise + i), start), d, out + i);
+  });
+}
+
+void correlate(const float* pattern, int count, const float* signal, float* out, int lags) {
+  const Floats d;
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  int lag = 0;
+  // Lags lie across the lanes, so nothing needs summing across them.
+  for (; lag + 4 * lanes <= lags; lag += 4 * lanes) {
+    auto sum0 = hn::Zero(d);
+    auto sum1 = sum0;
+    auto sum2 = sum0;
+    auto sum3 = sum0;
+    for (int i = 0; i < count; ++i) {
+      const auto weight = hn::Set(d, pattern[i]);
+      const float* at = signal + lag + i;
+      sum0 = hn::MulAdd(weight, hn::LoadU(d, at), sum0);
+      sum1 = hn::MulAdd(weight, hn::LoadU(d, at + lanes), sum1);
+      sum2 = hn::MulAdd(weight, hn::LoadU(d, at + 2 * lanes), sum2);
+      sum3 = hn::MulAdd(weight, hn::LoadU(d, at + 3 * lanes), sum3);
+    }
+    hn::StoreU(sum0, d, out + lag);
+    hn::StoreU(sum1, d, out + lag + lanes);
+    hn::StoreU(sum2, d, out + lag + 2 * lanes);
+    hn::StoreU(sum3, d, out + lag + 3 * lanes);
+  }
+  for (; lag < lags; ++lag) out[lag] = dot(pattern, signal + lag, count);
+}
+
+void sanitise(float* samples, float limit, int count) {
+  for_each_vector(count, [=](auto d, int i) HWY_ATTR {
+    const auto value = hn::LoadU(d, samples + i);
+    const auto bound = hn::Set(d, limit);
+    const auto held = hn::IfThenElse(hn::Gt(hn::Abs(value), bound), hn::CopySign(bound, value), value);
+    hn::StoreU(hn::IfThenElseZero(hn::IsFinite(value), held), d, samples + i);
+  });
+}
+
+void deinterleave(const float* frames, int channels, float* planar, std::size_t stride, int count) {
+  if (channels == 2) {
+    for_each_vector(count, [=](auto d, int i) HWY_ATTR {
+      auto left = hn::Zero(d);
+      auto right = left;
+      hn::LoadInterleaved2(d, frames + 2 * i, left, right);
+      hn::StoreU(left, d, planar + i);
+      hn::StoreU(right, d, planar + stride + i);
+    });
+    return;
+  }
+  for (int c = 0; c < channels; ++c) {
+    for (int i = 0; i < count; ++i) planar[c * stride + i] = frames[i * channels + c];
+  }
+}
+
+void interleave(const float* planar, std::size_t stride, int channels, float* frames, int count) {
+  if (channels == 2) {
+    for_each_vector(count, [=](auto d, int i) HWY_ATTR {
+      hn::StoreInterleaved2(hn::LoadU(d, planar + i), hn::LoadU(d, planar + stride + i), d, frames + 2 * i);
+    });
+    return;
+  }
+  for (int c = 0; c < channels; ++c) {
+    for (int i = 0; i < count; ++i) frames[i * channels + c] = planar[c * stride + i];
+  }
+}
+
+}  // namespace tsm::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace tsm::kernels {
+
+HWY_EXPORT(dot);
+float dot(const float* a, const float* b, int count) noexcept {
+  return HWY_DYNAMIC_DISPATCH(dot)(a, b, count);
+}
+
+HWY_EXPORT(multiply);
+void multiply(const float* a, const float* b, float* out, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(multiply)(a, b, out, count);
+}
+
+HWY_EXPORT(multiply_add);
+void multiply_add(const float* a, const float* b, float* sum, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(multiply_add)(a, b, sum, count);
+}
+
+HWY_EXPORT(add_scaled);
+void add_scaled(const float* a, float gain, float* sum, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(add_scaled)(a, gain, sum, count);
+}
+
+HWY_EXPORT(cross_fade);
+void cross_fade(const float* from, const float* to, const float* rise, float* out, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(cross_fade)(from, to, rise, out, count);
+}
+
+HWY_EXPORT(correlate);
+void correlate(const float* pattern, int count, const float* signal, float* out, int lags) noexcept {
+  HWY_DYNAMIC_DISPATCH(correlate)(pattern, count, signal, out, lags);
+}
+
+HWY_EXPORT(sanitise);
+void sanitise(float* samples, float limit, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(sanitise)(samples, limit, count);
+}
+
+HWY_EXPORT(deinterleave);
+void deinterleave(const float* frames, int channels, float* planar, std::size_t stride, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(deinterleave)(frames, channels, planar, stride, count);
+}
+
+HWY_EXPORT(interleave);
+void interleave(const float* planar, std::size_t stride, int channels, float* frames, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(interleave)(planar, stride, channels, frames, count);
+}
+
+}  // namespace tsm::kernels
+#endif

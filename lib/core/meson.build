@@ -1,0 +1,8 @@
+lib_sources += files(
+  'fft.cpp',
+  'format.cpp',
+  'kernels.cpp',
+  'ratio.cpp',
+  'sample_queue.cpp',
+  'window.cpp',
+)

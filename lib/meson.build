@@ -1,0 +1,43 @@
+fftw_dep = dependency('fftw3f')
+# Holds fftwf_make_planner_thread_safe, and has no pkg-config file.
+fftw_threads_dep = cpp.find_library('fftw3f_threads')
+highway_dep = dependency('libhwy', version: '>= 1.0')
+lib_deps = [fftw_dep, fftw_threads_dep, highway_dep, dependency('threads')]
+
+public_includes = include_directories('include')
+internal_includes = include_directories('.', 'include')
+
+lib_sources = []
+subdir('core')
+subdir('analysis')
+subdir('stretch')
+subdir('pitch')
+subdir('denoise')
+subdir('declick')
+
+# Tests link this archive, to reach the parts that the shared library hides.
+tsmdsp_parts = static_library('tsmdsp-parts', lib_sources,
+  include_directories: internal_includes,
+  dependencies: lib_deps,
+  cpp_args: cpp.get_supported_arguments('-fno-math-errno', '-fno-trapping-math'),
+  gnu_symbol_visibility: 'inlineshidden',
+  pic: true)
+tsmdsp_parts_dep = declare_dependency(
+  link_with: tsmdsp_parts, include_directories: internal_includes, dependencies: lib_deps)
+
+tsmdsp = shared_library('tsmdsp',
+  link_whole: tsmdsp_parts,
+  dependencies: lib_deps,
+  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
+  link_depends: 'exports.map',
+  version: meson.project_version(),
+  soversion: 0,
+  install: true)
+tsmdsp_dep = declare_dependency(link_with: tsmdsp, include_directories: public_includes)
+meson.override_dependency('tsmdsp', tsmdsp_dep)
+
+install_subdir('include/tsm', install_dir: get_option('includedir'))
+import('pkgconfig').generate(
+  name: 'tsmdsp',
+  description: 'Time stretching, pitch shifting and audio restoration',
+  libraries: ['-L${libdir}', '-ltsmdsp'])

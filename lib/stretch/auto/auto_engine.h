@@ -1,0 +1,10 @@
+#pragma once
+
+#include "stretch/engine.h"
+
+namespace tsm {
+
+/// The default method; docs/stretcher.md explains it.
+std::unique_ptr<Engine> make_auto_engine(Format format, const StretchSettings& settings);
+
+}  // namespace tsm

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+#include "core/aligned.h"
+#include "core/sample_queue.h"
+#include "stretch/frame_map.h"
+#include "tsm/processor.h"
+#include "tsm/stretch_settings.h"
+
+namespace tsm {
+
+/// How far an engine looks, in frames. To make output from frame t on, it may read the input from
+/// input_at(t) - input_behind up to input_at(t + output_ahead) + input_ahead, and ask the map about that
+/// span. Its latency is therefore output_ahead + input_ahead / tempo.
+struct Reach {
+  int input_behind = 0;
+  int input_ahead = 0;
+  /// Also the most frames that one render() makes.
+  int output_ahead = 0;
+};
+
+/// What an engine works from. The input is silent before frame 0 and after its end.
+struct Source {
+  const SampleQueue& input;
+  const FrameMap& map;
+  /// The first input frame out of reach. The queue may hold more, but how much depends on the caller's
+  /// blocks.
+  std::int64_t horizon = 0;
+  /// The length of the input, once its end is within reach.
+  std::optional<std::int64_t> length;
+};
+
+/// One way of stretching. Buffering, exact length and tempo changes are the driver's job.
+class Engine {
+ public:
+  Engine() = default;
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
+  virtual ~Engine() = default;
+
+  /// The same for the engine's whole life.
+  [[nodiscard]] virtual Reach reach() const noexcept = 0;
+
+  /// Forgets the past. The first render() is at `position`, and the output before it was the input itself:
+  /// the engine carries on from there at full level and without a step.
+  virtual void start(const Source& source, std::int64_t position) noexcept = 0;
+
+  /// Writes the output from `position` on to the start of each channel's row, and returns how many frames:
+  /// at least one. Each call starts where the last one ended.
+  virtual int render(const Source& source, std::int64_t position, Rows<float>& output) noexcept = 0;
+
+  [[nodiscard]] virtual bool follows(Ratio /*tempo*/) const noexcept { return true; }
+};
+
+/// Throws std::invalid_argument if the method cannot work with these settings.
+std::unique_ptr<Engine> make_engine(Format format, const StretchSettings& settings);
+
+}  // namespace tsm

@@ -1,0 +1,2 @@
+subdir('auto')
+subdir('methods')
