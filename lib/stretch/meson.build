@@ -5,3 +5,4 @@ lib_sources += files(
 )
 subdir('auto')
 subdir('methods')
+subdir('uneven')

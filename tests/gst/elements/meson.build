@@ -1,0 +1,6 @@
+subdir('support')
+subdir('shared')
+subdir('tsmstretch')
+subdir('retime')
+subdir('pitchshift')
+subdir('cleanup')

@@ -1,2 +1,4 @@
+subdir('driver')
 subdir('auto')
 subdir('methods')
+subdir('uneven')

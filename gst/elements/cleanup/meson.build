@@ -1,0 +1,2 @@
+plugin_sources += files('denoise.cpp')
+plugin_sources += files('declick.cpp')

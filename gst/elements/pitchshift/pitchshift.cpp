@@ -1,0 +1,3 @@
+#include "elements/plugin.h"
+
+bool tsm::gst::register_pitchshift(GstPlugin* /*plugin*/) { return true; }

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <gst/gst.h>
+
+namespace tsm::gst {
+
+bool register_tsmstretch(GstPlugin* plugin);
+bool register_retime(GstPlugin* plugin);
+bool register_pitchshift(GstPlugin* plugin);
+bool register_denoise(GstPlugin* plugin);
+bool register_declick(GstPlugin* plugin);
+
+}  // namespace tsm::gst
