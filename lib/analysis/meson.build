@@ -1,0 +1,3 @@
+subdir('peaks')
+subdir('pitch')
+subdir('speech')

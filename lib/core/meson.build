@@ -6,3 +6,6 @@ lib_sources += files(
   'sample_queue.cpp',
   'window.cpp',
 )
+subdir('prediction')
+subdir('resample')
+subdir('text')
