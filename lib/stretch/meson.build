@@ -1,5 +1,6 @@
 lib_sources += files(
   'frame_map.cpp',
+  'resample_engine.cpp',
   'stretcher.cpp',
   'time_map.cpp',
 )

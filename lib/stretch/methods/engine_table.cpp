@@ -3,6 +3,7 @@
 
 #include "stretch/auto/auto_engine.h"
 #include "stretch/engine.h"
+#include "stretch/resample_engine.h"
 
 namespace tsm {
 namespace {
@@ -14,6 +15,7 @@ struct Entry {
 
 constexpr std::array engines{
     Entry{StretchMethod::automatic, make_auto_engine},
+    Entry{StretchMethod::resample, make_resample_engine},
 };
 
 }  // namespace

@@ -1,0 +1,4 @@
+test('stretch-driver',
+  executable('stretch-driver-tests', 'resample_test.cpp',
+    dependencies: lib_test_deps, override_options: test_options),
+  protocol: 'gtest', suite: 'lib', timeout: 600)

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "stretch/engine.h"
+
+namespace tsm {
+
+/// Plays faster or slower as a tape does: the pitch follows the speed.
+std::unique_ptr<Engine> make_resample_engine(Format format, const StretchSettings& settings);
+
+}  // namespace tsm
