@@ -1,0 +1,1 @@
+lib_sources += files('pitch_marker.cpp', 'pitch_tracker.cpp')
