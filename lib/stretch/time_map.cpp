@@ -5,6 +5,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "stretch/uneven/key_point_rules.h"
+
 namespace tsm {
 namespace {
 
@@ -16,7 +18,9 @@ Time translate(std::span<const KeyPoint> points, Time KeyPoint::*from, Time KeyP
   const auto next = std::ranges::upper_bound(points, time, {}, from);
   const KeyPoint last = next == points.begin() ? KeyPoint{} : *(next - 1);
   const std::int64_t elapsed = (time - last.*from).count();
-  if (next == points.end() || elapsed < 0) return last.*to + Time(outer_slope.times(elapsed));
+  if (next == points.end() || elapsed < 0) {
+    return last.*to + std::min(Time(outer_slope.times(elapsed)), Time::max() - last.*to);
+  }
   const auto share = static_cast<long double>(elapsed) / ((*next).*from - last.*from).count();
   return last.*to + Time(std::llround(share * ((*next).*to - last.*to).count()));
 }
@@ -26,12 +30,9 @@ Time translate(std::span<const KeyPoint> points, Time KeyPoint::*from, Time KeyP
 TimeMap::TimeMap(std::vector<KeyPoint> key_points) : key_points_(std::move(key_points)) {
   KeyPoint last{};
   for (std::size_t i = 0; i < key_points_.size(); ++i) {
-    const auto input = static_cast<double>((key_points_[i].input - last.input).count());
-    const auto output = static_cast<double>((key_points_[i].output - last.output).count());
-    const bool origin = i == 0 && input == 0 && output == 0;
-    if (!origin && (input <= 0 || output <= 0 || input * 20 < output || input > output * 32)) {
-      throw std::invalid_argument("key point " + std::to_string(i + 1) +
-                                  " must follow the one before it at a tempo of 0.05 to 32");
+    const bool origin = i == 0 && key_points_[0].input == Time() && key_points_[0].output == Time();
+    if (const std::string fault = fault_between(last, key_points_[i]); !origin && !fault.empty()) {
+      throw std::invalid_argument("key point " + std::to_string(i + 1) + ": " + fault);
     }
     last = key_points_[i];
   }

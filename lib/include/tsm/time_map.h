@@ -2,6 +2,8 @@
 
 #include <chrono>
 #include <span>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include "tsm/export.h"
@@ -20,8 +22,14 @@ class TSM_API TimeMap {
   };
 
   TimeMap() = default;
-  /// Throws std::invalid_argument unless both times rise from point to point, at a tempo of 0.05 to 32.
+  /// Throws std::invalid_argument unless both times rise from point to point, at a tempo of 0.05 to 32,
+  /// and end within 1000 hours.
   explicit TimeMap(std::vector<KeyPoint> key_points);
+
+  /// Reads the text form that docs/uneven.md describes. Both throw std::invalid_argument with the cause and
+  /// its line; load() names the file too.
+  static TimeMap parse(std::string_view bytes);
+  static TimeMap load(const std::string& path);
 
   [[nodiscard]] std::span<const KeyPoint> key_points() const noexcept { return key_points_; }
 

@@ -1,4 +1,1 @@
-test('stretch-driver',
-  executable('stretch-driver-tests', 'resample_test.cpp',
-    dependencies: lib_test_deps, override_options: test_options),
-  protocol: 'gtest', suite: 'lib', timeout: 600)
+driver_test_sources = files('resample_test.cpp')
