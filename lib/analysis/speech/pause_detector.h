@@ -1,0 +1,36 @@
+#pragma once
+
+#include <array>
+
+#include "analysis/speech/speech_measures.h"
+
+namespace tsm {
+
+/// Tells the room from the speaker. It follows the level of both, so neither the volume nor the noise needs
+/// to be known, and sound that never rises above its own floor, such as a held chord, is no pause.
+class PauseDetector {
+ public:
+  PauseDetector() { reset(); }
+
+  void reset() noexcept;
+  /// Call once for each step of the meter.
+  bool is_quiet(const SpeechMeasures& measures) noexcept;
+
+ private:
+  // The floor is the lowest level of the last three seconds or so (Martin 2001): longer than a breath group
+  // runs without a dip.
+  static constexpr int steps_per_span = 50;
+  static constexpr int spans = 6;
+
+  struct Track {
+    float smoothed;
+    float peak;
+    std::array<float, spans> lows;
+  };
+
+  std::array<Track, SpeechMeasures::bands> tracks_{};
+  float speech_level_ = 0;
+  long steps_ = 0;
+};
+
+}  // namespace tsm
