@@ -15,7 +15,7 @@ class FrameMap {
 
   void reset(Ratio tempo) noexcept;
   /// `input_frame` is not before the last change.
-  void change_tempo(std::int64_t input_frame, Ratio tempo) noexcept;
+  void change_tempo(double input_frame, Ratio tempo) noexcept;
   void forget_before(double input_frame) noexcept;
 
   [[nodiscard]] double input_at(double output_frame) const noexcept;
@@ -31,7 +31,7 @@ class FrameMap {
 
  private:
   struct Piece {
-    std::int64_t input;
+    double input;
     double output;
     Ratio tempo;
 

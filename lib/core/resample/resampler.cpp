@@ -117,7 +117,7 @@ void Resampler::render(const SampleQueue& input, std::int64_t horizon, std::span
   double step = 1;
   for (std::size_t i = 1; i < positions.size(); ++i) step = std::max(step, positions[i] - positions[i - 1]);
   int grade = std::min(grade_of(step), max_grade_);
-  const auto last = static_cast<std::int64_t>(std::floor(positions.back()));
+  const auto last = static_cast<std::int64_t>(std::floor(std::ranges::max(positions)));
   while (grade > 0 && last + radius_of(grade) >= horizon) --grade;
   if (grade != grade_) tabulate(grade);
   apply({table_.data(), phases_, radius_of(grade)}, input, positions, output);

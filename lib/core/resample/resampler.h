@@ -17,7 +17,7 @@ class Resampler {
   /// How many input frames are read on each side of a position, when positions are `step` apart.
   [[nodiscard]] static int radius(double step) noexcept;
 
-  /// Writes one frame for each of the rising `positions` to the start of each channel's row. The input must
+  /// Writes one frame for each of the `positions` to the start of each channel's row. The input must
   /// hold radius(max_step) frames before the first position, and radius(1) after the last; frames from
   /// `horizon` on are not read, and the filter is shortened if it would reach them.
   void render(const SampleQueue& input, std::int64_t horizon, std::span<const double> positions,

@@ -24,12 +24,14 @@ class TSM_API Stretcher final : public Processor {
   void reset_at(std::int64_t start_frame) noexcept override;
   [[nodiscard]] std::size_t latency() const noexcept override;
 
-  /// Applies from the next frame written. Returns false, and changes nothing, if the tempo is out of
-  /// range or the method cannot follow it.
-  bool set_tempo(Ratio tempo) noexcept;
+  /// Applies from the next frame written. `tempo` is for what follows the time map; `speed` multiplies both,
+  /// as a player's speed does. Returns false, and changes nothing, if a product is out of range or the method
+  /// cannot follow it.
+  bool set_tempo(Ratio tempo, Ratio speed = {}) noexcept;
 
   /// The time map in use, in frames since the last reset. Exact from the next frame to be read up to the
-  /// last one written, and continued in a straight line outside.
+  /// last one written, and continued in a straight line outside. Where the tempo depends on the sound, the
+  /// last 0.3 s written are an estimate until finish().
   [[nodiscard]] double input_position(double output_frame) const noexcept;
   [[nodiscard]] double output_position(double input_frame) const noexcept;
 
