@@ -7,8 +7,8 @@ namespace {
 
 // Levels are in dB.
 constexpr float no_level = -120;
-// Quiet in any recording, even before a word has been heard.
-constexpr float silent_level = -65;
+// Steady sound below this is quiet even before a word has been heard.
+constexpr float silent_level = -50;
 // Smoothing over about 30 ms steadies noise and still finds the dips between syllables.
 constexpr float smoothing_share = 0.3F;
 // Steady noise strays this far above its lowest level.
@@ -19,9 +19,13 @@ constexpr float margin_share = 0.4F;
 // A floor deeper than this below the peaks is digital silence, which says nothing about the room.
 constexpr float deepest_floor = 55;
 // A pause is at least this far below the speech.
-constexpr float least_depth = 10;
+constexpr float least_depth = 8;
+// Sound this far below the loudest syllables is not a syllable, even of a second and softer speaker.
+constexpr float faint_depth = 20;
+// The level of the speech takes about a syllable to rise, so that one thump does not set it.
+constexpr float rise_share = 0.15F;
 // Per step of speech: a quieter speaker is followed within seconds.
-constexpr float peak_decay = 0.03F;
+constexpr float peak_decay = 0.012F;
 
 }  // namespace
 
@@ -34,7 +38,7 @@ void PauseDetector::reset() noexcept {
   steps_ = 0;
 }
 
-bool PauseDetector::is_quiet(const SpeechMeasures& measures) noexcept {
+Presence PauseDetector::presence(const SpeechMeasures& measures) noexcept {
   const auto span = static_cast<std::size_t>(steps_ / steps_per_span % spans);
   bool stands_out = false;
   for (std::size_t band = 0; band < tracks_.size(); ++band) {
@@ -48,12 +52,14 @@ bool PauseDetector::is_quiet(const SpeechMeasures& measures) noexcept {
     stands_out |= track.smoothed > floor + std::max(least_margin, margin_share * (track.peak - floor));
   }
   ++steps_;
-  speech_level_ = std::max(speech_level_, measures.level);
+  speech_level_ += rise_share * std::max(measures.level - speech_level_, 0.0F);
   if (stands_out) {
     speech_level_ -= peak_decay;
     for (Track& track : tracks_) track.peak -= peak_decay;
   }
-  return !stands_out && measures.level < std::max(speech_level_ - least_depth, silent_level);
+  if (!stands_out && measures.level < std::max(speech_level_ - least_depth, silent_level))
+    return Presence::quiet;
+  return measures.level < speech_level_ - faint_depth ? Presence::faint : Presence::speech;
 }
 
 }  // namespace tsm

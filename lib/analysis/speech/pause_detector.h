@@ -6,6 +6,14 @@
 
 namespace tsm {
 
+enum class Presence {
+  /// Nothing but the room.
+  quiet,
+  /// Far below the speech: the edge of a word if one is near, and otherwise a breath or a clatter.
+  faint,
+  speech,
+};
+
 /// Tells the room from the speaker. It follows the level of both, so neither the volume nor the noise needs
 /// to be known, and sound that never rises above its own floor, such as a held chord, is no pause.
 class PauseDetector {
@@ -14,7 +22,7 @@ class PauseDetector {
 
   void reset() noexcept;
   /// Call once for each step of the meter.
-  bool is_quiet(const SpeechMeasures& measures) noexcept;
+  Presence presence(const SpeechMeasures& measures) noexcept;
 
  private:
   // The floor is the lowest level of the last three seconds or so (Martin 2001): longer than a breath group

@@ -14,11 +14,11 @@ namespace {
 // of a stop consonant is shorter than the two together.
 constexpr int steps_before_word = 6;
 constexpr int steps_after_word = 10;
+// Faint sound within this many steps of a syllable may be its consonant.
+constexpr int steps_of_consonant = 19;
 
 // How far speech may run from its even place, in seconds of input: about a syllable's half.
 constexpr double most_borrowed_seconds = 0.1;
-// Input held back so that, at the end, the loan can be paid at a tempo near the one asked for.
-constexpr int steps_to_pay_back = 25;
 // No sound gets more than this many times its even share of the output, or less than the inverse.
 constexpr double widest_share = 2.5;
 
@@ -39,7 +39,6 @@ SpeechPacer::SpeechPacer(Format format, SpeechAware awareness, double pause_temp
     : awareness_(awareness),
       pause_tempo_(pause_tempo),
       step_(frames_in(SpeechMeter::step_seconds, format)),
-      steps_ahead_(awareness == SpeechAware::off ? steps_before_word : steps_to_pay_back),
       most_borrowed_(most_borrowed_seconds * format.sample_rate),
       meter_(format) {}
 
@@ -65,17 +64,23 @@ const SpeechPacer::Step& SpeechPacer::step_at(std::int64_t index) const noexcept
 void SpeechPacer::measure_step(const SampleQueue& input) noexcept {
   const SpeechMeasures measures = meter_.measure(input, (measured_steps_ + 1) * step_);
   Step& step = steps_[measured_steps_++ % remembered_steps];
-  step.quiet = pauses_.is_quiet(measures);
-  step.give = awareness_ == SpeechAware::similarity ? give_of(spectral_change(measures, step.quiet))
-                                                    : give_of(speech_class(measures, step.quiet));
+  step.presence = pauses_.presence(measures);
+  const bool quiet = step.presence == Presence::quiet;
+  step.give = awareness_ == SpeechAware::similarity ? give_of(spectral_change(measures, quiet))
+                                                    : give_of(speech_class(measures, quiet));
 }
 
 bool SpeechPacer::is_inside_pause(std::int64_t index) const noexcept {
-  const std::int64_t end = std::min(index + steps_before_word + 1, measured_steps_);
-  for (std::int64_t i = index - steps_after_word; i < end; ++i) {
-    if (!step_at(i).quiet) return false;
-  }
-  return true;
+  static_assert(steps_before_word + steps_of_consonant <= steps_ahead);
+  static_assert(steps_after_word + steps_of_consonant + steps_ahead + 4 <= remembered_steps);
+  const auto nothing_above = [&](Presence most, int wider) {
+    const std::int64_t end = std::min(index + steps_before_word + wider + 1, measured_steps_);
+    for (std::int64_t i = index - steps_after_word - wider; i < end; ++i) {
+      if (step_at(i).presence > most) return false;
+    }
+    return true;
+  };
+  return nothing_above(Presence::quiet, 0) || nothing_above(Presence::faint, steps_of_consonant);
 }
 
 // The sounds that give most also pay back most, and the more so the larger the loan.
@@ -118,7 +123,7 @@ void SpeechPacer::settle(std::int64_t end, double borrowed, const FrameMap& aske
 void SpeechPacer::advance(const SampleQueue& input, FrameMap& asked) noexcept {
   while ((measured_steps_ + 1) * step_ + meter_.reach() <= input.end()) {
     measure_step(input);
-    if (measured_steps_ <= settled_steps_ + steps_ahead_) continue;
+    if (measured_steps_ <= settled_steps_ + steps_ahead) continue;
     const double place = static_cast<double>(settled()) + borrowed_;
     asked.forget_before(place);
     settle(settled() + step_, borrowed_after(step_at(settled_steps_), asked.tempo_at(asked.output_at(place))),

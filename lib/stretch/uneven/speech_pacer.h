@@ -19,7 +19,7 @@ class SpeechPacer {
   /// The map is final before this input frame.
   [[nodiscard]] std::int64_t settled() const noexcept { return settled_steps_ * step_; }
   /// The most that settled() trails the input.
-  [[nodiscard]] int delay() const noexcept { return (steps_ahead_ + 1) * step_ + meter_.reach(); }
+  [[nodiscard]] int delay() const noexcept { return (steps_ahead + 1) * step_ + meter_.reach(); }
   /// The lowest tempo that it may make of the one asked for.
   [[nodiscard]] double slowest(double tempo) const noexcept;
 
@@ -31,10 +31,12 @@ class SpeechPacer {
 
  private:
   struct Step {
-    bool quiet = true;
+    Presence presence = Presence::quiet;
     /// How much of the change of tempo falls on it: 0 is none, and 1 its even share.
     float give = 1;
   };
+  // Enough to see a word coming and, at the end, to pay back the loan at a tempo near the one asked for.
+  static constexpr int steps_ahead = 25;
   static constexpr int remembered_steps = 64;
 
   [[nodiscard]] const Step& step_at(std::int64_t index) const noexcept;
@@ -47,7 +49,6 @@ class SpeechPacer {
   SpeechAware awareness_;
   double pause_tempo_;
   int step_;
-  int steps_ahead_;
   double most_borrowed_;
   SpeechMeter meter_;
   PauseDetector pauses_;

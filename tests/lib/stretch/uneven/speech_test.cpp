@@ -67,7 +67,7 @@ TEST(SpeechClasses, TellVowelsHissPausesAndTheChangesBetweenThem) {
   std::map<int, SpectralChange> changes;
   for (int step = 2; step < 360; ++step) {
     const SpeechMeasures measures = meter.measure(queue, step * speech_rate / 100);
-    const bool quiet = pauses.is_quiet(measures);
+    const bool quiet = pauses.presence(measures) == Presence::quiet;
     classes[step] = speech_class(measures, quiet);
     changes[step] = spectral_change(measures, quiet);
   }
@@ -132,6 +132,17 @@ TEST(PauseTempo, HurriesThroughPausesAndNotThroughWordsAtAnyLevelAndNoise) {
       EXPECT_NEAR(tempo_between(times, start + 1.77, start + 1.9), 1.25, 1e-4) << gain << " " << room;
     }
   }
+}
+
+TEST(PauseTempo, HurriesThroughAClatterButNotThroughASofterSpeaker) {
+  StretchSettings settings;
+  settings.pause_tempo = 4;
+  Samples input = sentences();
+  for (std::size_t i = input.size() / 3; i < input.size(); ++i) input[i] /= 6;
+  input = mixed(in_a_room(input, 0.001F), scaled(hits({1.2, 1.3, 1.4}, 2, speech_rate, 1), 0.03F));
+  const std::vector<double> times = schedule_of(input, settings);
+  EXPECT_NEAR(tempo_between(times, 1.1, 1.5), 4, 1e-4);
+  EXPECT_NEAR(tempo_between(times, 1.8, 2.6), 1, 1e-4);
 }
 
 TEST(PauseTempo, FindsNoPauseInSteadySound) {
