@@ -1,0 +1,12 @@
+plugin_sources += files(
+  'audio_stream.cpp',
+  'audio_stream_changes.cpp',
+  'audio_stream_flow.cpp',
+  'element.cpp',
+  'input_history.cpp',
+  'neighbours.cpp',
+  'property_specs.cpp',
+  'pump.cpp',
+  'samples.cpp',
+  'segment_writer.cpp',
+)

@@ -1,1 +1,1 @@
-plugin_sources += files('tsmstretch.cpp')
+plugin_sources += files('stretch_properties.cpp', 'tsmstretch.cpp')

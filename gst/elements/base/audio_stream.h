@@ -1,0 +1,147 @@
+#pragma once
+
+#include <gst/audio/audio.h>
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "elements/base/element.h"
+#include "elements/base/properties.h"
+#include "elements/base/pump.h"
+#include "elements/base/segment_writer.h"
+#include "elements/timeline/playhead.h"
+#include "tsm/processor.h"
+
+namespace tsm::gst {
+
+/// The life of a stream of sound that passes through a processor. Elements derive from AudioElement.
+///
+/// Its parts: audio_stream.cpp takes events and queries, audio_stream_flow.cpp moves the sound, and
+/// audio_stream_changes.cpp follows the settings and the speed.
+class AudioStream : public Element {
+ public:
+  static const char* const sink_caps;
+  static const char* const src_caps;
+
+  AudioStream(GstElement* element, bool retimes);
+
+  void start() override;
+  void stop() override;
+  GstFlowReturn chain(Owned<GstBuffer> buffer) final;
+  bool sink_event(Owned<GstEvent> event) final;
+  bool src_event(Owned<GstEvent> event) final;
+  bool sink_query(GstQuery* query) final;
+  bool src_query(GstQuery* query) final;
+
+ protected:
+  /// Copies new settings for the streaming thread.
+  virtual Change take_settings() = 0;
+  /// By the streaming thread's settings. Nothing, always, if the element keeps time.
+  [[nodiscard]] virtual std::optional<Pace> pace() const = 0;
+  /// By the newest settings, for any thread.
+  [[nodiscard]] virtual Timeline newest_timeline() const = 0;
+  virtual std::unique_ptr<Processor> build_processor(Format format, Speed speed) = 0;
+  virtual bool adjust_processor(Processor& processor, Speed speed) = 0;
+  virtual void on_read(Processor& processor) = 0;
+  virtual void on_end_of_stream(Processor& processor) = 0;
+  [[nodiscard]] virtual std::optional<double> source_frame_in(const Processor& processor,
+                                                              double output_frame) const = 0;
+
+  /// The time map to build a processor with.
+  [[nodiscard]] TimeMap playback_map() const { return playhead_.playback_map(); }
+  /// The times of an input frame of the current run, numbered as Processor::reset_at() numbers it.
+  [[nodiscard]] GstClockTime timestamp_of(std::int64_t frame) const;
+  [[nodiscard]] GstClockTime stream_time_of(std::int64_t frame) const;
+  [[nodiscard]] bool tempo_is_controlled() const;
+
+ private:
+  struct RateChange {
+    InstantRate rate;
+    /// The length of the buffer that was on its way to the sink when the sink changed its rate.
+    Nanoseconds in_flight = 0;
+  };
+
+  // Events and queries.
+  bool set_caps(Owned<GstEvent> event);
+  bool set_segment(Owned<GstEvent> event);
+  bool start_segment();
+  bool pass_gap(Owned<GstEvent> event);
+  void flush(bool resets_time);
+  void note_instant_rate(Owned<GstEvent>& event);
+  bool answer_latency(GstQuery* query);
+
+  // The flow of sound.
+  void gather(Owned<GstBuffer> buffer);
+  void play_gathered();
+  void play(GstBuffer* buffer);
+  void start_sound(Nanoseconds elapsed);
+  void start_run(std::int64_t frame, Nanoseconds placed);
+  void run_processor();
+  bool read_processor();
+  void push_output();
+  void drain();
+  [[nodiscard]] bool flows() const { return flow_ == GST_FLOW_OK || flow_ == GST_FLOW_NOT_LINKED; }
+  [[nodiscard]] Nanoseconds duration_of(std::int64_t frames) const;
+  [[nodiscard]] std::int64_t frames_in(Nanoseconds duration) const;
+  [[nodiscard]] Nanoseconds elapsed_at(std::int64_t frame) const { return sound_start_ + duration_of(frame); }
+  [[nodiscard]] Nanoseconds output_end() const { return run_place_ + duration_of(pump_->taken()); }
+  [[nodiscard]] Nanoseconds joined_to_output(Nanoseconds placed) const;
+
+  // Changes.
+  void follow_controllers(Nanoseconds elapsed);
+  void follow_settings();
+  void follow_changes_while_running();
+  void change_pace(Nanoseconds elapsed);
+  void prepare_processor();
+  void restart_run(Nanoseconds placed);
+  std::optional<RateChange> take_rate_change(std::optional<Nanoseconds> running_time);
+  void change_rate_while_running(const RateChange& change);
+  void follow_rate_change_at_rest();
+  void pin_to_source();
+  void correct_segment(Nanoseconds begin, Nanoseconds end);
+  void report_latency(bool may_fall);
+
+  // The streaming thread's.
+  GstAudioInfo info_{};
+  std::optional<Pump> pump_;
+  std::unique_ptr<Processor> processor_;
+  bool processor_is_stale_ = false;
+  Playhead playhead_;
+  SegmentWriter segments_;
+  /// The playhead and `reached_` as the segment found them, until the first sound or gap of that segment.
+  std::optional<std::pair<Playhead, Nanoseconds>> before_segment_;
+  bool has_timestamps_ = true;
+  std::vector<Owned<GstBuffer>> gathered_;
+  std::size_t gathered_bytes_ = 0;
+  bool running_ = false;
+  /// Where the input has got to, and whether sound rather than a gap or a new segment got it there.
+  Nanoseconds reached_ = 0;
+  bool follows_sound_ = false;
+  /// The elapsed time of the pump's frame 0.
+  Nanoseconds sound_start_ = 0;
+  Nanoseconds run_place_ = 0;
+  std::int64_t run_stream_frame_ = 0;
+  Nanoseconds last_place_ = 0;
+  std::int64_t next_offset_ = 0;
+  std::int64_t history_frames_ = 0;
+  unsigned next_flags_ = 0;
+  GstFlowReturn flow_ = GST_FLOW_OK;
+  /// The segment sent no longer says where the output ends.
+  bool segment_is_outdated_ = false;
+  /// Where the tempo counts as settled, unless it changes again.
+  std::optional<Nanoseconds> settles_at_;
+
+  // Shared between threads.
+  const bool retimes_;
+  std::atomic<GstClockTime> latency_ = 0;
+  std::atomic<Nanoseconds> position_ = -1;
+  std::atomic<Nanoseconds> in_flight_ = 0;
+  std::atomic<bool> has_rate_change_ = false;
+  std::mutex rate_change_mutex_;
+  RateChange rate_change_;
+};
+
+}  // namespace tsm::gst

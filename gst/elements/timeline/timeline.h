@@ -1,0 +1,53 @@
+#pragma once
+
+#include <gst/gst.h>
+
+#include <cstdint>
+#include <memory>
+
+#include "tsm/ratio.h"
+#include "tsm/time_map.h"
+
+namespace tsm::gst {
+
+/// A time or a span that may be negative.
+using Nanoseconds = std::int64_t;
+
+/// The new timeline that a tempo and a time map make of a stream. Cheap to copy.
+class Timeline {
+ public:
+  Timeline() = default;
+  /// The map speaks of stream time, and `tempo` applies after its last key point.
+  explicit Timeline(Ratio tempo, std::shared_ptr<const TimeMap> map = nullptr);
+
+  [[nodiscard]] Ratio tempo() const { return tempo_; }
+  /// Null where the tempo is constant.
+  [[nodiscard]] const TimeMap* map() const { return map_.get(); }
+  [[nodiscard]] bool is_identity() const { return !map_ && tempo_ == Ratio(); }
+  friend bool operator==(const Timeline&, const Timeline&) = default;
+
+  /// Stream times: positions, durations, seek targets, chapters. GST_CLOCK_TIME_NONE stays as it is.
+  [[nodiscard]] GstClockTime output_time(GstClockTime input) const;
+  [[nodiscard]] GstClockTime input_time(GstClockTime output) const;
+
+  /// The place of a timestamp of `segment` in output_segment(segment). Before the segment's start a time
+  /// map can make it negative.
+  [[nodiscard]] Nanoseconds output_timestamp(const GstSegment& segment, Nanoseconds timestamp) const;
+  [[nodiscard]] Nanoseconds input_timestamp(const GstSegment& segment, Nanoseconds timestamp) const;
+
+  /// A segment in time format, with its rates kept. Its base is divided by the tempo, which is right as long
+  /// as that tempo has held since running time 0.
+  [[nodiscard]] GstSegment output_segment(const GstSegment& segment) const;
+
+ private:
+  [[nodiscard]] Nanoseconds to_output(Nanoseconds input) const;
+  [[nodiscard]] Nanoseconds to_input(Nanoseconds output) const;
+
+  Ratio tempo_;
+  std::shared_ptr<const TimeMap> map_;
+};
+
+/// The stream time of a timestamp, continued in a straight line outside the segment.
+Nanoseconds stream_time_of(const GstSegment& segment, Nanoseconds timestamp);
+
+}  // namespace tsm::gst
