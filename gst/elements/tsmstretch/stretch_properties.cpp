@@ -109,7 +109,7 @@ void add_speech_options(Table& table) {
   add_setting(table,
               double_spec({"pause-tempo", "Pause tempo",
                            "Multiplies the tempo in pauses; position and seeks stay in the source's time"},
-                          1, 32, 1),
+                          0.05, 32, 1),
               &StretchSettings::pause_tempo);
   add_setting(table,
               enum_spec({"speech-aware", "Speech-aware", "Gives the parts of speech rates of their own"},
