@@ -1,0 +1,1 @@
+lib_sources += files('cholesky.cpp', 'precise_kernels.cpp', 'predictor.cpp', 'toeplitz.cpp')

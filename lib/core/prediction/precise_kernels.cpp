@@ -1,0 +1,112 @@
+#include "core/prediction/precise_kernels.h"
+
+#include "core/simd_targets.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/prediction/precise_kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace tsm::precise::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Doubles = hn::ScalableTag<double>;
+
+double dot(const double* a, const double* b, int count) {
+  const Doubles d;
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  auto even = hn::Zero(d);
+  auto odd = even;
+  int i = 0;
+  for (; i + 2 * lanes <= count; i += 2 * lanes) {
+    even = hn::MulAdd(hn::LoadU(d, a + i), hn::LoadU(d, b + i), even);
+    odd = hn::MulAdd(hn::LoadU(d, a + i + lanes), hn::LoadU(d, b + i + lanes), odd);
+  }
+  double sum = i > 0 ? hn::GetLane(hn::SumOfLanes(d, hn::Add(even, odd))) : 0;
+  for (; i < count; ++i) sum += a[i] * b[i];
+  return sum;
+}
+
+// The compiler vectorises the plain loops for each target.
+
+void add_scaled(const double* HWY_RESTRICT a, double gain, double* HWY_RESTRICT sum, int count) {
+  for (int i = 0; i < count; ++i) sum[i] += a[i] * gain;
+}
+
+void cross_add(double* HWY_RESTRICT a, double* HWY_RESTRICT b, double gain, int count) {
+  for (int i = 0; i < count; ++i) {
+    const double first = a[i];
+    a[i] += b[i] * gain;
+    b[i] += first * gain;
+  }
+}
+
+double taper(const double* HWY_RESTRICT samples, double* HWY_RESTRICT out, int count) {
+  const double step = 2.0 / (count + 1);
+  for (int i = 0; i < count; ++i) {
+    const double place = (i + 1) * step - 1;
+    const double arch = 1 - place * place;
+    out[i] = samples[i] * arch * arch;
+  }
+  return (count + 1) * 128.0 / 315;  // the integral of (1 - t^2)^4
+}
+
+void correlate(const double* pattern, int count, const double* signal, double* out, int lags) {
+  const Doubles d;
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  int lag = 0;
+  for (; lag + 4 * lanes <= lags; lag += 4 * lanes) {
+    auto sum0 = hn::Zero(d);
+    auto sum1 = sum0;
+    auto sum2 = sum0;
+    auto sum3 = sum0;
+    for (int i = 0; i < count; ++i) {
+      const auto weight = hn::Set(d, pattern[i]);
+      const double* at = signal + lag + i;
+      sum0 = hn::MulAdd(weight, hn::LoadU(d, at), sum0);
+      sum1 = hn::MulAdd(weight, hn::LoadU(d, at + lanes), sum1);
+      sum2 = hn::MulAdd(weight, hn::LoadU(d, at + 2 * lanes), sum2);
+      sum3 = hn::MulAdd(weight, hn::LoadU(d, at + 3 * lanes), sum3);
+    }
+    hn::StoreU(sum0, d, out + lag);
+    hn::StoreU(sum1, d, out + lag + lanes);
+    hn::StoreU(sum2, d, out + lag + 2 * lanes);
+    hn::StoreU(sum3, d, out + lag + 3 * lanes);
+  }
+  for (; lag < lags; ++lag) out[lag] = dot(pattern, signal + lag, count);
+}
+
+}  // namespace tsm::precise::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace tsm::precise {
+
+HWY_EXPORT(dot);
+double dot(const double* a, const double* b, int count) noexcept {
+  return HWY_DYNAMIC_DISPATCH(dot)(a, b, count);
+}
+
+HWY_EXPORT(add_scaled);
+void add_scaled(const double* a, double gain, double* sum, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(add_scaled)(a, gain, sum, count);
+}
+
+HWY_EXPORT(cross_add);
+void cross_add(double* a, double* b, double gain, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(cross_add)(a, b, gain, count);
+}
+
+HWY_EXPORT(taper);
+double taper(const double* samples, double* out, int count) noexcept {
+  return HWY_DYNAMIC_DISPATCH(taper)(samples, out, count);
+}
+
+HWY_EXPORT(correlate);
+void correlate(const double* pattern, int count, const double* signal, double* out, int lags) noexcept {
+  HWY_DYNAMIC_DISPATCH(correlate)(pattern, count, signal, out, lags);
+}
+
+}  // namespace tsm::precise
+#endif
