@@ -1,0 +1,1 @@
+lib_sources += files('noise_profile.cpp', 'replace_file.cpp')
