@@ -1,0 +1,55 @@
+conform_wanted = get_option('conform').disable_auto_if(meson.is_subproject())
+conform_deps = [tsmdsp_dep, dependency('threads')]
+have_conform = true
+# The oldest are those of FFmpeg 5.1.
+foreach name, version : {'glib-2.0': '2.56', 'libavformat': '59.27', 'libavcodec': '59.37', 'libavutil': '57.28',
+                         'libswresample': '4.7'}
+  conform_deps += dependency(name, version: '>= ' + version, include_type: 'system', required: conform_wanted)
+  have_conform = have_conform and conform_deps[-1].found()
+endforeach
+
+if have_conform
+  # The hot loops are all in the libraries, and this builds in half the time.
+  conform_options = get_option('optimization') in ['2', '3'] ? ['optimization=1'] : []
+  conform_parts = static_library('conform-parts',
+    'common/failure.cpp',
+    'common/frame_rate.cpp',
+    'common/libav.cpp',
+    'common/report.cpp',
+    'common/text.cpp',
+    'conversion.cpp',
+    'input/cadence.cpp',
+    'input/file_structure.cpp',
+    'input/input.cpp',
+    'input/survey.cpp',
+    'options.cpp',
+    'output/container.cpp',
+    'output/labels.cpp',
+    'output/output.cpp',
+    'output/read_back.cpp',
+    'output/staged_file.cpp',
+    'picture/header_rate.cpp',
+    'picture/picture_track.cpp',
+    'sound/encoder.cpp',
+    'sound/encoding_choice.cpp',
+    'sound/sample_converter.cpp',
+    'sound/sound_decoder.cpp',
+    'sound/sound_reader.cpp',
+    'sound/sound_track.cpp',
+    'sound/track_encoder.cpp',
+    'speed.cpp',
+    'subtitles/ass_effects.cpp',
+    'subtitles/stamp.cpp',
+    'subtitles/subtitle_file.cpp',
+    'subtitles/subtitle_text.cpp',
+    'subtitles/subtitle_track.cpp',
+    'subtitles/text_converter.cpp',
+    'subtitles/text_editor.cpp',
+    dependencies: conform_deps,
+    override_options: conform_options)
+  conform_parts_dep = declare_dependency(link_with: conform_parts, include_directories: '.', dependencies: conform_deps)
+  conform = executable('tsm-conform', 'main.cpp',
+    dependencies: conform_parts_dep,
+    override_options: conform_options,
+    install: true)
+endif

@@ -1,0 +1,83 @@
+#include "common/report.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdio>
+
+#include "common/text.h"
+
+namespace tsm::conform {
+namespace {
+
+using namespace std::chrono_literals;
+
+// A terminal redraws one line; a log gains a line each time.
+constexpr auto terminal_interval = 200ms;
+constexpr auto log_interval = 5s;
+
+bool on_terminal() {
+  static const bool terminal = isatty(STDERR_FILENO) != 0;
+  return terminal;
+}
+
+/// Titles and file names are other people's text, and must not steer the terminal.
+void write_line(std::FILE* stream, std::string line) {
+  std::ranges::replace_if(
+      line, [](unsigned char letter) { return letter < ' ' || letter == 0x7f; }, '?');
+  std::fprintf(stream, "%s\n", line.c_str());
+  std::fflush(stream);
+}
+
+}  // namespace
+
+void Report::say(const std::string& line) {
+  if (quiet_) return;
+  clear_progress();
+  write_line(stdout, line);
+}
+
+void Report::warn(const std::string& line) {
+  if (std::ranges::find(warnings_, line) != warnings_.end()) return;
+  warnings_.push_back(line);
+  clear_progress();
+  write_line(stderr, "tsm-conform: warning: " + line);
+}
+
+void Report::fail(const std::string& line) {
+  clear_progress();
+  write_line(stderr, "tsm-conform: " + line);
+}
+
+void Report::begin(std::string step) {
+  step_ = std::move(step);
+  step_began_ = last_shown_ = Clock::now();
+}
+
+void Report::progress(double fraction) {
+  const auto now = Clock::now();
+  if (quiet_ || !(fraction > 0) || now - last_shown_ < (on_terminal() ? terminal_interval : log_interval)) {
+    return;
+  }
+  last_shown_ = now;
+  fraction = std::min(fraction, 1.0);
+  const long left = std::lround(to_seconds(now - step_began_) * (1 - fraction) / fraction);
+  show_progress(print("%s: %d%%, %ld:%02ld left", step_.c_str(), static_cast<int>(fraction * 100), left / 60,
+                      left % 60));
+}
+
+void Report::end() {
+  if (!quiet_) show_progress(step_ + ": 100%, 0:00 left");
+}
+
+void Report::show_progress(const std::string& line) {
+  progress_on_screen_ = on_terminal();
+  std::fprintf(stderr, progress_on_screen_ ? "\r%s\033[K" : "%s\n", line.c_str());
+}
+
+void Report::clear_progress() {
+  if (progress_on_screen_) std::fputs("\r\033[K", stderr);
+  progress_on_screen_ = false;
+}
+
+}  // namespace tsm::conform

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <chrono>
+#include <string>
+#include <vector>
+
+namespace tsm::conform {
+
+/// All that the user is told: plan and summary on standard output, the rest on standard error.
+/// For the main thread only.
+class Report {
+ public:
+  void be_quiet() { quiet_ = true; }
+
+  void say(const std::string& line);
+  /// Says each warning once.
+  void warn(const std::string& line);
+  void fail(const std::string& line);
+  [[nodiscard]] int warnings() const { return static_cast<int>(warnings_.size()); }
+
+  /// Starts a step whose progress is shown.
+  void begin(std::string step);
+  void progress(double fraction);
+  void end();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void show_progress(const std::string& line);
+  void clear_progress();
+
+  bool quiet_ = false;
+  std::vector<std::string> warnings_;
+  std::string step_;
+  Clock::time_point step_began_;
+  Clock::time_point last_shown_;
+  bool progress_on_screen_ = false;
+};
+
+}  // namespace tsm::conform

@@ -1,0 +1,93 @@
+#include "output/container.h"
+
+#include <array>
+
+#include "common/failure.h"
+#include "common/text.h"
+
+namespace tsm::conform {
+namespace {
+
+using enum Container::Family;
+
+constexpr std::array<Container, 19> containers{{
+    {"mkv mka", "Matroska", "matroska", matroska, "aac flac pcm", "flac pcm", AV_CODEC_ID_SUBRIP},
+    {"webm", "WebM", "webm", matroska, "opus vorbis", "", AV_CODEC_ID_WEBVTT},
+    {"mp4 m4v", "MP4", "mp4", mp4, "aac flac", "flac alac", AV_CODEC_ID_MOV_TEXT},
+    {"m4a m4b", "M4A", "ipod", mp4, "aac", "alac", AV_CODEC_ID_MOV_TEXT},
+    {"mov", "MOV", "mov", mp4, "aac pcm", "pcm", AV_CODEC_ID_MOV_TEXT},
+    {"wav", "WAV", "wav", sound_only, "", "pcm"},
+    {"w64", "Wave64", "w64", sound_only, "", "pcm"},
+    {"aiff aif", "AIFF", "aiff", sound_only, "", "pcm"},
+    {"caf", "CAF", "caf", sound_only, "", "pcm"},
+    {"flac", "FLAC", "flac", sound_only, "", "flac"},
+    {"wv", "WavPack", "wv", sound_only, "", "wavpack"},
+    {"ac3", "AC-3", "ac3", sound_only, "ac3", ""},
+    {"eac3 ec3", "E-AC-3", "eac3", sound_only, "eac3", ""},
+    {"dts", "DTS", "dts", sound_only, "dts", ""},
+    {"mp3", "MP3", "mp3", sound_only, "mp3", ""},
+    {"mp2", "MP2", "mp2", sound_only, "mp2", ""},
+    {"aac", "AAC", "adts", sound_only, "aac", ""},
+    {"ogg oga", "Ogg", "ogg", sound_only, "vorbis opus", "flac"},
+    {"opus", "Opus", "opus", sound_only, "opus", ""},
+}};
+
+/// Muxers keep many of their rules to themselves, so the only full answer is to try.
+bool header_can_be_written(const AVOutputFormat& muxer, const AVCodecParameters& track) {
+  AVFormatContext* trial = nullptr;
+  if (avformat_alloc_output_context2(&trial, &muxer, nullptr, nullptr) < 0) throw std::bad_alloc();
+  trial->strict_std_compliance = FF_COMPLIANCE_EXPERIMENTAL;
+  AVStream* stream = avformat_new_stream(trial, nullptr);
+  bool written = stream != nullptr && avcodec_parameters_copy(stream->codecpar, &track) >= 0 &&
+                 avio_open_dyn_buf(&trial->pb) >= 0;
+  if (written) {
+    stream->codecpar->codec_tag = 0;
+    written = avformat_write_header(trial, nullptr) >= 0;
+    std::uint8_t* bytes = nullptr;
+    avio_close_dyn_buf(trial->pb, &bytes);
+    av_free(bytes);
+  }
+  avformat_free_context(trial);
+  take_container_complaint();
+  return written;
+}
+
+}  // namespace
+
+const Container& Container::of(const std::string& path) {
+  std::string known;
+  for (const Container& container : containers) {
+    if (listed(extension_of(path), container.extensions)) return container;
+    known.append(" ").append(container.extensions);
+  }
+  throw UsageError("cannot tell what kind of file " + in_quotes(path) +
+                   " is to be; end its name with one of:" + known);
+}
+
+bool Container::holds(const AVCodecParameters& track) const {
+  const std::string_view codec = avcodec_get_name(track.codec_id);
+  if (family == sound_only) {
+    // WAV has a code for nearly every codec, but whoever asks for WAV expects PCM.
+    const std::string_view kind = codec.starts_with("pcm_") || codec.starts_with("adpcm_") ? "pcm" : codec;
+    if (!listed(kind, lossy_codecs) && !listed(kind, lossless_codecs)) return false;
+  }
+  const AVOutputFormat* format = av_guess_format(muxer, nullptr, nullptr);
+  if (format == nullptr) throw Failure(print("the installed FFmpeg libraries cannot write %s", name));
+  if (family == matroska && track.codec_type != AVMEDIA_TYPE_VIDEO &&
+      avformat_query_codec(format, track.codec_id, FF_COMPLIANCE_NORMAL) == 0) {
+    return false;
+  }
+  // MOV borrows AVI's codes for codecs that it has none for, and players do not know them.
+  if (std::string_view(muxer) == "mov" && listed(codec, "vorbis vp8 theora")) return false;
+  return header_can_be_written(*format, track);
+}
+
+bool Container::holds_covers() const { return listed(muxer, "mp4 ipod mp3 flac"); }
+
+bool Container::hides_priming(AVCodecID codec) const {
+  // A Vorbis decoder drops its own priming, and Opus states it in its header.
+  return family == mp4 || codec == AV_CODEC_ID_OPUS || codec == AV_CODEC_ID_VORBIS ||
+         std::string_view(muxer) == "mp3";
+}
+
+}  // namespace tsm::conform

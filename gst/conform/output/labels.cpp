@@ -1,0 +1,118 @@
+#include "output/labels.h"
+
+#include <algorithm>
+#include <cstdio>
+
+#include "common/text.h"
+#include "input/input.h"
+
+namespace tsm::conform {
+namespace {
+
+/// Tags that describe the old file's bytes, and would be false in the new one.
+bool is_stale(const char* key) {
+  const std::string name = lower_case(key);
+  // Matroska adds the tag's language, as in BPS-eng.
+  return listed(name.substr(0, name.find('-')),
+                "encoder encoder_options duration bps number_of_frames number_of_bytes major_brand "
+                "minor_version "
+                "compatible_brands vendor_id itunsmpb tlen") ||
+         name.starts_with("_statistics_");
+}
+
+void copy_tags(const AVDictionary* from, AVDictionary** to) {
+  const AVDictionaryEntry* entry = nullptr;
+  while ((entry = av_dict_get(from, "", entry, AV_DICT_IGNORE_SUFFIX)) != nullptr) {
+    if (!is_stale(entry->key)) av_dict_set(to, entry->key, entry->value, 0);
+  }
+}
+
+/// Some languages have two codes, and FFmpeg finds QuickTime's number for only one of them.
+std::string language_for_mov(const std::string& code) {
+  for (const std::string_view pair :
+       {"deu ger", "fre fra", "nld dut", "ell gre", "isl ice", "zho chi", "fas per", "rum ron", "cze ces",
+        "slo slk", "hye arm", "kat geo", "mkd mac", "mya bur", "bod tib", "cym wel", "eus baq", "msa may",
+        "sqi alb"}) {
+    if (pair.substr(0, 3) == code) return std::string(pair.substr(4));
+  }
+  return code;
+}
+
+}  // namespace
+
+void copy_labels(const AVStream& from, AVStream& to, const Container& container) {
+  to.disposition = from.disposition;
+  copy_tags(from.metadata, &to.metadata);
+  const std::string title = tag(from.metadata, "title");
+  if (container.family != Container::Family::mp4) {
+    av_dict_set(&to.metadata, "handler_name", nullptr, 0);
+  } else if (!title.empty()) {
+    // Most players show this as an MP4 track's title.
+    av_dict_set(&to.metadata, "handler_name", title.c_str(), 0);
+  }
+  if (const std::string code = tag(from.metadata, "language");
+      !code.empty() && listed(container.muxer, "mov")) {
+    av_dict_set(&to.metadata, "language", language_for_mov(code).c_str(), 0);
+  }
+}
+
+void copy_labels(const AVFormatContext& from, AVFormatContext& to, const Timeline& timeline) {
+  copy_tags(from.metadata, &to.metadata);
+  // The picture track has it too, and keeps it up to date.
+  av_dict_set(&to.metadata, "timecode", nullptr, 0);
+  for (const AVChapter* old : chapters(from)) {
+    auto* chapter = static_cast<AVChapter*>(allocated(av_mallocz(sizeof(AVChapter))));
+    int count = static_cast<int>(to.nb_chapters);
+    if (av_dynarray_add_nofree(&to.chapters, &count, chapter) < 0) {
+      av_free(chapter);
+      throw std::bad_alloc();
+    }
+    to.nb_chapters = count;
+    const auto moved = [&](std::int64_t ticks) {
+      return timeline(std::clamp(to_time(ticks, old->time_base), Time(), longest_time)).count();
+    };
+    chapter->id = old->id;
+    chapter->time_base = nanosecond;
+    chapter->start = old->start == 0 ? 0 : moved(old->start);
+    chapter->end = std::max(chapter->start, moved(old->end));
+    copy_tags(old->metadata, &chapter->metadata);
+  }
+}
+
+void retime_timecode(AVDictionary** tags, Ratio old_rate, Ratio new_rate) {
+  const std::string code = tag(*tags, "timecode");
+  const auto separator = code.find_last_of(":;.");
+  if (separator == std::string::npos || old_rate == new_rate) return;
+  const double fraction = parse_number(code.substr(separator + 1)).value_or(0) / std::round(old_rate.value());
+  const int frame = static_cast<int>(std::clamp(fraction, 0.0, 0.999) * std::round(new_rate.value()) + 1e-6);
+  av_dict_set(tags, "timecode", print("%s:%02d", code.substr(0, separator).c_str(), frame).c_str(), 0);
+}
+
+AVStream* add_attachment(const AVStream& from, Output& output) {
+  const Container& container = output.container();
+  const AVCodecID codec = from.codecpar->codec_id;
+  const bool cover = kind_of(from) == TrackKind::cover;
+  const bool usual_picture = codec == AV_CODEC_ID_MJPEG || codec == AV_CODEC_ID_PNG;
+  if (!container.holds_attachments() && !(cover && usual_picture && container.holds_covers())) return nullptr;
+
+  const CodecParameters parameters = copy_of(*from.codecpar);
+  if (cover && container.holds_attachments()) {
+    parameters->codec_type = AVMEDIA_TYPE_ATTACHMENT;
+    set_extradata(*parameters, payload(from.attached_pic));
+  }
+  AVStream& to = output.add_track(*parameters, {1, 1000});
+  if (!container.holds_attachments()) {
+    to.disposition = AV_DISPOSITION_ATTACHED_PIC;
+    av_dict_set(&to.metadata, "comment", "Cover (front)", 0);
+    return &to;
+  }
+  copy_tags(from.metadata, &to.metadata);
+  if (cover) {
+    av_dict_set(&to.metadata, "comment", nullptr, 0);
+    const std::string name = print("cover.%s", codec == AV_CODEC_ID_MJPEG ? "jpg" : avcodec_get_name(codec));
+    av_dict_set(&to.metadata, "filename", name.c_str(), AV_DICT_DONT_OVERWRITE);
+  }
+  return &to;
+}
+
+}  // namespace tsm::conform

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "common/report.h"
+#include "output/output.h"
+
+/// Everything in a film that is not picture, sound or subtitles.
+namespace tsm::conform {
+
+/// Language, title, flags and other tags.
+void copy_labels(const AVStream& from, AVStream& to, const Container& container);
+/// The film's own tags, and its chapters at their new times.
+void copy_labels(const AVFormatContext& from, AVFormatContext& to, const Timeline& timeline);
+/// Keeps the second that a timecode starts at, and counts its frames at the new rate.
+void retime_timecode(AVDictionary** tags, Ratio old_rate, Ratio new_rate);
+
+/// Adds a cover or an attached file, and returns null if the container has no place for it. A cover that
+/// stays a cover still needs its packet written.
+AVStream* add_attachment(const AVStream& from, Output& output);
+
+}  // namespace tsm::conform

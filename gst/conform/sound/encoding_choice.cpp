@@ -1,0 +1,270 @@
+#include "sound/encoding_choice.h"
+
+#include <algorithm>
+#include <array>
+#include <sstream>
+
+#include "common/failure.h"
+#include "common/text.h"
+
+namespace tsm::conform {
+namespace {
+
+// In bits a second for each channel: what a track gets when it changes codec, and the least it ever gets.
+constexpr std::int64_t generous_channel_rate = 96000;
+constexpr std::int64_t least_channel_rate = 32000;
+/// Encoders of a variable bit rate land a few percent either side of what they are asked for.
+constexpr double bit_rate_headroom = 1.05;
+
+bool is_lossless(AVCodecID codec) {
+  const AVCodecDescriptor* descriptor = avcodec_descriptor_get(codec);
+  return descriptor != nullptr && (descriptor->props & AV_CODEC_PROP_LOSSLESS) != 0 &&
+         codec != AV_CODEC_ID_DTS;
+}
+
+bool is_lossless(const SourceSound& source) {
+  return is_lossless(source.codec) || source.profile.starts_with("DTS-HD MA");
+}
+
+int bits_for(const SourceSound& source) { return source.bits <= 16 ? 16 : 24; }
+
+const AVCodec* find_encoder(const std::string& name) {
+  const AVCodecDescriptor* descriptor = avcodec_descriptor_get_by_name(name.c_str());
+  return descriptor != nullptr ? avcodec_find_encoder(descriptor->id)
+                               : avcodec_find_encoder_by_name(name.c_str());
+}
+
+std::string usual_codec_name(const std::string& typed) {
+  const std::string name = lower_case(trimmed(typed));
+  return name == "ac-3" ? "ac3" : listed(name, "e-ac-3 e-ac3 eac-3 ec3 ec-3") ? "eac3" : name;
+}
+
+int sample_rate_for(std::span<const int> offered, int rate) {
+  if (offered.empty()) return rate;
+  // The nearest above, or else the highest.
+  return std::ranges::min(offered, {},
+                          [rate](int other) { return std::pair(other < rate, std::abs(other - rate)); });
+}
+
+AVSampleFormat sample_format_for(std::span<const AVSampleFormat> offered, int bits) {
+  return std::ranges::min(offered, {}, [bits](AVSampleFormat format) {
+    const AVSampleFormat packed = av_get_packed_sample_fmt(format);
+    const AVSampleFormat best = bits == 0    ? AV_SAMPLE_FMT_FLT
+                                : bits <= 16 ? AV_SAMPLE_FMT_S16
+                                             : AV_SAMPLE_FMT_S32;
+    return std::pair(packed != best, -av_get_bytes_per_sample(format));
+  });
+}
+
+std::uint64_t channel_mask_for(const AVCodec& codec, const SoundFormat& format) {
+  std::uint64_t mask = format.channel_mask;
+  if (mask == 0 && std::string_view(codec.name).starts_with("pcm_")) return 0;
+  if (mask == 0) {
+    AVChannelLayout usual{};
+    av_channel_layout_default(&usual, format.channels);
+    mask = usual.order == AV_CHANNEL_ORDER_NATIVE ? usual.u.mask : 0;
+  }
+  // A lone pair of surrounds is "side" to some codecs and "back" to others.
+  constexpr std::uint64_t side = AV_CH_SIDE_LEFT | AV_CH_SIDE_RIGHT;
+  constexpr std::uint64_t back = AV_CH_BACK_LEFT | AV_CH_BACK_RIGHT;
+  const std::uint64_t surrounds = mask & (side | back);
+  if ((surrounds != side && surrounds != back) || (mask & AV_CH_BACK_CENTER) != 0) return mask;
+  const std::string_view name = avcodec_get_name(codec.id);
+  if (listed(name, "aac opus vorbis alac")) return (mask & ~side) | back;
+  if (listed(name, "dts truehd")) return (mask & ~back) | side;
+  return mask;
+}
+
+/// The rates that a codec of fixed rates has, in kb/s.
+std::vector<int> fixed_bit_rates(AVCodecID codec, int sample_rate) {
+  const bool mpeg = codec == AV_CODEC_ID_MP2 || codec == AV_CODEC_ID_MP3;
+  if (mpeg && sample_rate < 32000) return {32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160};
+  if (codec == AV_CODEC_ID_MP2) return {32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384};
+  if (codec == AV_CODEC_ID_MP3) return {32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320};
+  if (codec == AV_CODEC_ID_AC3)
+    return {32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384, 448, 512, 576, 640};
+  if (codec == AV_CODEC_ID_DTS)
+    return {384, 448, 512, 640, 768, 960, 1024, 1152, 1280, 1344, 1408, 1472, 1536};
+  return {};
+}
+
+std::int64_t highest_bit_rate(AVCodecID codec, const SoundFormat& format) {
+  // AAC holds 6144 bits a channel in a frame of 1024; the others are their encoders' limits.
+  if (codec == AV_CODEC_ID_AAC) return 6LL * format.sample_rate * format.channels;
+  if (codec == AV_CODEC_ID_OPUS) return 256000LL * format.channels;
+  if (codec == AV_CODEC_ID_VORBIS) return 5LL * std::min(format.sample_rate, 48000) * format.channels;
+  return 128LL * format.sample_rate;
+}
+
+class Chooser {
+ public:
+  Chooser(const TrackSetup& setup, const SourceSound& source) : setup_(setup), source_(source) {
+    const double seconds = to_seconds(setup.survey.filled > Time() ? setup.survey.filled
+                                                                   : setup.survey.end - setup.survey.start);
+    const double measured = seconds > 0 ? 8.0 * static_cast<double>(setup.survey.bytes) / seconds : 0;
+    const std::int64_t stated = setup.source.codecpar->bit_rate;
+    const bool constant = listed(avcodec_get_name(source.codec), "ac3 eac3 dts mp2") && stated > 0 &&
+                          measured < static_cast<double>(stated) * bit_rate_headroom;
+    source_rate_ = constant ? stated : std::max<std::int64_t>(stated, std::llround(measured));
+  }
+
+  /// Nothing if the encoder or the container refuses; refusal() then says which.
+  std::optional<Encoding> attempt(const std::string& name) {
+    if (name == "pcm") {
+      const std::string kind = print("pcm_s%d", bits_for(source_));
+      const auto little_endian = attempt(kind + "le");
+      return little_endian ? little_endian : attempt(kind + "be");
+    }
+    const AVCodec* codec = find_encoder(name);
+    refusal_ = "there is no encoder for it";
+    if (codec == nullptr) return std::nullopt;
+    const EncoderAbilities abilities = abilities_of(*codec);
+    Encoding encoding{codec, source_.format, is_lossless(codec->id) ? bits_for(source_) : 0, 0,
+                      source_.dialogue_level};
+    encoding.format.sample_rate = sample_rate_for(abilities.sample_rates, source_.format.sample_rate);
+    encoding.format.channel_mask = channel_mask_for(*codec, source_.format);
+    if (!abilities.sample_formats.empty()) {
+      encoding.format.sample_format = sample_format_for(abilities.sample_formats, encoding.bits);
+    }
+    if (const int exact = av_get_exact_bits_per_sample(codec->id); exact > 0) encoding.bits = exact;
+
+    refusal_ = "its encoder does not take " + describe_format(encoding.format);
+    for (const std::int64_t rate : bit_rates(encoding)) {
+      encoding.bit_rate = rate;
+      if (const CodecParameters parameters = try_to_open(encoding)) {
+        refusal_ = print("%s cannot hold it", setup_.output.container().name);
+        return setup_.output.container().holds(*parameters) ? std::optional(encoding) : std::nullopt;
+      }
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] const std::string& refusal() const { return refusal_; }
+
+  void warn_of_losses(const Encoding& encoding) const {
+    const std::string name = track_name(setup_.source);
+    Report& report = setup_.report;
+    // 1 % covers a rate that was measured over a short track.
+    if (encoding.codec->id == source_.codec && encoding.bit_rate > 0 &&
+        encoding.bit_rate * 101 / 100 < source_rate_) {
+      report.warn(name + " had " + std::to_string(source_rate_ / 1000) +
+                  " kb/s, more than its encoder can give");
+    }
+    if (encoding.format.sample_rate < source_.format.sample_rate) {
+      report.warn(print("%s goes from %d Hz to %d Hz, the most that its encoder takes", name.c_str(),
+                        source_.format.sample_rate, encoding.format.sample_rate));
+    }
+    for (const char* extension : {"Atmos", "DTS:X"}) {
+      if (source_.profile.find(extension) != std::string::npos) {
+        report.warn(name + " keeps its channels but loses its " + extension + " objects");
+      }
+    }
+  }
+
+  static std::string describe_format(const SoundFormat& format) {
+    std::array<char, 128> places{};
+    const AVChannelLayout layout = format.layout();
+    av_channel_layout_describe(&layout, places.data(), places.size());
+    return print("%s, %d Hz", places.data(), format.sample_rate);
+  }
+
+ private:
+  static CodecParameters try_to_open(const Encoding& encoding) {
+    try {
+      return Encoder(encoding).parameters();
+    } catch (const Failure&) {
+      return nullptr;
+    }
+  }
+
+  [[nodiscard]] std::int64_t wanted_bit_rate(const Encoding& encoding) const {
+    const AVCodecID codec = encoding.codec->id;
+    const int channels = encoding.format.channels;
+    if (codec != source_.codec) {
+      // DTS needs four times what the others do.
+      const std::int64_t generous = generous_channel_rate * channels * (codec == AV_CODEC_ID_DTS ? 4 : 1);
+      return is_lossless(source_) ? generous : std::max(generous, source_rate_);
+    }
+    if (!listed(avcodec_get_name(codec), "aac opus vorbis")) return source_rate_;
+    // The encoder writes plain AAC, which needs twice the bits of HE-AAC.
+    const double factor = source_.profile.starts_with("HE-AAC") ? 2 : bit_rate_headroom;
+    const auto kilobits =
+        static_cast<std::int64_t>(std::ceil(static_cast<double>(source_rate_) * factor / 1000));
+    return std::max(kilobits * 1000, least_channel_rate * channels);
+  }
+
+  /// The rates to try: the wanted one, then higher ones, then lower. Encoders do not state their limits.
+  [[nodiscard]] std::vector<std::int64_t> bit_rates(const Encoding& encoding) const {
+    if (encoding.bits > 0) return {0};
+    const std::int64_t wanted = wanted_bit_rate(encoding);
+    std::vector<std::int64_t> rates;
+    for (const int kilobits : fixed_bit_rates(encoding.codec->id, encoding.format.sample_rate)) {
+      rates.push_back(kilobits * 1000LL);
+    }
+    if (rates.empty()) {
+      const std::int64_t highest = highest_bit_rate(encoding.codec->id, encoding.format);
+      for (const int percent : {100, 150, 200, 85, 70, 50, 30}) {
+        rates.push_back(std::min(std::min(wanted, highest) * percent / 100, highest));
+      }
+    }
+    std::ranges::sort(rates, {}, [wanted](std::int64_t rate) {
+      return std::pair(rate * 101 / 100 < wanted, std::abs(rate - wanted));
+    });
+    return rates;
+  }
+
+  const TrackSetup& setup_;
+  const SourceSound& source_;
+  std::int64_t source_rate_ = 0;
+  std::string refusal_;
+};
+
+}  // namespace
+
+void check_codec_name(const std::string& name) {
+  const std::string usual = usual_codec_name(name);
+  const AVCodec* encoder = find_encoder(usual);
+  if (usual == "pcm" || (encoder != nullptr && encoder->type == AVMEDIA_TYPE_AUDIO)) return;
+  const AVCodecDescriptor* known = avcodec_descriptor_get_by_name(usual.c_str());
+  if (known != nullptr && known->type == AVMEDIA_TYPE_AUDIO) fail_for_missing("encoder", usual);
+  throw UsageError("--audio-codec " + in_quotes(name) +
+                   " is no sound codec; try aac, ac3, eac3, dts, opus, vorbis, mp3, flac, alac or pcm");
+}
+
+Encoding choose_encoding(const TrackSetup& setup, const SourceSound& source, const std::string& wanted) {
+  const Container& container = setup.output.container();
+  const std::string name = track_name(setup.source);
+  Chooser chooser(setup, source);
+  const std::string first = wanted.empty() ? avcodec_get_name(source.codec) : usual_codec_name(wanted);
+  // The encoder for DTS writes only the lossy core.
+  const bool beyond_encoder = wanted.empty() && source.profile.starts_with("DTS-HD MA");
+  std::optional<Encoding> encoding = beyond_encoder ? std::nullopt : chooser.attempt(first);
+  if (!encoding && !wanted.empty())
+    throw Failure(name + " cannot become " + first + ": " + chooser.refusal());
+
+  if (!encoding) {
+    const std::string reason = beyond_encoder ? "there is no encoder for DTS-HD" : chooser.refusal();
+    std::array lists{container.lossy_codecs, container.lossless_codecs};
+    if (is_lossless(source)) std::swap(lists[0], lists[1]);
+    std::istringstream others(std::string(lists[0]).append(" ").append(lists[1]));
+    std::string other;
+    for (std::string next; !encoding && others >> next;) encoding = chooser.attempt(other = next);
+    if (!encoding && other != "pcm" && find_encoder(other) == nullptr) fail_for_missing("encoder", other);
+    if (!encoding) throw Failure(name + " cannot become " + other + ": " + chooser.refusal());
+    // Naming a sound file is choosing its codec.
+    if (container.family != Container::Family::sound_only || beyond_encoder) {
+      setup.report.warn(name + " becomes " + avcodec_get_name(encoding->codec->id) + ", because " + reason);
+    }
+  }
+  chooser.warn_of_losses(*encoding);
+  return *encoding;
+}
+
+std::string describe(const Encoding& encoding) {
+  return print("%s %s, ", avcodec_get_name(encoding.codec->id),
+               Chooser::describe_format(encoding.format).c_str()) +
+         (encoding.bits > 0 ? counted(encoding.bits, "bit")
+                            : std::to_string(encoding.bit_rate / 1000) + " kb/s");
+}
+
+}  // namespace tsm::conform

@@ -1,0 +1,125 @@
+#include "sound/sound_reader.h"
+
+#include <algorithm>
+
+#include "common/failure.h"
+#include "common/text.h"
+
+namespace tsm::conform {
+namespace {
+
+/// Just under one lost frame of DTS, the shortest among the usual codecs.
+constexpr double least_gap_seconds = 0.010;
+/// A gap moves all timestamps after it; jitter, of which Vorbis has 20 ms, comes back within this time.
+constexpr double look_ahead_seconds = 0.5;
+/// Beyond this a timestamp is taken to be damaged, not to ask for that much silence.
+constexpr double longest_gap_seconds = 6 * 3600;
+/// Matroska rounds a start, and a codec's delay, to a millisecond each.
+constexpr Time start_rounding = std::chrono::milliseconds(1);
+
+}  // namespace
+
+SoundReader::SoundReader(SoundDecoder& decoder, const SoundFormat& format)
+    : decoder_(decoder), format_(format.as_float()) {
+  look_ahead();
+  double start = ahead_.empty() ? 0 : ahead_.front().lateness;
+  const double rounding = std::min(to_seconds(start_rounding), av_q2d(decoder.stream().time_base));
+  if (std::abs(start) <= rounding * 1.01) start = 0;
+  repaired_ = start;
+  start_ = from_seconds(std::max(start, 0.0));
+  repair_frames_ = std::llround(std::min(start, 0.0) * format_.sample_rate);
+}
+
+void SoundReader::look_ahead() {
+  const auto wanted = static_cast<std::size_t>(look_ahead_seconds * format_.sample_rate) * format_.channels;
+  while (!decoded_all_ && (ahead_.size() < 2 || samples_ahead_ < wanted)) {
+    if (const Frame frame = decoder_.next()) {
+      add(*frame);
+    } else {
+      decoded_all_ = true;
+      drain_converter();
+      trim_padding();
+    }
+  }
+}
+
+void SoundReader::add(const AVFrame& frame) {
+  if (const SoundFormat format = SoundFormat::of(frame); !converter_ || converter_->from() != format) {
+    drain_converter();
+    converter_.emplace(format, format_);
+    remixed_ = remixed_ || format.channels != format_.channels;
+  }
+  if (frame.pts != AV_NOPTS_VALUE)
+    lateness_ = to_seconds(to_time(frame.pts, decoder_.stream().time_base)) - decoded_;
+  decoded_ += static_cast<double>(frame.nb_samples) / frame.sample_rate;
+  ahead_.push_back({converter_->to_samples(frame.extended_data, frame.nb_samples), lateness_});
+  samples_ahead_ += ahead_.back().samples.size();
+}
+
+void SoundReader::drain_converter() {
+  if (!converter_ || ahead_.empty()) return;
+  const Samples rest = converter_->to_samples(nullptr, 0);
+  std::ranges::copy(rest, std::back_inserter(ahead_.back().samples));
+  samples_ahead_ += rest.size();
+}
+
+void SoundReader::trim_padding() {
+  const auto end = decoder_.stated_end();
+  if (!end || ahead_.empty()) return;
+  Samples& last = ahead_.back().samples;
+  const auto padding =
+      std::llround((decoded_ + lateness_ - to_seconds(*end)) * format_.sample_rate) * format_.channels;
+  if (padding <= 0 || padding >= std::ssize(last)) return;
+  last.resize(last.size() - padding);
+  samples_ahead_ -= padding;
+}
+
+/// What all the blocks ahead agree on: 0 unless all are late, or all are early.
+double SoundReader::lasting_lateness() const {
+  if (std::abs(ahead_.front().lateness - repaired_) < least_gap_seconds) return 0;
+  const auto [least, most] = std::ranges::minmax_element(ahead_, {}, &Block::lateness);
+  if (least->lateness - repaired_ < least_gap_seconds && most->lateness - repaired_ > -least_gap_seconds)
+    return 0;
+  return ahead_.front().lateness - repaired_;
+}
+
+std::optional<Samples> SoundReader::read() {
+  look_ahead();
+  if (ahead_.empty()) return std::nullopt;
+  if (const double lateness = lasting_lateness(); lateness != 0) {
+    if (std::abs(lateness) > longest_gap_seconds) {
+      throw Failure(track_name(decoder_.stream()) + " is damaged: its times jump by more than six hours");
+    }
+    ++(lateness > 0 ? gaps_ : overlaps_);
+    const std::int64_t frames = std::llround(lateness * format_.sample_rate);
+    repair_frames_ += frames;
+    repaired_ += static_cast<double>(frames) / format_.sample_rate;
+  }
+  if (repair_frames_ > 0) {
+    const std::int64_t frames = std::min<std::int64_t>(repair_frames_, format_.sample_rate / 4);
+    repair_frames_ -= frames;
+    return Samples(frames * format_.channels);
+  }
+  Samples samples = std::move(ahead_.front().samples);
+  ahead_.pop_front();
+  samples_ahead_ -= samples.size();
+  const std::int64_t cut = std::min<std::int64_t>(-repair_frames_, std::ssize(samples) / format_.channels);
+  samples.erase(samples.begin(), samples.begin() + cut * format_.channels);
+  repair_frames_ += cut;
+  return samples;
+}
+
+void SoundReader::report_repairs(Report& report) const {
+  const std::string name = track_name(decoder_.stream());
+  if (const auto count = decoder_.damaged_packets(); count > 0) {
+    report.warn(name + " has " + counted(count, "damaged packet") + ", left out");
+  }
+  if (gaps_ > 0) report.warn(name + " has " + counted(gaps_, "gap") + ", filled with silence to keep sync");
+  if (overlaps_ > 0) report.warn(name + " has " + counted(overlaps_, "overlap") + ", cut to keep sync");
+  if (remixed_) {
+    report.warn(name + " changes its number of channels; all of it is mixed to " +
+                counted(format_.channels, "channel"));
+  }
+}
+
+}  // namespace tsm::conform

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <deque>
+
+#include "common/report.h"
+#include "sound/sound_decoder.h"
+
+namespace tsm::conform {
+
+/// Gives a track as one unbroken run of samples that stays on its timestamps: gaps become silence, overlaps
+/// are cut, and jitter is ignored.
+class SoundReader {
+ public:
+  /// The decoder must have a source. `format` is what read() gives.
+  SoundReader(SoundDecoder& decoder, const SoundFormat& format);
+
+  /// When the first sample sounds. Whatever lies before time 0 is left out.
+  [[nodiscard]] Time start() const { return start_; }
+  /// Nothing at the end.
+  std::optional<Samples> read();
+  void report_repairs(Report& report) const;
+
+ private:
+  struct Block {
+    Samples samples;
+    /// How much later its timestamp says it is than the samples before it do, in seconds.
+    double lateness;
+  };
+
+  void look_ahead();
+  void add(const AVFrame& frame);
+  void drain_converter();
+  void trim_padding();
+  [[nodiscard]] double lasting_lateness() const;
+
+  SoundDecoder& decoder_;
+  SoundFormat format_;
+  std::optional<SampleConverter> converter_;
+  std::deque<Block> ahead_;
+  std::size_t samples_ahead_ = 0;
+  bool decoded_all_ = false;
+
+  Time start_{};
+  /// In seconds: the sound decoded so far, and how much the repairs have added to it.
+  double decoded_ = 0;
+  double repaired_ = 0;
+  double lateness_ = 0;
+  /// Frames of silence still to give or, if negative, of sound still to cut.
+  std::int64_t repair_frames_ = 0;
+
+  int gaps_ = 0;
+  int overlaps_ = 0;
+  bool remixed_ = false;
+};
+
+}  // namespace tsm::conform

@@ -1,0 +1,85 @@
+#include "subtitles/stamp.h"
+
+#include <algorithm>
+#include <array>
+
+#include "common/text.h"
+
+namespace tsm::conform {
+namespace {
+
+/// Nanoseconds, and a bound that keeps every field from overflowing.
+constexpr std::size_t most_digits = 9;
+
+std::int64_t value_of(std::string_view digits) {
+  std::int64_t value = 0;
+  for (const char digit : digits) value = value * 10 + (digit - '0');
+  return value;
+}
+
+std::int64_t nanoseconds_in_last_place(std::size_t decimals) {
+  std::int64_t unit = 1'000'000'000;
+  while (decimals-- > 0) unit /= 10;
+  return unit;
+}
+
+bool continues_with_digit(std::string_view text, std::string_view separators) {
+  return text.size() > 1 && separators.find(text[0]) != std::string_view::npos && text[1] >= '0' &&
+         text[1] <= '9';
+}
+
+}  // namespace
+
+std::string_view take_digits(std::string_view& text) {
+  const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789"));
+  text.remove_prefix(digits.size());
+  return digits;
+}
+
+std::optional<Stamp> Stamp::read(std::string_view text) {
+  std::string_view rest = text;
+  std::array<std::string_view, 3> fields{"", "", take_digits(rest)};
+  if (fields[2].empty() || !continues_with_digit(rest, ":")) return std::nullopt;
+  while (fields[0].empty() && continues_with_digit(rest, ":")) {
+    rest.remove_prefix(1);
+    fields = {fields[1], fields[2], take_digits(rest)};
+  }
+  Stamp stamp;
+  std::string_view fraction;
+  if (continues_with_digit(rest, ",.:")) {
+    stamp.point = rest[0];
+    rest.remove_prefix(1);
+    fraction = take_digits(rest);
+  }
+  // After a colon, two digits may as well be frames.
+  if (fraction.size() > most_digits || (stamp.point == ':' && fraction.size() != 3)) return std::nullopt;
+  const auto [hours, minutes, seconds] = fields;
+  if (hours.size() > most_digits || minutes.size() > 2 || seconds.size() > 2) return std::nullopt;
+  if (std::chrono::hours(value_of(hours)) >= std::chrono::duration_cast<std::chrono::hours>(longest_time) ||
+      value_of(minutes) > 59 || value_of(seconds) > 59) {
+    return std::nullopt;
+  }
+  stamp.text = text.substr(0, text.size() - rest.size());
+  stamp.time = std::chrono::seconds((value_of(hours) * 60 + value_of(minutes)) * 60 + value_of(seconds)) +
+               Time(value_of(fraction) * nanoseconds_in_last_place(fraction.size()));
+  stamp.hour_digits = hours.size();
+  stamp.decimals = fraction.size();
+  return stamp;
+}
+
+std::string Stamp::spell(Time other, std::size_t least_decimals, char usual_point) const {
+  if (other == time) return std::string(text);
+  const std::size_t places = std::max(decimals, least_decimals);
+  const long long unit = nanoseconds_in_last_place(places);
+  const long long units = (other.count() + unit / 2) / unit;
+  const long long per_second = 1'000'000'000 / unit;
+  const long long seconds = units / per_second;
+  std::string result;
+  if (hour_digits > 0 || seconds >= 3600) {
+    result = print("%0*lld:", hour_digits > 0 ? static_cast<int>(hour_digits) : 2, seconds / 3600);
+  }
+  return result + print("%02lld:%02lld%c%0*lld", seconds / 60 % 60, seconds % 60,
+                        point != '\0' ? point : usual_point, static_cast<int>(places), units % per_second);
+}
+
+}  // namespace tsm::conform
