@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace tsm {
 namespace {
@@ -10,6 +11,9 @@ namespace {
 constexpr double unvoiced_spacing_hertz = 200;
 // More gain than this would only bring up noise where the sound has nothing. In nepers: 26 dB.
 constexpr float most_log_gain = 3;
+// No formant is steeper than this from one harmonic to the next (22 dB). Beside a pure tone there is only
+// noise, which would make the gain flutter.
+constexpr float steepest_fall = 2.5F;
 constexpr double least_power = 1e-18;
 
 // The power from one place to another, where bin k spans k to k + 1.
@@ -44,6 +48,11 @@ void SpectralEnvelope::measure(const SampleQueue& input, std::int64_t centre,
     const double sum = power_within(power, from, std::min(from + spacing, bins));
     levels_.push_back(std::log(static_cast<float>(sum + least_power)) / 2);
   }
+  const auto no_steeper = [](float neighbour, float level) {
+    return std::max(level, neighbour - steepest_fall);
+  };
+  std::partial_sum(levels_.begin(), levels_.end(), levels_.begin(), no_steeper);
+  std::partial_sum(levels_.rbegin(), levels_.rend(), levels_.rbegin(), no_steeper);
 }
 
 float SpectralEnvelope::log_amplitude(float bin) const noexcept {

@@ -9,6 +9,7 @@
 #include <cstring>
 #include <limits>
 #include <numbers>
+#include <numeric>
 #include <random>
 
 #include "support/allocation_counter.h"
@@ -118,6 +119,14 @@ TEST(PsolaShift, LeavesUnvoicedSoundAsItIs) {
   EXPECT_LT(error_db(input, shifted(input, {16000, 1}, {.pitch = 1.5}, PitchMethod::psola)), -120);
 }
 
+TEST(PsolaShift, RaisesAPlainWaveAtItsLevelAndWithoutABias) {
+  const Samples input = tone(150, 0.6, 16000);
+  const Samples output = shifted(input, {16000, 1}, {.pitch = 2}, PitchMethod::psola);
+  const Signal middle = between(output, 0.1, 0.5, 16000);
+  EXPECT_NEAR(decibels(amplitude_at(middle, 300, 16000) / 0.5), 0, 0.5);
+  EXPECT_NEAR(std::reduce(middle.begin(), middle.end()) / middle.size(), 0, 0.01);
+}
+
 TEST(SpectralShift, MovesEveryNoteOfAChord) {
   const Samples output =
       shifted(chord({440, 555, 700}, 1, 16000), {16000, 1}, {.pitch = 1.1}, PitchMethod::spectral);
@@ -149,7 +158,7 @@ TEST_P(EachPitchMethod, MovesPitchAndFormantsEachOnItsOwn) {
     const double harmonic = std::round(strongest / (125 * pitch)) * 125 * pitch;
     EXPECT_NEAR(cents_between(strongest, harmonic), 0, 1) << pitch << " " << formants;
     EXPECT_NEAR(formant_of(middle, 125 * pitch, 16000), 1000 * formants, 40) << pitch << " " << formants;
-    EXPECT_NEAR(decibels(rms(middle) / rms(input)), 0, 2) << pitch << " " << formants;
+    EXPECT_NEAR(decibels(rms(middle) / rms(input)), 0, 1) << pitch << " " << formants;
   }
 }
 
