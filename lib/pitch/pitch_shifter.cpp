@@ -61,6 +61,7 @@ class PitchShifter::Chain {
   Chain(Format format, const PitchSettings& settings)
       : channels_(format.channels),
         method_(settings.method),
+        has_time_map_(!settings.time_map.key_points().empty()),
         stretcher_(format, stretch_settings_of(settings)),
         schedule_(settings.time_map, format.sample_rate, settings.shift.tempo),
         resampler_(channels_, make_resample_engine(format, {}), resampling_map_, Stretcher::max_tempo),
@@ -130,14 +131,23 @@ class PitchShifter::Chain {
     return frames;
   }
 
+  // The stages that the method shifts with always count, and the others once they have had work.
   [[nodiscard]] std::size_t latency() const {
+    const bool voice_counts =
+        method_ != PitchMethod::automatic || voice_factor_.unity_end() != EngineRunner::unlimited;
+    const std::size_t voice = voice_counts ? voice_.latency(1) : 0;
+    if (method_ != PitchMethod::automatic && only_voice_has_work()) return voice;
     const double slowest = resampling_map_.slowest_from(static_cast<double>(resampler_.delivered()));
-    const bool voice_in_use = voice_factor_.unity_end() != EngineRunner::unlimited;
     return static_cast<std::size_t>(std::ceil(static_cast<double>(stretcher_.latency() + 1) / slowest)) +
-           resampler_.latency(slowest) + (voice_in_use ? voice_.latency(1) : 0);
+           resampler_.latency(slowest) + voice;
   }
 
  private:
+  [[nodiscard]] bool only_voice_has_work() const {
+    return !has_time_map_ && map().identity_end() == EngineRunner::unlimited &&
+           resampling_map_.identity_end() == EngineRunner::unlimited;
+  }
+
   // Returns whether `to` has anything new to go on.
   template <typename Stage>
   bool transfer(Stage& from, EngineRunner& to, bool from_is_finished) {
@@ -152,6 +162,7 @@ class PitchShifter::Chain {
 
   int channels_;
   PitchMethod method_;
+  bool has_time_map_;
   Factors factors_{1, 1};
   Stretcher stretcher_;
   TempoSchedule schedule_;  // from the first stage's input to the last one's output

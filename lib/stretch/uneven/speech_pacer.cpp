@@ -19,6 +19,8 @@ constexpr int steps_of_consonant = 19;
 
 // How far speech may run from its even place, in seconds of input: about a syllable's half.
 constexpr double most_borrowed_seconds = 0.1;
+// Paying back grows with the square of the loan, so a small one leaves each class its own rate.
+constexpr double pay_back_strength = 1.5;
 // No sound gets more than this many times its even share of the output, or less than the inverse.
 constexpr double widest_share = 2.5;
 
@@ -89,7 +91,9 @@ double SpeechPacer::borrowed_after(const Step& step, double tempo) const noexcep
   const bool room_to_pay =
       tempo * widest_share <= Stretcher::max_tempo && tempo / widest_share >= Stretcher::min_tempo;
   if (!room_to_pay) return borrowed_;
-  const double wanted = std::pow(tempo, 1 - step.give) * std::exp(-step.give * borrowed_ / most_borrowed_);
+  const double loan = borrowed_ / most_borrowed_;
+  const double wanted =
+      std::pow(tempo, 1 - step.give) * std::exp(-step.give * pay_back_strength * loan * std::abs(loan));
   const double share = std::clamp(wanted, 1 / widest_share, widest_share);
   return std::clamp(borrowed_ + (share - 1) * step_, -most_borrowed_, most_borrowed_);
 }
