@@ -9,22 +9,19 @@ namespace {
 
 class ClassicGain final : public GainRule {
  public:
-  ClassicGain(const Framing& framing, const DenoiseSettings& settings)
-      : method_(settings.method),
-        oversubtraction_(static_cast<float>(settings.oversubtraction)),
-        smoothing_(static_cast<float>(settings.smoothing)),
-        previous_(framing.bins) {}
+  ClassicGain(const Framing& framing, DenoiseMethod method) : method_(method), previous_(framing.bins) {}
 
   [[nodiscard]] int lookahead() const noexcept override { return 0; }
   void reset() noexcept override { std::ranges::fill(previous_, 1.0F); }
 
-  void decide(std::span<const float> power, std::span<const float> noise, float floor,
+  void decide(std::span<const float> power, std::span<const float> noise, GainShape shape,
               std::span<float> gains) noexcept override {
     // Each curve takes the noise's share of the power.
     const auto follow = [&](auto curve) {
       for (std::size_t k = 0; k < gains.size(); ++k) {
-        const float gain = std::max(curve(std::min(oversubtraction_ * noise[k] / power[k], 1.0F)), floor);
-        gains[k] = previous_[k] = gain + smoothing_ * (std::max(previous_[k], floor) - gain);
+        const float gain =
+            std::max(curve(std::min(shape.oversubtraction * noise[k] / power[k], 1.0F)), shape.floor);
+        gains[k] = previous_[k] = gain + shape.smoothing * (std::max(previous_[k], shape.floor) - gain);
       }
     };
     switch (method_) {
@@ -41,15 +38,13 @@ class ClassicGain final : public GainRule {
 
  private:
   DenoiseMethod method_;
-  float oversubtraction_;
-  float smoothing_;
   std::vector<float> previous_;
 };
 
 }  // namespace
 
-std::unique_ptr<GainRule> make_classic_gain(const Framing& framing, const DenoiseSettings& settings) {
-  return std::make_unique<ClassicGain>(framing, settings);
+std::unique_ptr<GainRule> make_classic_gain(const Framing& framing, DenoiseMethod method) {
+  return std::make_unique<ClassicGain>(framing, method);
 }
 
 }  // namespace tsm::denoise

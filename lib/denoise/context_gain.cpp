@@ -80,7 +80,7 @@ class ContextGain final : public GainRule {
     std::ranges::fill(lasting_, 1.0F);
   }
 
-  void decide(std::span<const float> power, std::span<const float> noise, float floor,
+  void decide(std::span<const float> power, std::span<const float> noise, GainShape shape,
               std::span<float> gains) noexcept override {
     newest_ = (newest_ + 1) % ratios_.count();
     const auto newest = ratios(0);
@@ -97,7 +97,7 @@ class ContextGain final : public GainRule {
       }
       spectral::add_exp2(scratch_.data(), odds.data(), bins_);
     }
-    for (int k = 0; k < bins_; ++k) gains[k] = 1 - (1 - floor) / odds[k];
+    for (int k = 0; k < bins_; ++k) gains[k] = 1 - (1 - shape.floor) / odds[k];
   }
 
  private:

@@ -26,6 +26,12 @@ constexpr std::int64_t open_end = std::numeric_limits<std::int64_t>::max();
 constexpr int parts_per_hop = 4;
 
 bool is_reduction(double decibels) { return decibels >= 0 && decibels <= DenoiseSettings::max_reduction_db; }
+bool is_oversubtraction(double factor) {
+  return factor >= 1 && factor <= DenoiseSettings::max_oversubtraction;
+}
+bool is_smoothing(double share) { return share >= 0 && share <= DenoiseSettings::max_smoothing; }
+
+float floor_for(double reduction_db) { return static_cast<float>(std::pow(10, -reduction_db / 20)); }
 
 const DenoiseSettings& checked(const DenoiseSettings& settings) {
   const auto require = [](bool holds, const char* message) {
@@ -34,10 +40,8 @@ const DenoiseSettings& checked(const DenoiseSettings& settings) {
   require(settings.method >= DenoiseMethod::automatic && settings.method <= DenoiseMethod::switching,
           "there is no such method of denoising");
   require(is_reduction(settings.reduction_db), "the reduction must be 0 to 60 dB");
-  require(settings.oversubtraction >= 1 && settings.oversubtraction <= DenoiseSettings::max_oversubtraction,
-          "the oversubtraction must be 1 to 10");
-  require(settings.smoothing >= 0 && settings.smoothing <= DenoiseSettings::max_smoothing,
-          "the smoothing must be 0 to 0.95");
+  require(is_oversubtraction(settings.oversubtraction), "the oversubtraction must be 1 to 10");
+  require(is_smoothing(settings.smoothing), "the smoothing must be 0 to 0.95");
   require(settings.learn_start.count() >= 0, "the stretch to learn from must not start before 0");
   require(settings.learn_duration.count() == 0 ||
               settings.learn_duration >= DenoiseSettings::least_learn_duration,
@@ -52,16 +56,18 @@ class Denoiser::Stream {
  public:
   Stream(Format format, const DenoiseSettings& settings)
       : output_removed(settings.output_removed),
+        shape{floor_for(settings.reduction_db), static_cast<float>(settings.oversubtraction),
+              static_cast<float>(settings.smoothing)},
         framing_(format),
-        rule_(settings.method == DenoiseMethod::automatic ? denoise::make_context_gain(framing_)
-                                                          : denoise::make_classic_gain(framing_, settings)),
+        rule_(settings.method == DenoiseMethod::automatic
+                  ? denoise::make_context_gain(framing_)
+                  : denoise::make_classic_gain(framing_, settings.method)),
         delay_(rule_->lookahead() * framing_.hop),
         input_(format.channels, framing_.size + delay_ + intake_frames),
         removed_(format.channels, framing_.size),
         bank_(framing_, std::max(rule_->lookahead(), denoise::HumTracker::lag_hops) + 1),
         estimator_(framing_, settings),
         weights_(framing_.bins) {
-    set_reduction(settings.reduction_db);
     reset_at(0);
   }
 
@@ -107,10 +113,10 @@ class Denoiser::Stream {
 
   void finish() noexcept { end_ = std::min(end_, input_.end()); }
   [[nodiscard]] std::size_t latency() const noexcept { return framing_.size + delay_; }
-  void set_reduction(double decibels) noexcept { floor_ = static_cast<float>(std::pow(10, -decibels / 20)); }
   [[nodiscard]] const denoise::NoiseEstimator& estimator() const noexcept { return estimator_; }
 
   bool output_removed;
+  denoise::GainShape shape;
 
  private:
   // Completes one more hop, if there is input for it.
@@ -120,13 +126,14 @@ class Denoiser::Stream {
     const std::int64_t frame_end = next_frame_ + framing_.size;
     if (input_.end() < frame_end) {
       if (end_ == open_end) return false;
+      estimator_.end_lesson();
       input_.append_silence(static_cast<int>(frame_end - input_.end()));
     }
     whole_hops_ =
         has_silence(frame_end - framing_.hop) ? 0 : std::min(whole_hops_ + 1, Framing::hops_per_frame);
     bank_.analyse(input_, next_frame_);
     estimator_.add(bank_, next_frame_ + framing_.size / 2, whole_hops_ == Framing::hops_per_frame);
-    rule_->decide(bank_.power(), estimator_.noise(), floor_, weights_);
+    rule_->decide(bank_.power(), estimator_.noise(), shape, weights_);
     for (float& weight : weights_) weight = 1 - weight;
 
     removed_.append_silence(removed_.room());
@@ -161,7 +168,6 @@ class Denoiser::Stream {
   denoise::FilterBank bank_;
   denoise::NoiseEstimator estimator_;
   std::vector<float> weights_;
-  float floor_ = 1;
   int whole_hops_ = 0;
   std::int64_t next_frame_ = 0;
   std::int64_t done_ = 0;
@@ -184,7 +190,19 @@ std::optional<NoiseProfile> Denoiser::noise_profile() const { return stream_->es
 
 bool Denoiser::set_reduction(double decibels) noexcept {
   if (!is_reduction(decibels)) return false;
-  stream_->set_reduction(decibels);
+  stream_->shape.floor = floor_for(decibels);
+  return true;
+}
+
+bool Denoiser::set_oversubtraction(double factor) noexcept {
+  if (!is_oversubtraction(factor)) return false;
+  stream_->shape.oversubtraction = static_cast<float>(factor);
+  return true;
+}
+
+bool Denoiser::set_smoothing(double share) noexcept {
+  if (!is_smoothing(share)) return false;
+  stream_->shape.smoothing = static_cast<float>(share);
   return true;
 }
 

@@ -77,7 +77,7 @@ bool NoiseEstimator::lesson_is_usable() const noexcept { return lesson_.count() 
 
 void NoiseEstimator::add(const FilterBank& bank, std::int64_t position, bool whole) noexcept {
   const int half = framing_.size / 2;
-  if (position + half + framing_.hop > lesson_end_ && lesson_is_usable()) learned_ = true;
+  if (position + half + framing_.hop > lesson_end_) end_lesson();
   if (!whole) return;
   if (!learned_) {
     if (position - half >= lesson_begin_ && position + half <= lesson_end_) learn(bank.power());

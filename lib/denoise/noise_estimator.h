@@ -41,6 +41,8 @@ class NoiseEstimator {
   /// Takes the newest frame of `bank`, whose middle is at `position` in the stream. A frame that is not
   /// `whole` has digital silence in it, and teaches nothing.
   void add(const FilterBank& bank, std::int64_t position, bool whole) noexcept;
+  /// Settles for what has been learned so far, if that is enough.
+  void end_lesson() noexcept { learned_ = lesson_is_usable(); }
 
   [[nodiscard]] std::span<const float> noise() const noexcept { return chosen_.empty() ? noise_ : chosen_; }
   [[nodiscard]] bool has_learned() const noexcept { return learned_; }

@@ -1,2 +1,1 @@
-plugin_sources += files('denoise.cpp')
-plugin_sources += files('declick.cpp')
+plugin_sources += files('declick.cpp', 'denoise.cpp', 'denoise_properties.cpp')

@@ -58,11 +58,13 @@ class TSM_API Denoiser final : public Processor {
   void reset_at(std::int64_t start_frame) noexcept override;
   [[nodiscard]] std::size_t latency() const noexcept override;
 
-  /// Returns false, and changes nothing, if the value is out of range.
+  /// Each returns false, and changes nothing, if the value is out of range.
   bool set_reduction(double decibels) noexcept;
+  bool set_oversubtraction(double factor) noexcept;
+  bool set_smoothing(double share) noexcept;
   void set_output_removed(bool removed) noexcept;
 
-  /// Whether the stretch to learn from has passed, and held sound.
+  /// Whether the stretch to learn from held sound and has passed, or was cut short by finish().
   [[nodiscard]] bool has_learned() const noexcept;
   /// The noise as now known, whether learned, given or tracked; nothing if none is known. Allocates.
   [[nodiscard]] std::optional<NoiseProfile> noise_profile() const;
