@@ -10,7 +10,7 @@ element_support = static_library('element-support',
   override_options: test_options,
   build_by_default: false)
 element_test_deps = [
-  declare_dependency(link_with: element_support, include_directories: gst_includes),
+  declare_dependency(link_with: element_support, include_directories: ['.', gst_includes]),
   element_support_deps,
 ]
 
