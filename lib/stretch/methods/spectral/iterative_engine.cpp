@@ -9,8 +9,8 @@
 namespace tsm {
 namespace {
 
-// A window of 43 ms.
-constexpr double iterative_hop_seconds = 0.0107;
+// A window of 64 ms.
+constexpr double iterative_hop_seconds = 0.016;
 constexpr int iterative_hops = 4;
 // A frame stays open until all that overlap it are known.
 constexpr int frames_ahead = iterative_hops - 1;

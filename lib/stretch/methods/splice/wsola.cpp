@@ -7,8 +7,8 @@ namespace {
 constexpr double ola_hop_seconds = 0.025;
 // Verhelst and Roelands use segments of 20 ms that overlap by half.
 constexpr double wsola_hop_seconds = 0.01;
-// The period of a low male voice.
-constexpr double wsola_search_seconds = 0.014;
+// Half a segment to each side, which spans a period down to 50 Hz.
+constexpr double wsola_search_seconds = 0.02;
 
 class Ola final : public Splicer {
  public:
