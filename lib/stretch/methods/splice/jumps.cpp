@@ -17,7 +17,9 @@ constexpr double suzuki_shortest_seconds = 0.002;
 // AOLA's window holds two periods of an 80 Hz voice, and a crest is not matched with its own slopes.
 constexpr double aola_search_seconds = 0.0125;
 constexpr double aola_shortest_seconds = 0.0025;
+// The least output after a repeat and after a cut. Cuts any closer would bury each other's cross-fades.
 constexpr double aola_stride_seconds = 0.0025;
+constexpr double aola_cut_wait_seconds = 0.005;
 
 // The part of an error that a jump of `usual` frames would leave beyond `tolerance`.
 std::int64_t leap_for(double error, int tolerance, int usual) {
@@ -98,15 +100,15 @@ class Aola final : public Splicer {
         shortest_(std::max(stride_, sizes.frames(aola_shortest_seconds))),
         search_(sizes.search(aola_search_seconds)),
         length_(std::max(2 * search_, search_ + shortest_)),
-        fade_(sizes.fade(stride_, length_)) {
-    prepare(
-        {shortest_ + length_, length_ / 2 + stride_, tolerance() + search_ + 2 * stride_ + 2, 2 * stride_},
-        sizes.alignment(Alignment::peak), sizes.format(), length_ + search_);
+        fade_(sizes.fade(length_)),
+        cut_wait_(std::max(stride_, sizes.frames(aola_cut_wait_seconds))) {
+    prepare({shortest_ + length_, length_ / 2 + stride_, tolerance() + search_ + cut_wait_ + 2, cut_wait_},
+            sizes.alignment(Alignment::peak), sizes.format(), length_ + search_);
   }
 
   int step(Tape& tape, const Readable& input, Goal goal) noexcept override {
     const double error = goal.shift - static_cast<double>(tape.shift());
-    if (std::abs(error) < tolerance()) return wait_for_drift(error, tolerance(), goal.tempo, 2 * stride_);
+    if (std::abs(error) < tolerance()) return wait_for_drift(error, tolerance(), goal.tempo, cut_wait_);
     const Excerpt window = tape.excerpt(0, length_);
     if (error < 0) {
       // No repeat is shorter than the stride, so this keeps up with any tempo.
@@ -117,7 +119,7 @@ class Aola final : public Splicer {
     const std::int64_t earliest = tape.shift() + shortest_ + leap_for(error, tolerance(), 2 * tolerance());
     const int lag = best_lag({window, input.excerpt(tape.position() + earliest, length_), search_ + 1});
     tape.join(input, earliest + lag, 0, std::min(fade_, length_ - lag));
-    return 2 * stride_;
+    return cut_wait_;
   }
 
  private:
@@ -129,6 +131,7 @@ class Aola final : public Splicer {
   int search_;
   int length_;
   int fade_;
+  int cut_wait_;
 };
 
 }  // namespace

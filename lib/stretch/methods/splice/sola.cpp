@@ -50,7 +50,7 @@ class Paola final : public Splicer {
       : clock_(vsola_clock(sizes, paola_sizes)),
         search_(std::max(1, sizes.search(paola_sizes.search_seconds))),
         least_fade_(sizes.frames(least_overlap_seconds) / 2),
-        longest_fade_(sizes.fade(clock_.shortest_hop(), 2 * search_)),
+        longest_fade_(sizes.fade(2 * search_)),
         own_way_(sizes.alignment(Alignment::peak) == Alignment::peak) {
     const int hop = clock_.shortest_hop();
     prepare({2 * search_ + least_fade_, 3 * search_ / 2 + hop / 2, search_ + clock_.stray(), hop},
@@ -195,7 +195,7 @@ DriftClock vsola_clock(const SpliceSizes& sizes, VsolaSizes own) {
 
 SolaFrame vsola_frame(const SpliceSizes& sizes, VsolaSizes own) {
   const int search = sizes.search(own.search_seconds);
-  const int fade = sizes.fade(sizes.stride(vsola_shortest_hop_seconds), sizes.frames(vsola_fade_seconds));
+  const int fade = sizes.fade(sizes.frames(vsola_fade_seconds));
   return {search, std::max(least_overlap(sizes, search), search + fade), fade};
 }
 

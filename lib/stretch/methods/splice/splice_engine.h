@@ -30,6 +30,7 @@ class SpliceEngine final : public Engine {
   SpliceEngine(Format format, std::unique_ptr<Splicer> splicer)
       : track_(format.channels, std::move(splicer)) {}
 
+  [[nodiscard]] const SplicedTrack& track() const noexcept { return track_; }
   [[nodiscard]] Reach reach() const noexcept override { return track_.splicer().extent().reach(); }
   void start(const Source& source, std::int64_t position) noexcept override {
     track_.start({source.input, position, source.horizon}, position);

@@ -11,6 +11,8 @@ namespace {
 
 // Searches then still span the period of a 100 Hz voice.
 constexpr double low_latency_scale = 2.0 / 3;
+// That of scaletempo, so that an overlap gives the same cross-fade as there.
+constexpr double usual_stride_seconds = 0.03;
 
 void check_size(const std::optional<double>& size, double least, double most, const std::string& rule) {
   if (size && !(*size >= least && *size <= most)) {
@@ -42,6 +44,10 @@ int SpliceSizes::search(double own_seconds) const noexcept {
 int SpliceSizes::fade(int stride, int own_frames) const noexcept {
   return std::max(
       1, settings_.overlap_fraction ? static_cast<int>(*settings_.overlap_fraction * stride) : own_frames);
+}
+
+int SpliceSizes::fade(int own_frames) const noexcept {
+  return fade(stride(usual_stride_seconds), own_frames);
 }
 
 Alignment SpliceSizes::alignment(Alignment own) const noexcept {

@@ -18,6 +18,8 @@ class SpliceSizes {
   [[nodiscard]] int search(double own_seconds) const noexcept;
   /// The length of a cross-fade, at least one frame.
   [[nodiscard]] int fade(int stride, int own_frames) const noexcept;
+  /// The same for a method that has no even stride unless the user sets one.
+  [[nodiscard]] int fade(int own_frames) const noexcept;
   [[nodiscard]] Alignment alignment(Alignment own) const noexcept;
 
  private:
