@@ -13,60 +13,84 @@ constexpr int band_rate = 44100;
 // The bands up to 1720 Hz.
 constexpr int low_bands = 6;
 
-// Bark bands as in section 6.1, each with a search of its own.
+// Section 6.1 gives each band a search of its own.
+double own_search_seconds(std::size_t band) {
+  const double lowest = band == 0 ? 0 : bark_borders_hertz[band - 1];
+  return lowest >= 6400 ? 0.005 : lowest >= 1720 ? 0.01 : lowest >= 630 ? 0.015 : 0.02;
+}
+
 std::unique_ptr<SubbandEngine> make_unsynchronised(const SpliceSizes& sizes) {
   std::vector<std::unique_ptr<Splicer>> splicers;
   for (std::size_t band = 0; band <= bark_borders_hertz.size(); ++band) {
-    const double lowest = band == 0 ? 0 : bark_borders_hertz[band - 1];
-    const double search = lowest >= 6400 ? 0.005 : lowest >= 1720 ? 0.01 : lowest >= 630 ? 0.015 : 0.02;
-    splicers.push_back(make_vsola(sizes, {search, 1.5}));
+    splicers.push_back(make_vsola(sizes, {own_search_seconds(band), 1.5}));
   }
   return make_independent_bands(sizes, bark_borders_hertz, std::move(splicers));
 }
 
-double mean_difference(const SubbandEngine& engine, int bands) {
+// The thesis counts each offset from 0, so a band is late by half its search on average. Ours are centred on
+// the time map, and `from_zero` puts that lateness back.
+double mean_difference(const SubbandEngine& engine, int bands, bool from_zero) {
+  std::array<double, bark_borders_hertz.size() + 1> delays{};
+  for (int band = 0; band < bands; ++band) {
+    delays[band] = (from_zero ? own_search_seconds(band) / 2 : 0) -
+                   static_cast<double>(engine.shift_of(band)) / band_rate;
+  }
   double sum = 0;
   for (int one = 0; one < bands; ++one) {
-    for (int other = 0; other < bands; ++other)
-      sum += static_cast<double>(std::abs(engine.shift_of(one) - engine.shift_of(other)));
+    for (int other = 0; other < bands; ++other) sum += std::abs(delays[one] - delays[other]);
   }
   return sum / (bands * bands);
 }
 
+struct Delay {
+  double from_zero = 0;
+  double centred = 0;
+};
+
 // Equation 6-8 in milliseconds, over all bands and over the low ones. The published stretches run from 0.4
 // to 2.
-std::array<double, 2> delays_of(SubbandEngine& engine, const Clips& clips) {
-  std::array<double, 2> sums{};
-  double milliseconds = 0;
+std::array<Delay, 2> delays_of(SubbandEngine& engine, const Clips& clips) {
+  std::array<Delay, 2> delays{};
+  double total_frames = 0;
   for (const double stretch : {0.4, 0.8, 1.4, 2.0}) {
     for (const Samples& clip : clips) {
       run_engine(engine, clip, steady_map(1 / stretch), [&](int frames) {
-        sums[0] += frames * mean_difference(engine, engine.bands());
-        sums[1] += frames * mean_difference(engine, low_bands);
-        milliseconds += frames * (band_rate / 1000.0);
+        for (const std::size_t i : {0, 1}) {
+          const int bands = i == 0 ? engine.bands() : low_bands;
+          delays[i].from_zero += frames * mean_difference(engine, bands, true);
+          delays[i].centred += frames * mean_difference(engine, bands, false);
+        }
+        total_frames += frames;
       });
     }
   }
-  return {sums[0] / milliseconds, sums[1] / milliseconds};
+  for (Delay& delay : delays)
+    delay = {1000 * delay.from_zero / total_frames, 1000 * delay.centred / total_frames};
+  return delays;
 }
 
 bool print_cut(const char* kind, const Clips& clips, std::array<int, 2> published) {
   const StretchSettings settings;
   const SpliceSizes sizes({band_rate, 1}, settings);
-  const std::array<double, 2> apart = delays_of(*make_unsynchronised(sizes), clips);
-  const std::array<double, 2> together = delays_of(*make_synchronised_bands(sizes), clips);
+  const std::array<Delay, 2> apart = delays_of(*make_unsynchronised(sizes), clips);
+  const std::array<Delay, 2> together = delays_of(*make_synchronised_bands(sizes), clips);
+  bool cut = true;
   for (const std::size_t i : {0, 1}) {
-    std::printf("| %s%s | %d %% | %.0f %% | %.2f | %.2f |\n", kind, i == 0 ? "" : ", up to 1720 Hz",
-                published[i], 100 * (1 - together[i] / apart[i]), apart[i], together[i]);
+    const double left = together[i].centred;
+    std::printf("| %s%s | %d %% | %.0f %% | %.1f to %.1f | %.0f %% |\n", kind,
+                i == 0 ? "" : ", up to 1720 Hz", published[i], 100 * (1 - left / apart[i].from_zero),
+                apart[i].from_zero, left, 100 * (1 - left / apart[i].centred));
+    cut = cut && left < apart[i].from_zero;
   }
-  return together[0] < apart[0] && together[1] < apart[1];
+  return cut;
 }
 
 }  // namespace
 
 bool compare_band_delays(const Recordings& recordings) {
   std::puts("## The cut in delay between bands (Dorran 2005, section 6.2.2)\n");
-  std::puts("| Sound | Published | Ours | Unsynchronised, ms | Synchronised, ms |\n|---|--:|--:|--:|--:|");
+  std::puts(
+      "| Sound | Published | Ours | Delay, ms | Ours against centred searches |\n|---|--:|--:|--:|--:|");
   const bool on_speech = print_cut("Speech", recordings.speech(band_rate), {33, 51});
   const bool on_music = print_cut("Music", recordings.music(band_rate), {22, 38});
   return verdict("Synchronising cuts the delay", on_speech && on_music);

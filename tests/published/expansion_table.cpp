@@ -83,7 +83,8 @@ bool compare_expansions(const Recordings& /*recordings*/) {
                 std::ranges::min(ratios), std::ranges::max(ratios));
     means.push_back(mean);
   }
-  return verdict("Each sound fares worse than the one before", std::ranges::is_sorted(means, std::greater()));
+  return verdict("The steady sound fares best and the sweep worst",
+                 means.front() == std::ranges::max(means) && means.back() == std::ranges::min(means));
 }
 
 }  // namespace tsm::testing

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include "engine_run.h"
@@ -18,8 +19,10 @@ struct Effort {
 Effort effort_of(const char* method, double tempo, const Clips& clips) {
   const std::unique_ptr<Engine> engine = make_engine({saving_rate, 1}, variant_settings(method, tempo));
   Effort effort;
-  for (const Samples& clip : clips)
-    effort.seconds += cpu_seconds([&] { run_engine(*engine, clip, steady_map(tempo)); });
+  for (const Samples& clip : clips) {
+    const auto run = [&] { run_engine(*engine, clip, steady_map(tempo)); };
+    effort.seconds += std::min({cpu_seconds(run), cpu_seconds(run), cpu_seconds(run)});
+  }
   effort.searches = static_cast<double>(dynamic_cast<SpliceEngine&>(*engine).track().splicer().searches());
   return effort;
 }

@@ -169,7 +169,11 @@ void SpectralExpander::reshape(const SpectralPeak& peak, float fraction, float n
 
 Complex SpectralExpander::turn_of(const SpectralPeak& peak, float fraction) const noexcept {
   Complex mix = 0;
-  for (int c = 0; c < spectra_.count(); ++c) mix += multiply(spectra_[c][peak.bin], channel_mix_[c]);
+  for (int c = 0; c < spectra_.count(); ++c) {
+    // The main lobe sums to the phase at the frame's centre, even while the level changes.
+    const Complex* lobe = &spectra_[c][peak.bin];
+    mix += multiply(lobe[-1] + lobe[0] + lobe[1], channel_mix_[c]);
+  }
   // Phases count as those of sines. The long frame's centre lies a little later than the short one's.
   const double frequency = 2 * half_turn * (peak.bin + static_cast<double>(fraction)) / size();
   return turn_of_angle((factor_ - 1) * (std::arg(mix) + half_turn / 2 + frequency / 2));

@@ -15,6 +15,9 @@ namespace {
 constexpr VsolaSizes synchronised_sizes{0.02, 1.5};
 // A crest of the correlation within 10 % of the highest splices as well.
 constexpr float good_enough = 0.9F;
+// A band that matches no better than this anywhere is noise, which splices as well at one place as at
+// another.
+constexpr float noise_like = 0.5F;
 
 // A band masks what is 15 dB below it, and that falls by 20 dB for each band upward and 50 dB downward.
 constexpr float masking_depth = 0.03F;
@@ -36,6 +39,7 @@ float a_weight(double hertz) {
 
 int good_lag_nearest(std::span<const float> scores, int target) {
   int nearest = highest_score(scores);
+  if (scores[nearest] < noise_like) return target;
   const float least = good_enough * scores[nearest];
   for (int lag = 1; lag + 1 < static_cast<int>(scores.size()); ++lag) {
     const bool good = scores[lag] >= least && scores[lag] > scores[lag - 1] && scores[lag] >= scores[lag + 1];
