@@ -45,7 +45,7 @@ struct StretchSettings {
   /// 2 is twice as fast.
   Ratio tempo;
   StretchMethod method = StretchMethod::automatic;
-  /// Trades some quality on music for a delay of at most 40 ms.
+  /// Trades some quality for less delay: at most 40 ms with `automatic`, and shorter frames with the others.
   bool low_latency = false;
 
   /// `tempo` applies after the map's last key point.
@@ -55,8 +55,11 @@ struct StretchSettings {
   double pause_tempo = 1;
 
   // For the overlap-add methods; each has its own values for those left unset.
+  /// The output between splices, 0.001 to 1.
   std::optional<double> stride_seconds;
+  /// The share of a stride that is cross-faded, 0 to 1.
   std::optional<double> overlap_fraction;
+  /// The width of the search for each splice, 0 to 0.5.
   std::optional<double> search_seconds;
   Alignment alignment = Alignment::automatic;
 

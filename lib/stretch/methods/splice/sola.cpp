@@ -189,7 +189,8 @@ void SolaFrame::join(Tape& tape, const Readable& input, std::int64_t shift, int 
 }
 
 DriftClock vsola_clock(const SpliceSizes& sizes, VsolaSizes own) {
-  const auto step = static_cast<int>((own.stationary_searches - 1) * sizes.search(own.search_seconds) + 0.5);
+  const auto step =
+      static_cast<int>(std::lround((own.stationary_searches - 1) * sizes.search(own.search_seconds)));
   return {std::max(step, 1), sizes.stride(vsola_shortest_hop_seconds)};
 }
 
