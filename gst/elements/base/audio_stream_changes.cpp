@@ -64,7 +64,9 @@ void AudioStream::follow_changes_while_running() {
   const Change change = take_settings();
   if (change == Change::none) return;
 
-  if (change == Change::adjust && playhead_.timeline().map() == nullptr) {
+  // A mirrored map has the tempo built in.
+  const bool mirrors_map = playhead_.timeline().map() != nullptr && playhead_.input_runs_backward();
+  if (change == Change::adjust && !mirrors_map) {
     const Speed speed{pace().value_or(Pace{}).timeline.tempo(), playhead_.speed().rate};
     if (adjust_processor(*processor_, speed)) {
       if (speed.total() != playhead_.speed().total()) {
@@ -97,7 +99,9 @@ void AudioStream::prepare_processor() {
     processor_is_stale_ = false;
     if (!is_ready()) throw std::invalid_argument("the element cannot work at this speed");
   }
-  if (speed.total() != Ratio()) pump_->note_change_of_speed();
+  if (speed.total() != Ratio() || playhead_.timeline().map() != nullptr || source_frame_in(*processor_, 0)) {
+    pump_->note_change_of_speed();
+  }
   report_latency(true);
 }
 

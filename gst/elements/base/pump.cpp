@@ -108,7 +108,9 @@ Owned<GstBuffer> Pump::take(bool backward) {
   if (!buffer || !gst_buffer_map(buffer.get(), &map, GST_MAP_WRITE)) throw std::bad_alloc();
   auto* samples = reinterpret_cast<std::byte*>(map.data);
   from_floats(format_, floats, samples);
-  if (aligned_) restore_untouched(format_, floats, history_.at(run_start_ + taken_), samples);
+  if (const std::int64_t first = run_start_ + taken_; aligned_ && first + waiting_ <= history_.end()) {
+    restore_untouched(format_, floats, history_.at(first), samples);
+  }
   if (backward) reverse_frames({samples, map.size}, bytes_per_frame_);
   gst_buffer_unmap(buffer.get(), &map);
 

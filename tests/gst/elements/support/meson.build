@@ -3,7 +3,7 @@ gst_controller_dep = dependency('gstreamer-controller-1.0', include_type: 'syste
 element_support_deps = [gtest_dep, test_support_dep, gst_deps, gst_check_dep, gst_controller_dep]
 
 element_support = static_library('element-support',
-  'bus_log.cpp', 'gstreamer.cpp', 'harness.cpp', 'pipeline.cpp', 'recording.cpp',
+  'bus_log.cpp', 'gstreamer.cpp', 'harness.cpp', 'pipeline.cpp', 'recording.cpp', 'upstream.cpp',
   cpp_args: '-DTSM_PLUGIN_FILE="@0@"'.format(plugin.full_path()),
   include_directories: gst_includes,
   dependencies: element_support_deps,
@@ -20,3 +20,5 @@ element_test_env = environment({
   'GST_PRESET_PATH': meson.project_source_root() / 'gst' / 'elements' / 'presets',
   'GST_REGISTRY': meson.project_build_root() / 'element-tests.registry',
 })
+
+leak_check_source = files('leak_check.cpp')
