@@ -58,6 +58,9 @@ class AudioStream : public Element {
   [[nodiscard]] bool tempo_is_controlled() const;
 
  private:
+  // Controllers are read on a grid, so that the result does not depend on the size of the buffers.
+  static constexpr Nanoseconds control_interval = 10 * GST_MSECOND;
+
   struct RateChange {
     InstantRate rate;
     /// The length of the buffer that was on its way to the sink when the sink changed its rate.

@@ -13,8 +13,6 @@ namespace {
 constexpr Nanoseconds jitter_tolerance = 40 * GST_MSECOND;
 // Matroska's time unit. Sound that passes the segment's stop by less is the stream's true end.
 constexpr Nanoseconds stop_tolerance = GST_MSECOND;
-// Controllers are read on a grid, so that the result does not depend on the size of the buffers.
-constexpr Nanoseconds control_interval = 10 * GST_MSECOND;
 // More than any demuxer sends in one piece in reverse play.
 constexpr std::size_t most_gathered_bytes = 256 << 20;
 
@@ -117,7 +115,7 @@ void AudioStream::play(GstBuffer* buffer) {
 }
 
 void AudioStream::start_sound(Nanoseconds elapsed) {
-  follow_controllers(elapsed + control_interval / 2);
+  follow_controllers(elapsed);
   follow_settings();
   follow_rate_change_at_rest();
   before_segment_.reset();
@@ -148,7 +146,7 @@ void AudioStream::run_processor() {
     std::int64_t most_frames = std::numeric_limits<std::int64_t>::max();
     if (gst_object_has_active_control_bindings(object())) {
       const std::int64_t step_start = pump_->next_to_write() / grid * grid;
-      follow_controllers(elapsed_at(step_start + grid / 2));
+      follow_controllers(elapsed_at(step_start));
       follow_changes_while_running();
       most_frames = grid - pump_->next_to_write() % grid;
     }

@@ -6,34 +6,41 @@
 
 #include "gstreamer.h"
 
-// The tests' common sound: short loud beeps over a quiet tone, at a rate that keeps them quick.
+// The tests' common sound: loud beeps over a quiet tone, at a rate that keeps them quick.
 namespace tsm::testing {
 
 inline constexpr int test_rate = 16000;
 inline constexpr SoundFormat mono{GST_AUDIO_FORMAT_F32, test_rate, 1};
 inline constexpr double tone_hertz = 440;
 
+/// Each beep swells and fades around its time, so that its middle is plain at any speed and in reverse.
 inline Samples beeps(const std::vector<double>& times, double length) {
+  constexpr int half_length = test_rate / 25;
   Samples sound = tone(tone_hertz, length, test_rate, 0.05F);
   for (const double time : times) {
-    const auto first = static_cast<std::size_t>(std::lround(time * test_rate));
-    for (std::size_t i = 0; i < test_rate / 50 && first + i < sound.size(); ++i) {
-      const double t = static_cast<double>(i) / test_rate;
-      sound[first + i] +=
-          static_cast<float>(0.8 * std::exp(-t / 0.005) * std::cos(2 * std::numbers::pi * 2000 * t));
+    for (int i = -half_length; i < half_length; ++i) {
+      const double swell = 0.4 + 0.4 * std::cos(std::numbers::pi * i / half_length);
+      sound.at(std::lround(time * test_rate) + i) +=
+          static_cast<float>(swell * std::sin(2 * std::numbers::pi * 2000 * i / test_rate));
     }
   }
   return sound;
 }
 
-/// When each beep starts, in seconds from the first sample.
+/// The middle of each beep's power, in seconds from the first sample.
 inline std::vector<double> beep_times(const Samples& sound) {
   std::vector<double> times;
   double last_loud = -1;
+  double power = 0;
   for (std::size_t i = 0; i < sound.size(); ++i) {
     if (std::abs(sound[i]) < 0.15F) continue;
     const double time = static_cast<double>(i) / test_rate;
-    if (time - last_loud > 0.05) times.push_back(time);
+    if (time - last_loud > 0.04) {
+      times.push_back(time);
+      power = 0;
+    }
+    power += sound[i] * sound[i];
+    times.back() += (time - times.back()) * sound[i] * sound[i] / power;
     last_loud = time;
   }
   return times;

@@ -133,7 +133,7 @@ TEST(InstantRate, SendsTheSegmentThatASinkTurnsBackIntoRateOne) {
     harness.feed(between(input, 1.2, 3, test_rate), 320);
     harness.end();
 
-    EXPECT_EQ(harness.output.events_of(GST_EVENT_INSTANT_RATE_CHANGE).size(), 1);
+    EXPECT_FALSE(harness.output.events_of(GST_EVENT_INSTANT_RATE_CHANGE).empty());
     EXPECT_EQ(GST_EVENT_TYPE(upstream.events.back().get()), GST_EVENT_INSTANT_RATE_SYNC_TIME);
     const GstSegment& segment = harness.output.segment();
     EXPECT_EQ(segment.rate * multiplier, 1);

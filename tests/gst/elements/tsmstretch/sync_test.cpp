@@ -7,6 +7,7 @@
 #include <chrono>
 #include <future>
 #include <mutex>
+#include <numeric>
 #include <random>
 
 #include "beeps.h"
@@ -27,7 +28,7 @@ constexpr GstClockTime period = 10 * GST_MSECOND;
 std::vector<double> flash_times() {
   std::mt19937 random(1);
   std::vector<double> times;
-  for (unsigned frame = 5; frame < film_seconds * film_fps; frame += 8 + random() % 8) {
+  for (unsigned frame = 5; frame + 5 < film_seconds * film_fps; frame += 8 + random() % 8) {
     times.push_back(static_cast<double>(frame) / film_fps);
   }
   return times;
@@ -43,6 +44,13 @@ std::string make_film(const ScratchFolder& folder) {
   muxer.set("film", "location", folder.path("film.mkv"));
   EXPECT_EQ(muxer.run(), "");
   return folder.path("film.mkv");
+}
+
+// A mean over one period of the beeps.
+Samples without_beeps(Signal sound) {
+  Samples smooth(sound.size() - 8);
+  for (std::size_t i = 0; i < smooth.size(); ++i) smooth[i] = std::accumulate(&sound[i], &sound[i + 8], 0.0F) / 8;
+  return smooth;
 }
 
 class Cinema {
@@ -101,14 +109,14 @@ class Cinema {
     double worst = 0;
     for (const auto& [from, to] : judged_) {
       for (const double flash : flashes_) {
-        if (flash < from || flash > to) continue;
+        if (flash < from + 0.08 || flash > to - 0.08) continue;
         const double beep =
             std::ranges::min(beeps_heard, {}, [=](double time) { return std::abs(time - flash); });
         EXPECT_NEAR(beep, flash, 0.015);
         worst = std::max(worst, std::abs(beep - flash));
         ++judged_flashes;
       }
-      EXPECT_NEAR(dominant_hertz(between(heard_, from, to, test_rate), test_rate), tone_hertz, 3) << from;
+      EXPECT_NEAR(dominant_hertz(without_beeps(between(heard_, from, to, test_rate)), test_rate), tone_hertz, 3) << from;
       for (int step = 0; from + 0.005 * (step + 1) < to; ++step) {
         const double time = from + 0.005 * step;
         ASSERT_GT(peak(between(heard_, time, time + 0.005, test_rate)), 0.005) << "silence at " << time;

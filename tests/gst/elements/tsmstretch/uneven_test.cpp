@@ -54,10 +54,9 @@ TEST_F(TimeMapElement, FollowsStreamTimeAfterASeekWithARate) {
 
 TEST_F(TimeMapElement, IsMirroredInReverse) {
   harness.start(mono, time_segment(0, 4, -1));
-  harness.feed_backward(Samples(input.rbegin(), input.rend()), seconds(4));
+  harness.feed_backward(input, seconds(4));
   harness.end();
   EXPECT_EQ(harness.output.frames, 3.8 * test_rate);
-  // The beeps lie at 3.5, 2 and 0.5 s, and play as they were made.
   expect_beeps_at({0.4, 1.3, 2.8});
 }
 
