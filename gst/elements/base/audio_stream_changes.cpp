@@ -29,7 +29,8 @@ bool AudioStream::tempo_is_controlled() const {
 // The value in the middle of an interval gives a ramp its true length.
 void AudioStream::follow_controllers(Nanoseconds elapsed) {
   if (!gst_object_has_active_control_bindings(object())) return;
-  gst_object_sync_values(object(), std::max<Nanoseconds>(playhead_.stream_time(elapsed + control_interval / 2), 0));
+  gst_object_sync_values(object(),
+                         std::max<Nanoseconds>(playhead_.stream_time(elapsed + control_interval / 2), 0));
 }
 
 // Between runs.

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "elements/base/audio_element.h"
 #include "elements/plugin.h"
 #include "elements/tsmstretch/stretch_properties.h"
@@ -5,6 +7,9 @@
 
 namespace tsm::gst {
 namespace {
+
+// The property takes all that scaletempo's does, which is more than the methods use.
+constexpr double longest_stride_seconds = 1;
 
 class TsmStretch final : public AudioElement<StretchProperties, Stretcher> {
  public:
@@ -29,6 +34,8 @@ class TsmStretch final : public AudioElement<StretchProperties, Stretcher> {
     StretchSettings stretch = settings().stretch;
     stretch.time_map = playback_map();
     stretch.tempo = stretch.time_map.key_points().empty() ? speed.total() : speed.tempo;
+    if (stretch.stride_seconds)
+      stretch.stride_seconds = std::min(*stretch.stride_seconds, longest_stride_seconds);
     skips_pauses_ = stretch.pause_tempo != 1;
     return std::make_unique<Stretcher>(format, stretch);
   }

@@ -19,8 +19,8 @@ void embed(Pipeline& playbin, Slot slot, const std::string& stretch) {
   GstElement* bin = gst_parse_bin_from_description(sink.c_str(), TRUE, nullptr);
   playbin.record(own(gst_bin_get_by_name(GST_BIN(bin), "out")).get());
   g_object_set(playbin.get(), "audio-sink", bin, nullptr);
-// Without software volume, which GStreamer 1.22 leaks.
-gst_util_set_object_arg(G_OBJECT(playbin.get()), "flags", "audio");
+  // Without software volume, which GStreamer 1.22 leaks.
+  gst_util_set_object_arg(G_OBJECT(playbin.get()), "flags", "audio");
   if (slot == Slot::audio_filter) {
     g_object_set(playbin.get(), "audio-filter", gst_parse_launch(stretch.c_str(), nullptr), nullptr);
   }

@@ -49,7 +49,8 @@ std::string make_film(const ScratchFolder& folder) {
 // A mean over one period of the beeps.
 Samples without_beeps(Signal sound) {
   Samples smooth(sound.size() - 8);
-  for (std::size_t i = 0; i < smooth.size(); ++i) smooth[i] = std::accumulate(&sound[i], &sound[i + 8], 0.0F) / 8;
+  for (std::size_t i = 0; i < smooth.size(); ++i)
+    smooth[i] = std::accumulate(&sound[i], &sound[i + 8], 0.0F) / 8;
   return smooth;
 }
 
@@ -116,7 +117,9 @@ class Cinema {
         worst = std::max(worst, std::abs(beep - flash));
         ++judged_flashes;
       }
-      EXPECT_NEAR(dominant_hertz(without_beeps(between(heard_, from, to, test_rate)), test_rate), tone_hertz, 3) << from;
+      EXPECT_NEAR(dominant_hertz(without_beeps(between(heard_, from, to, test_rate)), test_rate), tone_hertz,
+                  3)
+          << from;
       for (int step = 0; from + 0.005 * (step + 1) < to; ++step) {
         const double time = from + 0.005 * step;
         ASSERT_GT(peak(between(heard_, time, time + 0.005, test_rate)), 0.005) << "silence at " << time;
