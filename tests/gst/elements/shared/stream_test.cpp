@@ -1,4 +1,5 @@
 // The life of a stream.
+#include <algorithm>
 #include <random>
 
 #include "harness.h"
