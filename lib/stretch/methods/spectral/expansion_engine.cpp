@@ -33,7 +33,8 @@ class ExpansionEngine final : public Engine {
         fading_(format.channels, block_) {}
 
   [[nodiscard]] Reach reach() const noexcept override {
-    return {expander_.size(), expander_.size() + block_ + 2, block_};
+    // When the tempo drops, the old frames run on for one block before it is seen and one more to fade.
+    return {expander_.size(), expander_.size() + 2 * block_ + 2, block_};
   }
   [[nodiscard]] bool follows(Ratio tempo) const noexcept override { return is_whole_expansion(tempo); }
 

@@ -194,6 +194,16 @@ TEST(Expansion, GivesTheVeryWaveOfALongerTone) {
   }
 }
 
+TEST(Expansion, StaysWithinItsReachWhereverTheTempoDrops) {
+  const Samples input = tone(300, 0.06, 8000);
+  const std::unique_ptr<Engine> engine = make_engine({8000, 1}, variant_settings("expansion", 1));
+  for (int change = 100; change < 400; change += 7) {
+    FrameMap map;
+    map.change_tempo(change, Ratio(1, 20));
+    EXPECT_TRUE(all_finite(run_engine(*engine, input, map, {}, std::nanf("")))) << change;
+  }
+}
+
 TEST(Expansion, RefusesOtherTemposAndSaysWhichItTakes) {
   for (const double tempo : {2.0, 0.8, 2.0 / 3, 1.0 / 21}) {
     try {
