@@ -52,4 +52,5 @@ if have_conform
     dependencies: conform_parts_dep,
     override_options: conform_options,
     install: true)
+  install_man('tsm-conform.1')
 endif

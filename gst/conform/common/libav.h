@@ -94,6 +94,9 @@ inline std::span<AVChapter* const> chapters(const AVFormatContext& file) {
 std::span<const AVPacketSideData> side_data(const AVStream& stream);
 void copy_side_data(const AVStream& from, AVStream& to);
 
+/// Matroska stores Opus late by its delay, and readers take that off. FFmpeg 5.1 leaves the adding to us.
+inline constexpr bool matroska_muxer_adds_delay = LIBAVFORMAT_VERSION_MAJOR >= 60;
+
 /// What an encoder takes. An empty list means anything.
 struct EncoderAbilities {
   std::span<const AVSampleFormat> sample_formats;

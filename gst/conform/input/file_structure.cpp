@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <fstream>
+#include <utility>
 
 #include "common/text.h"
 
@@ -106,6 +107,17 @@ std::vector<Part> with_id(std::vector<Part> parts, std::uint64_t id) {
   return parts;
 }
 
+/// The boxes at the end of a path of names.
+std::vector<Part> boxes_at(PartReader& file, const Part& root, std::initializer_list<const char*> names) {
+  std::vector<Part> found{root};
+  for (const char* name : names) {
+    for (const Part& parent : std::exchange(found, {})) {
+      std::ranges::copy(with_id(file.boxes(parent), four_letters(name)), std::back_inserter(found));
+    }
+  }
+  return found;
+}
+
 std::uint64_t stated_size(PartReader& file) {
   const std::string magic = file.bytes(0, 4);
   // A program that writes to a pipe cannot go back to fill the size in, and leaves a huge one.
@@ -155,22 +167,23 @@ std::uint64_t missing_bytes(const std::string& path) {
 std::vector<std::string> mp4_track_titles(const std::string& path) {
   constexpr std::uint64_t longest_title = 4096;
   PartReader file(path);
-  const auto inside = [&](const Part& parent, const char* name) {
-    return with_id(file.boxes(parent), four_letters(name));
-  };
   std::vector<std::string> titles;
-  for (const Part& movie : inside(file.whole(), "moov")) {
-    for (const Part& track : inside(movie, "trak")) {
-      titles.emplace_back();
-      for (const Part& user_data : inside(track, "udta")) {
-        for (const Part& name : inside(user_data, "name")) {
-          const std::string text = file.bytes(name.begin, std::min(name.end - name.begin, longest_title));
-          titles.back() = text.substr(0, text.find('\0'));
-        }
-      }
+  for (const Part& track : boxes_at(file, file.whole(), {"moov", "trak"})) {
+    titles.emplace_back();
+    for (const Part& name : boxes_at(file, track, {"udta", "name"})) {
+      const std::string text = file.bytes(name.begin, std::min(name.end - name.begin, longest_title));
+      titles.back() = text.substr(0, text.find('\0'));
     }
   }
   return titles;
+}
+
+std::vector<std::uint64_t> mp4_enabled_flags(const std::string& path) {
+  PartReader file(path);
+  std::vector<std::uint64_t> positions;
+  for (const Part& header : boxes_at(file, file.whole(), {"moov", "trak", "tkhd"}))
+    positions.push_back(header.begin + 3);
+  return positions;
 }
 
 bool mp4_index_is_first(const std::string& path) {

@@ -1,6 +1,10 @@
 #include "output/output.h"
 
+#include <fstream>
+
+#include "common/failure.h"
 #include "common/text.h"
+#include "input/file_structure.h"
 
 namespace tsm::conform {
 
@@ -10,9 +14,11 @@ void Output::Close::operator()(AVFormatContext* file) const {
 }
 
 Output::Output(const Container& container, const StagedFile& file)
-    : container_(container), cannot_write_("cannot write " + in_quotes(file.path())) {
+    : container_(container),
+      path_(file.temporary_path()),
+      cannot_write_("cannot write " + in_quotes(file.path())) {
   AVFormatContext* context = nullptr;
-  const std::string address = "file:" + file.temporary_path();
+  const std::string address = "file:" + path_;
   check(avformat_alloc_output_context2(&context, nullptr, container.muxer, address.c_str()), cannot_write_);
   file_.reset(context);
   // FFmpeg 5.1 asks for this to put FLAC, TrueHD or Dolby Vision data into MP4.
@@ -54,14 +60,18 @@ void Output::begin(bool index_first) {
 }
 
 void Output::write(const AVStream& track, Packet packet) {
+  const bool matroska = container_.family == Container::Family::matroska;
+  const bool delayed = matroska && track.codecpar->codec_id == AV_CODEC_ID_OPUS;
+  if (delayed && !matroska_muxer_adds_delay && packet->pts != AV_NOPTS_VALUE) {
+    packet->dts = packet->pts += av_rescale_q(track.codecpar->initial_padding, {1, 48000}, packet->time_base);
+  }
   av_packet_rescale_ts(packet.get(), packet->time_base, track.time_base);
   packet->time_base = track.time_base;
   packet->stream_index = track.index;
   packet->pos = -1;
-  const bool matroska = container_.family == Container::Family::matroska;
   if (packet->dts != AV_NOPTS_VALUE) {
-    // Matroska has no times before 0, but for Opus, whose delay the muxer adds.
-    if (matroska && track.codecpar->codec_id != AV_CODEC_ID_OPUS)
+    // Matroska has no times before 0.
+    if (matroska && !(delayed && matroska_muxer_adds_delay))
       packet->pts = std::max<std::int64_t>(packet->pts, 0);
     // Rounding may put two packets on one tick, which only Matroska allows.
     std::int64_t& last = last_dts_[track.index];
@@ -75,6 +85,27 @@ void Output::write(const AVStream& track, Packet packet) {
 void Output::finish() {
   check(av_write_trailer(file_.get()), cannot_write_);
   check(avio_closep(&file_->pb), cannot_write_);
+  if (container_.family == Container::Family::mp4) switch_off_subtitles();
+}
+
+/// Where no subtitle track is the default, the muxer makes the first one so, and players then show it.
+void Output::switch_off_subtitles() {
+  const std::vector<std::uint64_t> flags = mp4_enabled_flags(path_);
+  std::fstream bytes(path_, std::ios::binary | std::ios::in | std::ios::out);
+  std::size_t written = 0;
+  for (const AVStream* track : streams(*file_)) {
+    // The muxer leaves these out of the list of tracks.
+    if ((track->disposition & AV_DISPOSITION_ATTACHED_PIC) != 0 || last_dts_[track->index] == AV_NOPTS_VALUE)
+      continue;
+    if (written == flags.size()) break;
+    const auto position = static_cast<std::streamoff>(flags[written++]);
+    if (track->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE &&
+        (track->disposition & AV_DISPOSITION_DEFAULT) == 0) {
+      const int old = bytes.seekg(position).get();
+      bytes.seekp(position).put(static_cast<char>(old & ~1));
+    }
+  }
+  if (!bytes.flush()) throw Failure(cannot_write_);
 }
 
 }  // namespace tsm::conform

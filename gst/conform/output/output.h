@@ -24,11 +24,14 @@ class Output {
   void finish();
 
  private:
+  void switch_off_subtitles();
+
   struct Close {
     void operator()(AVFormatContext* file) const;
   };
 
   const Container& container_;
+  std::string path_;
   std::string cannot_write_;
   std::unique_ptr<AVFormatContext, Close> file_;
   std::vector<std::int64_t> last_dts_;

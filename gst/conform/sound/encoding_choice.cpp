@@ -13,8 +13,8 @@ namespace {
 // In bits a second for each channel: what a track gets when it changes codec, and the least it ever gets.
 constexpr std::int64_t generous_channel_rate = 96000;
 constexpr std::int64_t least_channel_rate = 32000;
-/// Encoders of a variable bit rate land a few percent either side of what they are asked for.
-constexpr double bit_rate_headroom = 1.05;
+/// Encoders of a variable bit rate may land this far below what they are asked for.
+constexpr double bit_rate_headroom = 1.15;
 
 bool is_lossless(AVCodecID codec) {
   const AVCodecDescriptor* descriptor = avcodec_descriptor_get(codec);
@@ -69,10 +69,14 @@ std::uint64_t channel_mask_for(const AVCodec& codec, const SoundFormat& format) 
   constexpr std::uint64_t back = AV_CH_BACK_LEFT | AV_CH_BACK_RIGHT;
   const std::uint64_t surrounds = mask & (side | back);
   if ((surrounds != side && surrounds != back) || (mask & AV_CH_BACK_CENTER) != 0) return mask;
-  const std::string_view name = avcodec_get_name(codec.id);
-  if (listed(name, "aac opus vorbis alac")) return (mask & ~side) | back;
-  if (listed(name, "dts truehd")) return (mask & ~back) | side;
-  return mask;
+  // These state no list, or would write side surrounds in a way that few decoders read.
+  if (listed(avcodec_get_name(codec.id), "aac opus vorbis alac")) return (mask & ~side) | back;
+  const auto is_offered = [&](std::uint64_t other) {
+    return std::ranges::any_of(abilities_of(codec).layouts,
+                               [other](const AVChannelLayout& layout) { return layout.u.mask == other; });
+  };
+  const std::uint64_t swapped = mask ^ side ^ back;
+  return !is_offered(mask) && is_offered(swapped) ? swapped : mask;
 }
 
 /// The rates that a codec of fixed rates has, in kb/s.
@@ -103,8 +107,9 @@ class Chooser {
                                                                    : setup.survey.end - setup.survey.start);
     const double measured = seconds > 0 ? 8.0 * static_cast<double>(setup.survey.bytes) / seconds : 0;
     const std::int64_t stated = setup.source.codecpar->bit_rate;
-    const bool constant = listed(avcodec_get_name(source.codec), "ac3 eac3 dts mp2") && stated > 0 &&
-                          measured < static_cast<double>(stated) * bit_rate_headroom;
+    // Rounded durations put the measure a few percent off, so an exact statement is better.
+    const bool constant = listed(avcodec_get_name(source.codec), "ac3 eac3 dts mp2 mp3") &&
+                          measured < static_cast<double>(stated) * 1.05;
     source_rate_ = constant ? stated : std::max<std::int64_t>(stated, std::llround(measured));
   }
 
@@ -252,7 +257,8 @@ Encoding choose_encoding(const TrackSetup& setup, const SourceSound& source, con
     if (!encoding && other != "pcm" && find_encoder(other) == nullptr) fail_for_missing("encoder", other);
     if (!encoding) throw Failure(name + " cannot become " + other + ": " + chooser.refusal());
     // Naming a sound file is choosing its codec.
-    if (container.family != Container::Family::sound_only || beyond_encoder) {
+    if ((container.family != Container::Family::sound_only && std::string_view(container.muxer) != "ipod") ||
+        beyond_encoder) {
       setup.report.warn(name + " becomes " + avcodec_get_name(encoding->codec->id) + ", because " + reason);
     }
   }

@@ -8,9 +8,10 @@
 namespace tsm::conform {
 namespace {
 
-/// Just under one lost frame of DTS, the shortest among the usual codecs.
-constexpr double least_gap_seconds = 0.010;
-/// A gap moves all timestamps after it; jitter, of which Vorbis has 20 ms, comes back within this time.
+/// A real gap is at least one lost frame, which lasts from 11 ms in DTS to 32 ms in AC-3. Less is jitter.
+constexpr double least_jitter_seconds = 0.010;
+constexpr double most_jitter_seconds = 0.040;
+/// A gap moves all timestamps after it, and jitter comes back within this time.
 constexpr double look_ahead_seconds = 0.5;
 /// Beyond this a timestamp is taken to be damaged, not to ask for that much silence.
 constexpr double longest_gap_seconds = 6 * 3600;
@@ -51,7 +52,12 @@ void SoundReader::add(const AVFrame& frame) {
   }
   if (frame.pts != AV_NOPTS_VALUE)
     lateness_ = to_seconds(to_time(frame.pts, decoder_.stream().time_base)) - decoded_;
-  decoded_ += static_cast<double>(frame.nb_samples) / frame.sample_rate;
+  const double seconds = static_cast<double>(frame.nb_samples) / frame.sample_rate;
+  decoded_ += seconds;
+  // Muxers disagree by 20 ms about when a Vorbis frame begins.
+  const bool vorbis = decoder_.stream().codecpar->codec_id == AV_CODEC_ID_VORBIS;
+  jitter_ = std::clamp(vorbis ? most_jitter_seconds : std::max(jitter_, 0.9 * seconds), least_jitter_seconds,
+                       most_jitter_seconds);
   ahead_.push_back({converter_->to_samples(frame.extended_data, frame.nb_samples), lateness_});
   samples_ahead_ += ahead_.back().samples.size();
 }
@@ -76,10 +82,9 @@ void SoundReader::trim_padding() {
 
 /// What all the blocks ahead agree on: 0 unless all are late, or all are early.
 double SoundReader::lasting_lateness() const {
-  if (std::abs(ahead_.front().lateness - repaired_) < least_gap_seconds) return 0;
+  if (std::abs(ahead_.front().lateness - repaired_) <= jitter_) return 0;
   const auto [least, most] = std::ranges::minmax_element(ahead_, {}, &Block::lateness);
-  if (least->lateness - repaired_ < least_gap_seconds && most->lateness - repaired_ > -least_gap_seconds)
-    return 0;
+  if (least->lateness - repaired_ <= jitter_ && most->lateness - repaired_ >= -jitter_) return 0;
   return ahead_.front().lateness - repaired_;
 }
 

@@ -45,6 +45,7 @@ class SoundReader {
   double decoded_ = 0;
   double repaired_ = 0;
   double lateness_ = 0;
+  double jitter_ = 0;
   /// Frames of silence still to give or, if negative, of sound still to cut.
   std::int64_t repair_frames_ = 0;
 

@@ -177,8 +177,13 @@ std::int64_t SoundTrack::make_room_for_priming(Samples& head, std::int64_t start
   const int channels = encoding_.format.channels;
   const auto first_audible =
       std::ranges::find_if(head, [](float sample) { return std::abs(sample) > audible_level; });
-  const std::int64_t silent = std::min<std::int64_t>((first_audible - head.begin()) / channels, priming_);
-  const std::int64_t cut = std::max(silent, priming_ - start);
+  const std::int64_t silent = (first_audible - head.begin()) / channels;
+  // The old priming may have been skipped in decoding, and left room before the sound.
+  const std::int64_t old_start =
+      to_ticks(setup_.timeline(std::max(setup_.survey.start, Time())), {1, encoding_.format.sample_rate});
+  const std::int64_t cut_to_keep_start =
+      std::max<std::int64_t>(priming_ - std::max<std::int64_t>(start - old_start, 0), 0);
+  const std::int64_t cut = std::max(std::min(silent, cut_to_keep_start), priming_ - start);
   head.erase(head.begin(), head.begin() + std::min<std::int64_t>(cut * channels, std::ssize(head)));
   frames_lost_to_priming_ = cut - silent;
   return start + cut;

@@ -49,9 +49,13 @@ class FileRetimer {
   std::string run() && {
     std::string_view rest = editor_.text();
     while (!rest.empty()) {
-      const std::string_view line = take_until(rest, "\r\n");
-      const bool windows_end = rest.starts_with('\n') && line.data()[line.size()] == '\r';
-      if (windows_end) rest.remove_prefix(1);
+      const std::string_view line = rest.substr(0, rest.find_first_of("\r\n"));
+      rest.remove_prefix(line.size());
+      // The longest is what a Windows line end becomes when it is converted twice.
+      rest.remove_prefix(rest.starts_with("\r\r\n") ? 3
+                         : rest.starts_with("\r\n") ? 2
+                         : rest.empty()             ? 0
+                                                    : 1);
       ++line_number_;
       read_line(line);
     }
@@ -93,7 +97,9 @@ class FileRetimer {
       while (rest.starts_with('-')) rest = without_indent(rest.substr(1));
       if (rest.starts_with('>')) end = Stamp::read(without_indent(rest.substr(1)));
     }
-    if (start && end) {
+    // "02, 500" would keep its milliseconds unscaled.
+    if (start && end &&
+        line.substr(end->text.data() + end->text.size() - line.data()).find_first_of(",.:") != 0) {
       for (const Stamp& stamp : {*start, *end}) {
         editor_.replace(stamp.text, stamp.spell(timeline_(stamp.time), 3, kind_ == Kind::webvtt ? '.' : ','));
       }
