@@ -1,0 +1,13 @@
+if have_conform
+  test('conform-parsers',
+    executable('conform-parser-tests', 'parsers_test.cpp',
+      dependencies: [gtest_dep, conform_parts_dep], override_options: test_options),
+    protocol: 'gtest', suite: 'conform', timeout: 600)
+
+  foreach topic : ['command', 'formats', 'timing']
+    test('conform-' + topic, python,
+      args: pytest_args + ['--junitxml=' + test_reports / 'conform-' + topic + '.xml', files('test_' + topic + '.py')],
+      env: {'TSM_CONFORM': conform.full_path(), 'OPENBLAS_NUM_THREADS': '1'},
+      depends: conform, suite: 'conform', timeout: 900)
+  endforeach
+endif

@@ -1,0 +1,265 @@
+#include <gtest/gtest.h>
+
+#include <cstdlib>
+#include <fstream>
+#include <random>
+
+#include "common/failure.h"
+#include "common/frame_rate.h"
+#include "common/text.h"
+#include "input/file_structure.h"
+#include "output/staged_file.h"
+#include "picture/header_rate.h"
+#include "subtitles/subtitle_text.h"
+
+namespace tsm::conform {
+namespace {
+
+using namespace std::literals;
+
+const Timeline to_pal{Ratio(25, 24), {}};
+
+struct Sample {
+  std::string_view before;
+  std::string_view after;
+};
+
+constexpr Sample srt{
+    "1\n00:00:25,000 --> 01:02:30,000 X1:100\nAt 00:00:25,000 we go --> there\n\n"
+    "2\n 0:01:40.5-->0:01:41\n<00:00:25.000>\n\n",
+    "1\n00:00:24,000 --> 01:00:00,000 X1:100\nAt 00:00:25,000 we go --> there\n\n"
+    "2\n 0:01:36.480-->0:01:36,960\n<00:00:25.000>\n\n"};
+constexpr Sample webvtt{
+    "WEBVTT 00:25.000\n\nNOTE <00:25.000>\n\nid\n00:25.000 --> 00:00:50.000 line:25%\nA <00:37.500>b "
+    "<b>c</b>",
+    "WEBVTT 00:25.000\n\nNOTE <00:25.000>\n\nid\n00:24.000 --> 00:00:48.000 line:25%\nA <00:36.000>b "
+    "<b>c</b>"};
+constexpr Sample ass{
+    "[Script Info]\nTitle: 0:00:25.00\n[V4+ Styles]\nFormat: Start, End\n[Events]\nFormat: Layer, Style, "
+    "End, Start, Text\n"
+    "Comment: 0,A,0:00:50.00,0:00:25.00,x\n"
+    "Dialogue: 0,A,0:00:50.00,0:00:25.00,{\\k13}a{\\kf12\\fs25}b \\k25 0:00:25.00,"
+    "{\\fad(250,0)\\move(25,25,50,50,100,200)\\t(0,500,\\frz25)\\t(25,\\fs25)\\pos(25,25)}\n",
+    "[Script Info]\nTitle: 0:00:25.00\n[V4+ Styles]\nFormat: Start, End\n[Events]\nFormat: Layer, Style, "
+    "End, Start, Text\n"
+    "Comment: 0,A,0:00:48.00,0:00:24.00,x\n"
+    "Dialogue: 0,A,0:00:48.00,0:00:24.00,{\\k12}a{\\kf12\\fs25}b \\k25 0:00:25.00,"
+    "{\\fad(240,0)\\move(25,25,50,50,96,192)\\t(0,480,\\frz25)\\t(25,\\fs25)\\pos(25,25)}\n"};
+
+struct Form {
+  std::string_view mark;
+  std::size_t zeros_before;
+  std::size_t zeros_after;
+  /// Stands for each "A". In the wide forms it holds the bytes of a line end and a digit.
+  std::string_view foreign_letter;
+};
+
+std::string saved_as(std::string_view text, const Form& form, std::string_view line_end) {
+  std::string bytes(form.mark);
+  for (const char& letter : text) {
+    if (letter == 'A') bytes += form.foreign_letter;
+    for (const char unit : letter == '\n' ? line_end : std::string_view(&letter, 1)) {
+      bytes.append(form.zeros_before, '\0').append(1, unit).append(form.zeros_after, '\0');
+    }
+  }
+  return bytes;
+}
+
+constexpr std::array<Form, 9> forms{{{"", 0, 0, "\xe5"},
+                                     {"", 0, 0, "\x83\x5c"},
+                                     {"\xef\xbb\xbf", 0, 0, "\xc3\xa5"},
+                                     {"\xff\xfe", 0, 1, "\n0"},
+                                     {"\xfe\xff", 1, 0, "0\n"},
+                                     {"", 0, 1, "\n0"},
+                                     {"", 1, 0, "0\n"},
+                                     {"\xff\xfe\0\0"sv, 0, 3, "\n0\0\0"sv},
+                                     {"\0\0\xfe\xff"sv, 3, 0, "\0\0\x30\n"sv}}};
+
+TEST(Subtitles, OnlyTheTimesChangeInEveryEncodingAndLineEnd) {
+  for (const Sample& sample : {srt, webvtt, ass}) {
+    for (const Form& form : forms) {
+      for (const char* line_end : {"\n", "\r\n", "\r", "\r\r\n"}) {
+        EXPECT_EQ(retime_subtitle_file(saved_as(sample.before, form, line_end), to_pal),
+                  saved_as(sample.after, form, line_end));
+      }
+    }
+  }
+}
+
+TEST(Subtitles, HoursAppearWhenTheyAreNeeded) {
+  EXPECT_EQ(retime_subtitle_file("WEBVTT\n\n48:00.000 --> 57:36.000\n", {Ratio(24, 25), {}}),
+            "WEBVTT\n\n50:00.000 --> 01:00:00.000\n");
+}
+
+TEST(Subtitles, AnEditorsDashesAndSpacesAreTakenAsTheyAre) {
+  EXPECT_EQ(retime_subtitle_file("1\n\xe2\x80\x8e"
+                                 "00:00:25:000\xc2\xa0\xe2\x80\x94> 00:00:50,000\n",
+                                 to_pal),
+            "1\n\xe2\x80\x8e"
+            "00:00:24:000\xc2\xa0\xe2\x80\x94> 00:00:48,000\n");
+}
+
+std::string complaint_about(const std::string& text) {
+  try {
+    return "none: " + retime_subtitle_file(text, to_pal);
+  } catch (const Failure& failure) {
+    return failure.what();
+  }
+}
+
+TEST(Subtitles, ATimeThatCannotBeReadIsNeverLeftBehindInSilence) {
+  for (const char* line :
+       {"00:00:01,000 --> soon", "-00:00:01,000 --> 00:00:02,000", "00:00:61,000 --> 00:01:02,000",
+        "00:00:01:12 --> 00:00:02:00", "2 00:00:01,000 --> 00:00:02,000", "00.00.01 --> 00.00.02",
+        "9999999:00:00,000 --> 9999999:00:01,000", "00:00:01,000 --> 00:00:02, 500"}) {
+    EXPECT_TRUE(complaint_about("1\r\n00:00:00,000 --> 00:00:01,000\r\n\r\n"s + line).starts_with("line 4"))
+        << line;
+  }
+  EXPECT_TRUE(complaint_about("[Events]\nDialogue: 0,0:00:01.00").starts_with("line 2"));
+  EXPECT_EQ(complaint_about("{1}{25}MicroDVD"), "it has no SRT, WebVTT or ASS times");
+  EXPECT_EQ(complaint_about(""), "none: ");
+}
+
+TEST(FrameRates, EverySpellingOfAnNtscRateIsExact) {
+  for (const char* text :
+       {"23.976", "23,976", "23.98", "23.97", "23.980", "23.976024", "24000/1001", " 23.976 fps", "23.98p"}) {
+    EXPECT_EQ(parse_frame_rate(text), Ratio(24000, 1001)) << text;
+  }
+  EXPECT_EQ(parse_frame_rate("29.97"), Ratio(30000, 1001));
+  EXPECT_EQ(parse_frame_rate("59,94"), Ratio(60000, 1001));
+  EXPECT_EQ(parse_frame_rate("24.000"), Ratio(24, 1));
+  EXPECT_EQ(parse_frame_rate("23.9"), Ratio(239, 10));
+  EXPECT_EQ(parse_frame_rate("23.99"), Ratio(2399, 100));
+  EXPECT_EQ(parse_frame_rate("2997/125"), Ratio(2997, 125));
+  for (const char* text : {"", "0", "-25", "25/0", "25/", "1e1", "nan", "inf", "1001", "25x", "2,5.0"}) {
+    EXPECT_EQ(parse_frame_rate(text), std::nullopt) << text;
+  }
+}
+
+TEST(Durations, AreSecondsOrClockTimes) {
+  EXPECT_EQ(parse_time("90,5"), 90500ms);
+  EXPECT_EQ(parse_time("90:30"), 90min + 30s);
+  EXPECT_EQ(parse_time("1:30:00.250"), 90min + 250ms);
+  for (const char* text : {"", "-1", "1:60", "1.5:00", "1:00:00:00", "1:", "1001:00:00", "an hour"}) {
+    EXPECT_EQ(parse_time(text), std::nullopt) << text;
+  }
+}
+
+/// Seeded mutations of valid input. TSM_FUZZ_ROUNDS makes the run longer.
+class Fuzz : public ::testing::Test {
+ protected:
+  static long rounds() {
+    const char* text = std::getenv("TSM_FUZZ_ROUNDS");
+    return text != nullptr ? std::atol(text) : 5000;
+  }
+
+  std::size_t below(std::size_t limit) { return random_() % limit; }
+
+  std::string mutated(std::string bytes) {
+    constexpr std::array pieces{"9999999999999999999"sv,
+                                "999:"sv,
+                                "-->"sv,
+                                "\n"sv,
+                                "\r"sv,
+                                ","sv,
+                                "."sv,
+                                "-"sv,
+                                "{\\k"sv,
+                                "\\t("sv,
+                                "<"sv,
+                                "\0"sv,
+                                "\xff\xff\xff\xff"sv,
+                                "\0\0\0\1"sv};
+    for (std::size_t edits = 1 + below(5); edits > 0; --edits) {
+      const std::size_t at = below(bytes.size() + 1);
+      const std::array<std::string, 4> insertions{"", std::string(1, static_cast<char>(below(256))),
+                                                  std::string(pieces.at(below(pieces.size()))),
+                                                  bytes.substr(below(bytes.size() + 1), below(30))};
+      bytes.replace(at, below(20) == 0 ? bytes.size() : below(3), insertions.at(below(insertions.size())));
+    }
+    return bytes;
+  }
+
+ private:
+  std::mt19937 random_{2425};
+};
+
+std::string without_times(std::string text) {
+  std::erase_if(text,
+                [](char letter) { return "0123456789:,.+- \0"sv.find(letter) != std::string_view::npos; });
+  return text;
+}
+
+TEST_F(Fuzz, SubtitlesAreRefusedOrKeepAllButTheirTimes) {
+  const std::array timelines{to_pal, Timeline{Ratio(1, 20), {}},
+                             Timeline{Ratio(32, 1), TimeMap({{30s, 40s}})}};
+  long accepted = 0;
+  for (long round = 0; round < rounds(); ++round) {
+    const std::string bytes = mutated(
+        saved_as(std::array{srt, webvtt, ass}.at(below(3)).before, forms.at(below(forms.size())), "\r\n"));
+    try {
+      ASSERT_EQ(without_times(retime_subtitle_file(bytes, timelines.at(below(3)))), without_times(bytes));
+      ASSERT_EQ(retime_subtitle_file(bytes, {}), bytes);
+      ++accepted;
+    } catch (const Failure& failure) {
+      ASSERT_STRNE(failure.what(), "");
+    }
+  }
+  EXPECT_GT(accepted, rounds() / 5);
+}
+
+TEST_F(Fuzz, NumbersAreRefusedOrWithinTheirLimits) {
+  for (long round = 0; round < rounds(); ++round) {
+    const std::string text = mutated(std::array{"23.976", "24000/1001", "1:30:00,5"}.at(below(3)));
+    const double rate = parse_frame_rate(text).value_or(Ratio()).value();
+    ASSERT_TRUE(rate >= min_frame_rate * 0.999 && rate <= max_frame_rate * 1.001) << text;
+    const Time time = parse_time(text).value_or(Time());
+    ASSERT_TRUE(time >= Time() && time <= longest_time) << text;
+  }
+}
+
+TEST_F(Fuzz, FileStructuresNeverLeadOutsideTheFile) {
+  const std::array seeds{
+      "\0\0\0\x08"
+      "ftyp\0\0\0\x31moov\0\0\0\x29trak\0\0\0\x0ctkhd\0\0\0\3\0\0\0\x15udta\0\0\0\x0dnameTitle\0\0\0\x09mdat."s,
+      "\x1a\x45\xdf\xa3\x80\x18\x53\x80\x67\x8d\x10\x43\xa7\x70\x88\x45\xb9\x85\xb6\x83\x98\x81\x01"s};
+  const StagedFile file(::testing::TempDir() + "structure", true);
+  const std::string& path = file.temporary_path();
+  std::ofstream(path) << seeds[0];
+  ASSERT_EQ(mp4_track_titles(path), std::vector{"Title"s});
+  std::ofstream(path) << seeds[1];
+  ASSERT_TRUE(matroska_has_rich_chapters(path));
+  for (long round = 0; round < rounds() / 10; ++round) {
+    const std::string bytes = mutated(seeds.at(below(2)));
+    std::ofstream(path) << bytes;
+    ASSERT_LT(missing_bytes(path), std::uint64_t{1} << 57U);
+    ASSERT_LE(mp4_track_titles(path).size(), bytes.size() / 8);
+    ASSERT_FALSE(mp4_index_is_first(path) && matroska_has_rich_chapters(path));
+  }
+}
+
+TEST_F(Fuzz, StreamHeadersAreRefusedOrCorrected) {
+  capture_libav_log();
+  const std::string unit = "\x67\x42\xc0\x0a\xda\x7b\x01\x10\0\0\3\0\x10\0\0\3\3\0\xf1\x22\x6a"s;
+  const auto bytes_of = [](const std::string& text) {
+    return std::span(reinterpret_cast<const std::uint8_t*>(text.data()), text.size());
+  };
+  long corrected = 0;
+  for (long round = 0; round < rounds() / 10; ++round) {
+    const CodecParameters parameters(avcodec_parameters_alloc());
+    parameters->codec_id = below(4) == 0 ? AV_CODEC_ID_HEVC : AV_CODEC_ID_H264;
+    const std::string record = "\1\x42\xc0\x0a\xff\xe1\0\x15"s + unit + '\0';
+    set_extradata(*parameters, bytes_of(below(2) == 0 ? record : mutated(record)));
+    const Packet packet = packet_of(bytes_of(mutated("\0\0\0\x15"s + unit + "\0\0\0\2\x65\x88"s)));
+    try {
+      HeaderRate(*parameters, Ratio(25, 1), Ratio(25, 1)).correct(*packet);
+      ++corrected;
+    } catch (const Failure& failure) {
+      ASSERT_STRNE(failure.what(), "");
+    }
+  }
+  EXPECT_GT(corrected, 0);
+}
+
+}  // namespace
+}  // namespace tsm::conform
