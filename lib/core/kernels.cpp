@@ -10,20 +10,10 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "core/vector_loop.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace tsm::kernels::HWY_NAMESPACE {
-
-namespace hn = hwy::HWY_NAMESPACE;
-using Floats = hn::ScalableTag<float>;
-
-// Calls step(tag, index) with whole vectors, then with single lanes for the rest.
-template <typename Step>
-HWY_INLINE void for_each_vector(int count, Step step) {
-  const int lanes = static_cast<int>(hn::Lanes(Floats()));
-  int i = 0;
-  for (; i + lanes <= count; i += lanes) step(Floats(), i);
-  for (; i < count; ++i) step(hn::CappedTag<float, 1>(), i);
-}
 
 float dot(const float* a, const float* b, int count) {
   const Floats d;
@@ -97,6 +87,35 @@ void correlate(const float* pattern, int count, const float* signal, float* out,
   for (; lag < lags; ++lag) out[lag] = dot(pattern, signal + lag, count);
 }
 
+void halve(const float* samples, float* out, int count) {
+  for_each_vector(count, [=](auto d, int i) HWY_ATTR {
+    auto first = hn::Zero(d);
+    auto middle = first;
+    auto last = first;
+    auto unused = first;
+    hn::LoadInterleaved2(d, samples + 2 * i, first, middle);
+    hn::LoadInterleaved2(d, samples + 2 * i + 2, last, unused);
+    const auto sum = hn::MulAdd(middle, hn::Set(d, 2.0F), hn::Add(first, last));
+    hn::StoreU(hn::Mul(sum, hn::Set(d, 0.25F)), d, out + i);
+  });
+}
+
+float treble_power(const float* samples, int lag, int count) {
+  const auto squared_bend = [=](auto d, int i) HWY_ATTR {
+    const auto sides = hn::Add(hn::LoadU(d, samples + i), hn::LoadU(d, samples + i + 2 * lag));
+    const auto bend = hn::NegMulAdd(hn::Set(d, 2.0F), hn::LoadU(d, samples + i + lag), sides);
+    return hn::Mul(bend, bend);
+  };
+  const Floats d;
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  auto sums = hn::Zero(d);
+  int i = 0;
+  for (; i + lanes <= count; i += lanes) sums = hn::Add(sums, squared_bend(d, i));
+  float sum = hn::GetLane(hn::SumOfLanes(d, sums));
+  for (; i < count; ++i) sum += hn::GetLane(squared_bend(hn::CappedTag<float, 1>(), i));
+  return sum;
+}
+
 void sanitise(float* samples, float limit, int count) {
   for_each_vector(count, [=](auto d, int i) HWY_ATTR {
     const auto value = hn::LoadU(d, samples + i);
@@ -168,6 +187,16 @@ void cross_fade(const float* from, const float* to, const float* rise, float* ou
 HWY_EXPORT(correlate);
 void correlate(const float* pattern, int count, const float* signal, float* out, int lags) noexcept {
   HWY_DYNAMIC_DISPATCH(correlate)(pattern, count, signal, out, lags);
+}
+
+HWY_EXPORT(halve);
+void halve(const float* samples, float* out, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(halve)(samples, out, count);
+}
+
+HWY_EXPORT(treble_power);
+float treble_power(const float* samples, int lag, int count) noexcept {
+  return HWY_DYNAMIC_DISPATCH(treble_power)(samples, lag, count);
 }
 
 HWY_EXPORT(sanitise);

@@ -22,6 +22,12 @@ void cross_fade(const float* from, const float* to, const float* rise, float* ou
 /// out[lag] = dot(pattern, signal + lag, count), for each lag below `lags`.
 void correlate(const float* pattern, int count, const float* signal, float* out, int lags) noexcept;
 
+/// Halves the sample rate through the filter (1 2 1) / 4. Reads 2 * count + 2 samples.
+void halve(const float* samples, float* out, int count) noexcept;
+
+/// The sum of `count` squared second differences, of samples `lag` apart. Reads count + 2 * lag samples.
+float treble_power(const float* samples, int lag, int count) noexcept;
+
 /// Sets samples that are not finite to 0, and holds the rest within +-limit.
 void sanitise(float* samples, float limit, int count) noexcept;
 

@@ -18,14 +18,17 @@ constexpr int dead_to_live = 4;
 }  // namespace
 
 SampleQueue::SampleQueue(int channels, int capacity)
-    : capacity_(capacity), rows_(channels, capacity + slack) {}
+    : channels_(channels),
+      capacity_(capacity),
+      stride_(capacity + slack),
+      samples_(std::make_unique_for_overwrite<float[]>(stride_ * channels)) {}
 
 void SampleQueue::reset(std::int64_t position) noexcept { origin_ = begin_ = end_ = position; }
 
 void SampleQueue::extend(int frames) noexcept {
   assert(frames >= 0 && frames <= room());
-  if (end_ + frames - origin_ > rows_.length() || begin_ - origin_ > dead_to_live * size() + slack) {
-    for (int c = 0; c < channels(); ++c) std::memmove(rows_[c].data(), at(c, begin_), size() * sizeof(float));
+  if (end_ + frames - origin_ > capacity_ + slack || begin_ - origin_ > dead_to_live * size() + slack) {
+    for (int c = 0; c < channels(); ++c) std::memmove(at(c, origin_), at(c, begin_), size() * sizeof(float));
     origin_ = begin_;
   }
   end_ += frames;
@@ -34,7 +37,7 @@ void SampleQueue::extend(int frames) noexcept {
 void SampleQueue::append(std::span<const float> samples, float limit) noexcept {
   const int frames = static_cast<int>(samples.size() / channels());
   extend(frames);
-  kernels::deinterleave(samples.data(), channels(), at(0, end_ - frames), rows_.stride(), frames);
+  kernels::deinterleave(samples.data(), channels(), at(0, end_ - frames), stride_, frames);
   for (int c = 0; c < channels(); ++c) kernels::sanitise(at(c, end_ - frames), limit, frames);
 }
 
@@ -46,7 +49,7 @@ void SampleQueue::append_silence(int frames) noexcept {
 void SampleQueue::copy_to(std::span<float> samples, std::int64_t position) const noexcept {
   const int frames = static_cast<int>(samples.size() / channels());
   assert(position >= begin_ && position + frames <= end_);
-  kernels::interleave(at(0, position), rows_.stride(), channels(), samples.data(), frames);
+  kernels::interleave(at(0, position), stride_, channels(), samples.data(), frames);
 }
 
 void SampleQueue::discard_before(std::int64_t position) noexcept {

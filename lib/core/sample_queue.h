@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <span>
 
 #include "core/aligned.h"
@@ -18,7 +19,7 @@ class SampleQueue {
  public:
   SampleQueue(int channels, int capacity);
 
-  [[nodiscard]] int channels() const noexcept { return rows_.count(); }
+  [[nodiscard]] int channels() const noexcept { return channels_; }
   [[nodiscard]] std::int64_t begin() const noexcept { return begin_; }
   [[nodiscard]] std::int64_t end() const noexcept { return end_; }
   [[nodiscard]] int size() const noexcept { return static_cast<int>(end_ - begin_); }
@@ -26,10 +27,10 @@ class SampleQueue {
 
   /// Valid from begin() to end(), until the next append.
   [[nodiscard]] const float* at(int channel, std::int64_t position) const noexcept {
-    return rows_[channel].data() + (position - origin_);
+    return samples_.get() + stride_ * channel + (position - origin_);
   }
   float* at(int channel, std::int64_t position) noexcept {
-    return rows_[channel].data() + (position - origin_);
+    return samples_.get() + stride_ * channel + (position - origin_);
   }
 
   /// Empties the queue; the next frame appended gets `position`.
@@ -47,8 +48,11 @@ class SampleQueue {
   void discard_before(std::int64_t position) noexcept;
 
  private:
+  int channels_;
   int capacity_;
-  Rows<float> rows_;
+  std::size_t stride_;
+  // Not filled at first, so that room kept for extreme tempos takes no memory until it is used.
+  std::unique_ptr<float[]> samples_;
   std::int64_t origin_ = 0;  // the position of each row's first element
   std::int64_t begin_ = 0;
   std::int64_t end_ = 0;

@@ -1,1 +1,9 @@
-lib_sources += files('auto_engine.cpp')
+lib_sources += files(
+  'auto_engine.cpp',
+  'grain_kernels.cpp',
+  'grain_planner.cpp',
+  'joiner.cpp',
+  'ladder.cpp',
+  'phase_turner.cpp',
+  'splice_finder.cpp',
+)

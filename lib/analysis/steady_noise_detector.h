@@ -1,0 +1,27 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace tsm {
+
+/// Tells when a sound is steady noise and nothing else, such as hiss, wind or rain: its average spectrum has
+/// no peak, and no band changes in level.
+class SteadyNoiseDetector {
+ public:
+  explicit SteadyNoiseDetector(int bins);
+
+  void reset() noexcept;
+  /// `novelty` is the share of this spectrum's window that the last one did not cover.
+  void take(std::span<const float> magnitudes, float novelty) noexcept;
+  [[nodiscard]] bool steady_noise() const noexcept;
+
+ private:
+  [[nodiscard]] bool level_holds(std::span<const float> magnitudes) const noexcept;
+  [[nodiscard]] bool has_peak() const noexcept;
+
+  std::vector<float> average_;
+  float windows_ = 0;  // for how many window lengths the sound has been steady
+};
+
+}  // namespace tsm

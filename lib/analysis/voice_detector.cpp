@@ -1,0 +1,150 @@
+#include "analysis/voice_detector.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/format.h"
+#include "core/kernels.h"
+
+namespace tsm {
+namespace {
+
+constexpr double voice_step_seconds = 0.02;
+constexpr double voice_window_seconds = 0.02;
+constexpr double longest_period_seconds = 0.016;
+constexpr int lowest_voice_rate = 5000;
+// Takes a little off the bass, where drums have a pitch too.
+constexpr float voice_emphasis = 0.3F;
+
+// Normalised correlation at the period, and how much less a shorter period may have and still be taken.
+constexpr float least_clarity = 0.7F;
+constexpr float octave_margin = 0.1F;
+
+// Relative change of the period from one frame to the next: 0.3 % is 2.6 semitones a second.
+constexpr float most_held_change = 0.003F;
+constexpr float least_glide = 0.006F;
+constexpr float most_glide = 0.1F;
+constexpr float highest_speech_hertz = 400;
+// A drum's pitch glides too, but only while its level falls to less than this in each frame.
+constexpr float least_sustain = 0.9F;
+
+constexpr float evidence_kept = 0.98F;  // in each frame: a memory of one second
+constexpr float held_weight = 0.5F;
+// As shares of all recent sound: how far gliding must outweigh held notes, and the least gliding there is.
+constexpr float lead_to_begin = 0.06F;
+constexpr float lead_to_go_on = -0.03F;
+constexpr float least_gliding = 0.015F;
+
+// A voice counts as sounding for this many frames before and after it is heard.
+constexpr int near_frames = 4;
+
+// The quietest recent frame over the loudest: -28 dB and -32 dB.
+constexpr float floor_to_begin = 0.04F;
+constexpr float floor_to_go_on = 0.025F;
+
+}  // namespace
+
+VoiceDetector::VoiceDetector(Format format)
+    : decimator_(format, lowest_voice_rate, 2 * (voice_window_seconds + longest_period_seconds)),
+      low_rate_(static_cast<float>(format.sample_rate) / decimator_.factor()),
+      step_(frames_in(voice_step_seconds, format)),
+      window_(static_cast<int>(voice_window_seconds * low_rate_)),
+      match_(static_cast<int>(longest_period_seconds * low_rate_)) {}
+
+void VoiceDetector::start(std::int64_t position) noexcept {
+  position_ = position;
+  last_ = {};
+  last_glide_ = gliding_ = held_ = total_ = 0;
+  frames_ = sounding_ = 0;
+  speaking_ = accompanied_ = false;
+}
+
+void VoiceDetector::advance(const SampleQueue& input, std::int64_t horizon) noexcept {
+  position_ = std::max(position_, input.begin());
+  const int span = decimator_.frames_for(window_ + static_cast<int>(match_.size()) + 1);
+  for (; position_ + span <= horizon; position_ += step_) {
+    const Frame frame = measure(input);
+    const bool moving_pitch = weigh_pitch(frame);
+    const bool loud = weigh_level(frame.level);
+    sounding_ = sounding_ << 1 | static_cast<unsigned>(moving_pitch || loud);
+    last_ = frame;
+  }
+}
+
+VoiceDetector::Frame VoiceDetector::measure(const SampleQueue& input) noexcept {
+  const int lags = static_cast<int>(match_.size());
+  const int channel = leading_channel(input, position_, step_);
+  const std::span<float> low = decimator_.decimate(input.at(channel, position_), window_ + lags + 1);
+  for (int i = 0; i < window_ + lags; ++i) low[i] = low[i + 1] - voice_emphasis * low[i];
+
+  kernels::correlate(low.data(), window_, low.data(), match_.data(), lags);
+  const float own = match_[0];
+  if (own < 1e-12F) return {};
+  // The mean of the two powers, where a correlation has their geometric mean, saves a root for each lag.
+  float power = own;
+  for (int lag = 0; lag < lags; ++lag) {
+    match_[lag] *= 2 / (own + std::max(power, 0.0F));
+    power += low[lag + window_] * low[lag + window_] - low[lag] * low[lag];
+  }
+  return {std::sqrt(own), clearest_period() / low_rate_};
+}
+
+float VoiceDetector::clearest_period() const noexcept {
+  float period = 0;
+  float needed = least_clarity;
+  for (std::size_t lag = 3; lag + 1 < match_.size(); ++lag) {
+    const float before = match_[lag - 1];
+    const float after = match_[lag + 1];
+    if (match_[lag] < needed - octave_margin || match_[lag] <= before || match_[lag] < after) continue;
+    const float shift = 0.5F * (before - after) / (before - 2 * match_[lag] + after - 1e-9F);
+    const float clarity = match_[lag] - 0.25F * (before - after) * shift;
+    if (clarity > needed) {
+      needed = clarity + octave_margin;
+      period = static_cast<float>(lag) + shift;
+    }
+  }
+  return period;
+}
+
+bool VoiceDetector::weigh_pitch(Frame frame) noexcept {
+  gliding_ *= evidence_kept;
+  held_ *= evidence_kept;
+  total_ = total_ * evidence_kept + frame.level;
+  float glide = 0;
+  if (frame.period > 0 && last_.period > 0) {
+    const float change = frame.period / last_.period - 1;
+    if (std::abs(change) < most_held_change || frame.period * highest_speech_hertz < 1) {
+      held_ += frame.level;
+    } else if (std::abs(change) > least_glide && std::abs(change) < most_glide) {
+      glide = change;
+      // The period of a beating chord jitters, but does not keep its direction.
+      const float weight = last_glide_ == 0 ? 0.5F : glide * last_glide_ > 0 ? 1 : -0.5F;
+      if (frame.level > least_sustain * last_.level) gliding_ += weight * frame.level;
+    }
+  }
+  last_glide_ = glide;
+  speaking_ = gliding_ - held_weight * held_ > (speaking_ ? lead_to_go_on : lead_to_begin) * total_ &&
+              gliding_ > least_gliding * total_;
+  return glide != 0;
+}
+
+bool VoiceDetector::weigh_level(float level) noexcept {
+  levels_[frames_++ % levels_.size()] = level;
+  const auto [floor, peak] = std::ranges::minmax(std::span(levels_).first(std::min(frames_, levels_.size())));
+  peak_ = peak;
+  accompanied_ = floor > (accompanied_ ? floor_to_go_on : floor_to_begin) * peak;
+  return level * level > floor * peak;
+}
+
+float VoiceDetector::loudness_at(std::int64_t position) const noexcept {
+  const auto age = static_cast<std::size_t>(std::max<std::int64_t>((position_ - position - 1) / step_, 0));
+  if (age >= std::min(frames_, levels_.size()) || peak_ == 0) return 0;
+  return levels_[(frames_ - 1 - age) % levels_.size()] / peak_;
+}
+
+bool VoiceDetector::sounds_near(std::int64_t position) const noexcept {
+  const auto age = static_cast<int>(std::clamp<std::int64_t>((position_ - position) / step_, 0, 32));
+  return (sounding_ << near_frames >> age & ((2U << 2 * near_frames) - 1)) != 0;
+}
+
+}  // namespace tsm

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "analysis/decimator.h"
+
+namespace tsm {
+
+/// Tells speech from music. Both can be periodic, but a speaker's pitch glides where a player holds a note.
+class VoiceDetector {
+ public:
+  explicit VoiceDetector(Format format);
+
+  /// Forgets the past and goes on from `position`.
+  void start(std::int64_t position) noexcept;
+  /// Takes in the input up to `horizon`, skipping what has left the queue.
+  void advance(const SampleQueue& input, std::int64_t horizon) noexcept;
+
+  [[nodiscard]] bool speaking() const noexcept { return speaking_; }
+  /// Whether the sound keeps up its level between the syllables, as it does over music.
+  [[nodiscard]] bool accompanied() const noexcept { return accompanied_; }
+  /// Whether the voice, and not just its accompaniment, sounds at a recent position.
+  [[nodiscard]] bool sounds_near(std::int64_t position) const noexcept;
+  /// The level at a recent position, as a share of the recent peak.
+  [[nodiscard]] float loudness_at(std::int64_t position) const noexcept;
+
+ private:
+  struct Frame {
+    float level = 0;
+    /// In seconds, or 0 where the sound is not periodic.
+    float period = 0;
+  };
+
+  Frame measure(const SampleQueue& input) noexcept;
+  [[nodiscard]] float clearest_period() const noexcept;
+  /// Each returns whether the frame itself looks like a voice.
+  bool weigh_pitch(Frame frame) noexcept;
+  bool weigh_level(float level) noexcept;
+
+  Decimator decimator_;
+  float low_rate_;
+  int step_;
+  int window_;  // in decimated samples
+  AlignedVector<float> match_;
+
+  std::int64_t position_ = 0;
+  Frame last_;
+  float last_glide_ = 0;
+  // Recent sums of the frames' levels.
+  float gliding_ = 0;
+  float held_ = 0;
+  float total_ = 0;
+  std::array<float, 75> levels_{};  // of the last 1.5 seconds, in which a speaker pauses
+  std::size_t frames_ = 0;
+  float peak_ = 0;
+  std::uint64_t sounding_ = 0;  // a bit for each frame, the newest lowest
+  bool speaking_ = false;
+  bool accompanied_ = false;
+};
+
+}  // namespace tsm

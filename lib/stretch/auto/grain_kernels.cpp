@@ -1,0 +1,242 @@
+#include "stretch/auto/grain_kernels.h"
+
+#include <numbers>
+
+#include "core/simd_targets.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "stretch/auto/grain_kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+// These need the two above.
+#include <hwy/contrib/math/math-inl.h>
+
+#include "core/vector_loop.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace tsm::kernels::HWY_NAMESPACE {
+
+constexpr float full_turn = 2 * std::numbers::pi_v<float>;
+// Keeps silence from dividing by zero, and its square is still a normal number.
+constexpr float tiny = 1e-18F;
+
+template <typename D, typename V>
+HWY_INLINE void load_complex(D d, const Complex* values, V& real, V& imag) {
+  hn::LoadInterleaved2(d, reinterpret_cast<const float*>(values), real, imag);
+}
+
+// The argument of a complex number, in turns.
+template <typename D, typename V>
+HWY_INLINE V turns_of(D d, V real, V imag) {
+  const V across = hn::Abs(real);
+  const V up = hn::Abs(imag);
+  const V slope = hn::Div(hn::Min(across, up), hn::Add(hn::Max(across, up), hn::Set(d, tiny)));
+  V turns = hn::Mul(hn::Atan(d, slope), hn::Set(d, 1 / full_turn));
+  turns = hn::IfThenElse(hn::Gt(up, across), hn::Sub(hn::Set(d, 0.25F), turns), turns);
+  turns = hn::IfThenElse(hn::Lt(real, hn::Zero(d)), hn::Sub(hn::Set(d, 0.5F), turns), turns);
+  return hn::CopySign(turns, imag);
+}
+
+template <typename V>
+HWY_INLINE V fraction(V turns) {
+  return hn::Sub(turns, hn::Round(turns));
+}
+
+// Where sample i of `count` lies in a fade, from 0 to 1.
+template <typename D>
+HWY_INLINE auto progress(D d, int i, int count) {
+  return hn::Mul(hn::Iota(d, static_cast<float>(i) + 0.5F), hn::Set(d, 1 / static_cast<float>(count)));
+}
+
+void add_channel(const Complex* now, const Complex* before, float* power, Split advance, int bins) {
+  for_each_vector(bins, [=](auto d, int k) HWY_ATTR {
+    auto a = hn::Zero(d);
+    auto b = a;
+    auto x = a;
+    auto y = a;
+    load_complex(d, now + k, a, b);
+    load_complex(d, before + k, x, y);
+    hn::StoreU(hn::MulAdd(a, a, hn::MulAdd(b, b, hn::LoadU(d, power + k))), d, power + k);
+    hn::StoreU(hn::MulAdd(a, x, hn::MulAdd(b, y, hn::LoadU(d, advance.real + k))), d, advance.real + k);
+    hn::StoreU(hn::MulAdd(b, x, hn::NegMulAdd(a, y, hn::LoadU(d, advance.imag + k))), d, advance.imag + k);
+  });
+}
+
+void take_roots(float* values, int count) {
+  for_each_vector(
+      count, [=](auto d, int i) HWY_ATTR { hn::StoreU(hn::Sqrt(hn::LoadU(d, values + i)), d, values + i); });
+}
+
+void continue_rotations(const float* magnitude, Split advance, Step step, Split rotation, int bins) {
+  const float measured_per_bin = static_cast<float>(step.measured) / static_cast<float>(step.fft_size);
+  const float gained_per_bin = static_cast<float>(step.gained) / static_cast<float>(step.fft_size);
+  const float gained_per_measured = static_cast<float>(step.gained) / static_cast<float>(step.measured);
+  for_each_vector(bins, [=](auto d, int k) HWY_ATTR {
+    // Exact for one partial under a Hann window.
+    const auto below = hn::LoadU(d, magnitude + k - 1);
+    const auto above = hn::LoadU(d, magnitude + k + 1);
+    const auto mean = hn::MulAdd(hn::Add(below, above), hn::Set(d, 0.5F), hn::LoadU(d, magnitude + k));
+    const auto shift = hn::Div(hn::Sub(above, below), hn::Add(mean, hn::Set(d, tiny)));
+    const auto bin = hn::Add(hn::Iota(d, static_cast<float>(k)), shift);
+
+    const auto seen = turns_of(d, hn::LoadU(d, advance.real + k), hn::LoadU(d, advance.imag + k));
+    const auto surplus = fraction(hn::NegMulAdd(bin, hn::Set(d, measured_per_bin), seen));
+    const auto fine = hn::Mul(surplus, hn::Set(d, gained_per_measured));
+    const auto turns = fraction(hn::MulAdd(bin, hn::Set(d, gained_per_bin), fine));
+    const auto angle = hn::Mul(turns, hn::Set(d, full_turn));
+    const auto cosine = hn::Cos(d, angle);
+    const auto sine = hn::Sin(d, angle);
+    const auto real = hn::LoadU(d, rotation.real + k);
+    const auto imag = hn::LoadU(d, rotation.imag + k);
+    hn::StoreU(hn::NegMulAdd(imag, sine, hn::Mul(real, cosine)), d, rotation.real + k);
+    hn::StoreU(hn::MulAdd(real, sine, hn::Mul(imag, cosine)), d, rotation.imag + k);
+  });
+}
+
+// |real + i imag| within 4 %, also for values whose squares may not fit a float.
+template <typename D, typename V>
+HWY_INLINE V rough_length(D d, V real, V imag) {
+  const V most = hn::Max(hn::Abs(real), hn::Abs(imag));
+  const V least = hn::Min(hn::Abs(real), hn::Abs(imag));
+  return hn::MulAdd(most, hn::Set(d, 0.96F), hn::Mul(least, hn::Set(d, 0.4F)));
+}
+
+void weigh_rotations(const float* magnitude, Split advance, Split rotation, Pulls pulls, float* settled,
+                     float* weight, float* link, Split wish, int bins) {
+  for_each_vector(bins, [=](auto d, int k) HWY_ATTR {
+    const auto now = hn::LoadU(d, magnitude + k);
+    const auto old = hn::LoadU(d, settled + k);
+    const auto onward = rough_length(d, hn::LoadU(d, advance.real + k), hn::LoadU(d, advance.imag + k));
+    const auto above = [=](float ratio) HWY_ATTR {
+      return hn::ZeroIfNegative(hn::NegMulAdd(old, hn::Set(d, ratio), now));
+    };
+    const auto bin = hn::Iota(d, static_cast<float>(k));
+    const auto squared = hn::MulAdd(bin, bin, hn::Set(d, tiny));
+    const auto treble = hn::Div(hn::Mul(squared, hn::Set(d, pulls.fresh)),
+                                hn::Add(squared, hn::Set(d, pulls.knee * pulls.knee)));
+    auto pull = hn::MulAdd(above(fresh_ratio), treble, hn::Mul(now, hn::Set(d, pulls.home)));
+    pull = hn::MulAdd(hn::MulAdd(above(brand_new_ratio), hn::Set(d, pulls.brand_new), pull), now,
+                      hn::Set(d, tiny));
+    auto real = pull;
+    auto imag = hn::Zero(d);
+    if (pulls.delay != 0) {
+      const auto angle = hn::Mul(fraction(hn::Mul(bin, hn::Set(d, -pulls.delay))), hn::Set(d, full_turn));
+      real = hn::Mul(pull, hn::Cos(d, angle));
+      imag = hn::Mul(pull, hn::Sin(d, angle));
+    }
+    hn::StoreU(hn::Add(onward, pull), d, weight + k);
+    hn::StoreU(hn::MulAdd(onward, hn::LoadU(d, rotation.real + k), real), d, wish.real + k);
+    hn::StoreU(hn::MulAdd(onward, hn::LoadU(d, rotation.imag + k), imag), d, wish.imag + k);
+    hn::StoreU(hn::Mul(hn::Mul(now, hn::Set(d, pulls.link)), hn::LoadU(d, magnitude + k + 1)), d, link + k);
+    hn::StoreU(hn::Min(now, hn::MulAdd(hn::Sub(now, old), hn::Set(d, pulls.settling), old)), d, settled + k);
+  });
+  link[bins - 1] = 0;
+}
+
+void normalise(Split values, Split unit, int count) {
+  for_each_vector(count, [=](auto d, int i) HWY_ATTR {
+    const auto real = hn::LoadU(d, values.real + i);
+    const auto imag = hn::LoadU(d, values.imag + i);
+    const auto squared = hn::MulAdd(real, real, hn::Mul(imag, imag));
+    const auto clear = hn::Gt(squared, hn::Set(d, tiny));
+    const auto one = hn::Set(d, 1.0F);
+    const auto scale = hn::Div(one, hn::Sqrt(hn::Max(squared, hn::Set(d, tiny))));
+    hn::StoreU(hn::IfThenElse(clear, hn::Mul(real, scale), one), d, unit.real + i);
+    hn::StoreU(hn::IfThenElseZero(clear, hn::Mul(imag, scale)), d, unit.imag + i);
+  });
+}
+
+void rotate(const Complex* spectrum, Split rotation, Complex* out, int bins) {
+  for_each_vector(bins, [=](auto d, int k) HWY_ATTR {
+    auto real = hn::Zero(d);
+    auto imag = real;
+    load_complex(d, spectrum + k, real, imag);
+    const auto cosine = hn::LoadU(d, rotation.real + k);
+    const auto sine = hn::LoadU(d, rotation.imag + k);
+    hn::StoreInterleaved2(hn::NegMulAdd(imag, sine, hn::Mul(real, cosine)),
+                          hn::MulAdd(real, sine, hn::Mul(imag, cosine)), d,
+                          reinterpret_cast<float*>(out + k));
+  });
+}
+
+void add_overlap(const float* from, const float* to, int count, Overlap& sums) {
+  const Floats d;
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  auto from_power = hn::Zero(d);
+  auto to_power = from_power;
+  auto shared = from_power;
+  // The last few samples have next to no weight.
+  for (int i = 0; i + lanes <= count; i += lanes) {
+    const auto part = progress(d, i, count);
+    const auto both = hn::NegMulAdd(part, part, part);
+    const auto a = hn::Mul(both, hn::LoadU(d, from + i));
+    const auto b = hn::Mul(both, hn::LoadU(d, to + i));
+    from_power = hn::MulAdd(a, a, from_power);
+    to_power = hn::MulAdd(b, b, to_power);
+    shared = hn::MulAdd(a, b, shared);
+  }
+  sums.from_power += hn::GetLane(hn::SumOfLanes(d, from_power));
+  sums.to_power += hn::GetLane(hn::SumOfLanes(d, to_power));
+  sums.shared += hn::GetLane(hn::SumOfLanes(d, shared));
+}
+
+void join(const float* from, const float* to, float likeness, float* out, int count) {
+  for_each_vector(count, [=](auto d, int i) HWY_ATTR {
+    const auto part = progress(d, i, count);
+    const auto rise = hn::Mul(hn::Mul(part, part), hn::NegMulAdd(part, hn::Set(d, 2.0F), hn::Set(d, 3.0F)));
+    const auto both = hn::NegMulAdd(rise, rise, rise);
+    const auto power = hn::NegMulAdd(both, hn::Set(d, 2 - 2 * likeness), hn::Set(d, 1.0F));
+    const auto start = hn::LoadU(d, from + i);
+    const auto faded = hn::MulAdd(hn::Sub(hn::LoadU(d, to + i), start), rise, start);
+    hn::StoreU(hn::Div(faded, hn::Sqrt(power)), d, out + i);
+  });
+}
+
+}  // namespace tsm::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace tsm::kernels {
+
+HWY_EXPORT(add_channel);
+void add_channel(const Complex* now, const Complex* before, float* power, Split advance, int bins) noexcept {
+  HWY_DYNAMIC_DISPATCH(add_channel)(now, before, power, advance, bins);
+}
+
+HWY_EXPORT(take_roots);
+void take_roots(float* values, int count) noexcept { HWY_DYNAMIC_DISPATCH(take_roots)(values, count); }
+
+HWY_EXPORT(continue_rotations);
+void continue_rotations(const float* magnitude, Split advance, Step step, Split rotation, int bins) noexcept {
+  HWY_DYNAMIC_DISPATCH(continue_rotations)(magnitude, advance, step, rotation, bins);
+}
+
+HWY_EXPORT(weigh_rotations);
+void weigh_rotations(const float* magnitude, Split advance, Split rotation, Pulls pulls, float* settled,
+                     float* weight, float* link, Split wish, int bins) noexcept {
+  HWY_DYNAMIC_DISPATCH(weigh_rotations)
+  (magnitude, advance, rotation, pulls, settled, weight, link, wish, bins);
+}
+
+HWY_EXPORT(normalise);
+void normalise(Split values, Split unit, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(normalise)(values, unit, count);
+}
+
+HWY_EXPORT(rotate);
+void rotate(const Complex* spectrum, Split rotation, Complex* out, int bins) noexcept {
+  HWY_DYNAMIC_DISPATCH(rotate)(spectrum, rotation, out, bins);
+}
+
+HWY_EXPORT(add_overlap);
+void add_overlap(const float* from, const float* to, int count, Overlap& sums) noexcept {
+  HWY_DYNAMIC_DISPATCH(add_overlap)(from, to, count, sums);
+}
+
+HWY_EXPORT(join);
+void join(const float* from, const float* to, float likeness, float* out, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(join)(from, to, likeness, out, count);
+}
+
+}  // namespace tsm::kernels
+#endif
