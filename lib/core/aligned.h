@@ -28,6 +28,15 @@ struct AlignedAllocator {
   friend bool operator==(AlignedAllocator, AlignedAllocator) { return true; }
 };
 
+/// Leaves new elements without a value.
+template <typename T>
+struct UnfilledAllocator : AlignedAllocator<T> {
+  template <typename U>
+  void construct(U* place) noexcept {
+    ::new (static_cast<void*>(place)) U;
+  }
+};
+
 template <typename T>
 using AlignedVector = std::vector<T, AlignedAllocator<T>>;
 

@@ -18,10 +18,7 @@ constexpr int dead_to_live = 4;
 }  // namespace
 
 SampleQueue::SampleQueue(int channels, int capacity)
-    : channels_(channels),
-      capacity_(capacity),
-      stride_(capacity + slack),
-      samples_(std::make_unique_for_overwrite<float[]>(stride_ * channels)) {}
+    : channels_(channels), capacity_(capacity), stride_(capacity + slack), samples_(stride_ * channels) {}
 
 void SampleQueue::reset(std::int64_t position) noexcept { origin_ = begin_ = end_ = position; }
 

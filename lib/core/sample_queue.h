@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <limits>
-#include <memory>
 #include <span>
 
 #include "core/aligned.h"
@@ -27,10 +26,10 @@ class SampleQueue {
 
   /// Valid from begin() to end(), until the next append.
   [[nodiscard]] const float* at(int channel, std::int64_t position) const noexcept {
-    return samples_.get() + stride_ * channel + (position - origin_);
+    return samples_.data() + stride_ * channel + (position - origin_);
   }
   float* at(int channel, std::int64_t position) noexcept {
-    return samples_.get() + stride_ * channel + (position - origin_);
+    return samples_.data() + stride_ * channel + (position - origin_);
   }
 
   /// Empties the queue; the next frame appended gets `position`.
@@ -52,7 +51,7 @@ class SampleQueue {
   int capacity_;
   std::size_t stride_;
   // Not filled at first, so that room kept for extreme tempos takes no memory until it is used.
-  std::unique_ptr<float[]> samples_;
+  std::vector<float, UnfilledAllocator<float>> samples_;
   std::int64_t origin_ = 0;  // the position of each row's first element
   std::int64_t begin_ = 0;
   std::int64_t end_ = 0;
