@@ -15,13 +15,27 @@ subdir('pitch')
 subdir('denoise')
 subdir('declick')
 
+# Highway compiles a file once for each instruction set, so such files cannot join a unity build.
+vector_sources = []
+plain_sources = []
+foreach source : lib_sources
+  if import('fs').name(source).endswith('kernels.cpp') or import('fs').name(source) == 'polyphase.cpp'
+    vector_sources += source
+  else
+    plain_sources += source
+  endif
+endforeach
+
+part_arguments = {
+  'include_directories': internal_includes,
+  'dependencies': lib_deps,
+  'cpp_args': cpp.get_supported_arguments('-fno-math-errno', '-fno-trapping-math'),
+  'gnu_symbol_visibility': 'inlineshidden',
+  'pic': true,
+}
+tsmdsp_kernels = static_library('tsmdsp-kernels', vector_sources, override_options: ['unity=off'], kwargs: part_arguments)
 # Tests link this archive, to reach the parts that the shared library hides.
-tsmdsp_parts = static_library('tsmdsp-parts', lib_sources,
-  include_directories: internal_includes,
-  dependencies: lib_deps,
-  cpp_args: cpp.get_supported_arguments('-fno-math-errno', '-fno-trapping-math'),
-  gnu_symbol_visibility: 'inlineshidden',
-  pic: true)
+tsmdsp_parts = static_library('tsmdsp-parts', plain_sources, link_whole: tsmdsp_kernels, kwargs: part_arguments)
 tsmdsp_parts_dep = declare_dependency(
   link_with: tsmdsp_parts, include_directories: internal_includes, dependencies: lib_deps)
 

@@ -1,7 +1,7 @@
 """tidy.py BUILD_DIR FILE...: run clang-tidy on C++ sources.
 
-Nearly all of its time goes into system headers, so the sources of one folder and target are checked as one
-unit. Their file-local names must therefore differ.
+Nearly all of its time goes into system headers, so the sources of one target are checked as one unit, as a
+unity build compiles them. Their file-local names must therefore differ.
 """
 import json
 import os
@@ -18,13 +18,13 @@ ROOT = Path(__file__).resolve().parent.parent
 def group(build: Path, sources: list[Path]) -> list[list[Path]]:
     commands = json.loads((build / "compile_commands.json").read_text())
     targets = {(build / entry["file"]).resolve(): Path(entry["output"]).parent for entry in commands}
-    groups: dict[tuple[Path, Path], list[Path]] = defaultdict(list)
+    groups: dict[Path, list[Path]] = defaultdict(list)
     for source in sources:
         if source not in targets:
             sys.exit(f"{source} is not part of the build in {build}")
         # Highway includes a file once for each instruction set.
-        alone = "foreach_target.h" in source.read_text()
-        groups[source if alone else source.parent, targets[source]].append(source)
+        alone = source.name.endswith("kernels.cpp")
+        groups[source if alone else targets[source]].append(source)
     return sorted(groups.values(), key=len, reverse=True)
 
 

@@ -8,7 +8,7 @@
 namespace tsm {
 namespace {
 
-constexpr double attack_block_seconds = 0.00133;
+constexpr double treble_block_seconds = 0.00133;
 // Differences at this rate weigh the treble the same at every sample rate, with a peak at 8 kHz.
 constexpr double treble_rate = 16000;
 
@@ -24,12 +24,12 @@ constexpr float onset_share = 0.2F;
 // It must also stand out against this share of the average power, over about half a second.
 constexpr float least_share_of_average = 0.003F;
 constexpr float average_weight = 0.003F;
-constexpr float inaudible_power = 1e-9F;
+constexpr float inaudible_treble = 1e-9F;
 
 }  // namespace
 
 AttackFinder::AttackFinder(Format format)
-    : block_(std::max(8, (frames_in(attack_block_seconds, format) + 4) / 8 * 8)),
+    : block_(std::max(8, (frames_in(treble_block_seconds, format) + 4) / 8 * 8)),
       lag_(std::max(1, static_cast<int>(std::lround(format.sample_rate / treble_rate)))) {}
 
 void AttackFinder::start(std::int64_t position) noexcept {
@@ -57,7 +57,7 @@ std::optional<Attack> AttackFinder::next(const SampleQueue& input, std::int64_t 
 // Pairs of blocks are compared, so that it does not matter where in a block the attack falls.
 bool AttackFinder::leaps() const noexcept {
   const auto pair = [this](int age) { return power(age) + power(age + 1); };
-  const float allowed = pair(1) / attack_leap - least_share_of_average * average_ - inaudible_power;
+  const float allowed = pair(1) / attack_leap - least_share_of_average * average_ - inaudible_treble;
   const int first = rise_blocks + guard_blocks;
   for (int age = first; age < first + past_blocks; ++age) {
     if (pair(age) >= allowed) return false;

@@ -4,6 +4,7 @@ lib_sources += files(
   'grain_planner.cpp',
   'joiner.cpp',
   'ladder.cpp',
+  'ladder_kernels.cpp',
   'phase_turner.cpp',
   'splice_finder.cpp',
 )
