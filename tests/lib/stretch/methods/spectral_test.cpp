@@ -195,12 +195,13 @@ TEST(Expansion, GivesTheVeryWaveOfALongerTone) {
 }
 
 TEST(Expansion, StaysWithinItsReachWhereverTheTempoDrops) {
-  const Samples input = tone(300, 0.06, 8000);
-  const std::unique_ptr<Engine> engine = make_engine({8000, 1}, variant_settings("expansion", 1));
-  for (int change = 100; change < 400; change += 7) {
+  const Samples input = tone(300, 0.05, 12000);
+  const std::unique_ptr<Engine> engine = make_engine({12000, 1}, variant_settings("expansion", 1));
+  for (int change = 110; change < 550; change += 12) {
     FrameMap map;
     map.change_tempo(change, Ratio(1, 20));
-    EXPECT_TRUE(all_finite(run_engine(*engine, input, map, {}, std::nanf("")))) << change;
+    const Samples expected = run_engine(*engine, input, map);
+    EXPECT_TRUE(run_engine(*engine, input, map, {}, std::nanf("")) == expected) << change;
   }
 }
 
