@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "analysis/attack_finder.h"
 #include "stretch/engine.h"
 
 namespace tsm {
@@ -23,28 +24,25 @@ class AttackPath {
   /// Widens the reach of an engine that asks for places at least `hold` frames ahead of its position.
   [[nodiscard]] Reach widen(Reach reach) const noexcept;
 
-  void start(const Source& source, std::int64_t position) noexcept;
+  void start(std::int64_t position) noexcept;
   /// Ask in rising order. Before the start, the output was the input.
   Place at(const Source& source, std::int64_t output) noexcept;
 
  private:
-  struct Attack {
+  struct Held {
     std::int64_t input;
     std::int64_t output;
   };
 
   void look_for_attack(const Source& source, std::int64_t output) noexcept;
-  /// Takes in the next block, and says whether it begins an attack.
-  bool scan_block(const SampleQueue& input) noexcept;
 
   int hold_;
-  int block_;
+  int warm_up_;
+  int notice_;
+  AttackFinder finder_;
   std::int64_t start_ = 0;
-  std::int64_t scanned_ = 0;
-  float last_power_ = 0;
-  float recent_peak_ = 0;
-  std::optional<Attack> next_;
-  std::optional<Attack> last_;
+  std::optional<Held> next_;
+  std::optional<Held> last_;
 };
 
 }  // namespace tsm

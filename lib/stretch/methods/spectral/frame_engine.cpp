@@ -28,7 +28,7 @@ FrameEngine::FrameEngine(Format format, Framing framing)
 
 void FrameEngine::start(const Source& source, std::int64_t position) noexcept {
   start_ = position;
-  path_.start(source, position);
+  path_.start(position);
   sum_.clear();
   // The frames that began before the start are needed for full level at it.
   const std::int64_t first = position - sum_.length() / 2 + hop_;

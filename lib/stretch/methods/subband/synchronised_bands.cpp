@@ -76,7 +76,7 @@ class SynchronisedBands final : public SubbandEngine {
   void start(const Source& source, std::int64_t position) noexcept override {
     split_start(source, position);
     for (int band = 0; band < bands(); ++band) bands_[band].tape.start(splitter()[band], position);
-    path_.start(source, position);
+    path_.start(position);
     clock_.reset();
     common_shift_ = 0;
     held_ = false;
