@@ -1,1 +1,1 @@
-lib_sources += files('polyphase.cpp', 'resampler.cpp')
+lib_sources += files('polyphase_kernels.cpp', 'resampler.cpp')

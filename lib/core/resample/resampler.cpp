@@ -12,7 +12,6 @@ namespace {
 
 // A Kaiser design: flat to 0.91 of the lower Nyquist frequency (20 kHz at 44.1), and 120 dB down from it on.
 constexpr int sinc_radius = 88;  // frames at the lower rate
-constexpr double sinc_cutoff = 0.954;
 constexpr double kaiser_beta = 12.4;
 
 // Points per frame at the lower rate. With cubic interpolation, 40 keep the error under the stop band and
@@ -66,7 +65,7 @@ class Prototype {
       const double across = std::min(std::abs(distance) / sinc_radius, 1.0);
       const double window = bessel_i0(kaiser_beta * std::sqrt(1 - across * across)) / centre;
       const double angle = std::numbers::pi * distance;
-      points_[i] = window * (distance == 0 ? sinc_cutoff : std::sin(angle * sinc_cutoff) / angle);
+      points_[i] = window * (distance == 0 ? Resampler::cutoff : std::sin(angle * Resampler::cutoff) / angle);
     }
   }
 

@@ -11,6 +11,9 @@ namespace tsm {
 /// It keeps no sound of its own, so it cannot drift and has no delay.
 class Resampler {
  public:
+  /// Where the filter is 6 dB down, as a share of the lower Nyquist frequency.
+  static constexpr double cutoff = 0.954;
+
   /// `max_step` is the most input frames that will lie between two output frames.
   explicit Resampler(double max_step);
 

@@ -1,12 +1,11 @@
-#include "core/resample/polyphase.h"
-
 #include <algorithm>
 #include <cmath>
 
+#include "core/resample/polyphase.h"
 #include "core/simd_targets.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "core/resample/polyphase.cpp"
+#define HWY_TARGET_INCLUDE "core/resample/polyphase_kernels.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
