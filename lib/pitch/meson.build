@@ -1,6 +1,9 @@
 lib_sources += files(
+  'attack_engine.cpp',
+  'attack_shaper.cpp',
   'envelope_engine.cpp',
   'factor_curve.cpp',
+  'factor_stage.cpp',
   'formant_engine.cpp',
   'pitch_shifter.cpp',
   'psola_shift_engine.cpp',

@@ -5,8 +5,9 @@
 #include <stdexcept>
 
 #include "core/format.h"
+#include "pitch/attack_engine.h"
+#include "pitch/factor_stage.h"
 #include "pitch/voice_engines.h"
-#include "stretch/engine_runner.h"
 #include "stretch/resample_engine.h"
 #include "stretch/tempo_schedule.h"
 #include "tsm/stretcher.h"
@@ -22,11 +23,18 @@ constexpr std::size_t transfer_frames = 2048;
 struct Factors {
   double resampling;
   double voice;
+  double attacks = 1;
 };
 
 Factors factors_of(const PitchShift& shift, PitchMethod method) {
   if (method != PitchMethod::automatic) return {shift.formants, shift.pitch / shift.formants};
   return {shift.pitch, shift.preserve_formants ? shift.formants / shift.pitch : shift.formants};
+}
+
+// As far as tempo and pitch move together, the sound is a tape's, whose attacks do change their length.
+double attack_factor_of(const PitchShift& shift) {
+  const double tempo = (shift.tempo * shift.speed).value();
+  return shift.pitch / std::clamp(tempo, std::min(shift.pitch, 1.0), std::max(shift.pitch, 1.0));
 }
 
 bool in_factor_range(double factor) {
@@ -41,31 +49,34 @@ StretchSettings stretch_settings_of(const PitchSettings& settings) {
   return stretch;
 }
 
-std::unique_ptr<Engine> make_voice_engine(Format format, PitchMethod method, const FactorCurve& factor) {
+FactorStage::MakeEngine voice_engine_of(PitchMethod method) {
   switch (method) {
     case PitchMethod::automatic:
-      return make_formant_engine(format, factor);
+      return make_formant_engine;
     case PitchMethod::psola:
-      return make_psola_shift_engine(format, factor);
+      return make_psola_shift_engine;
     case PitchMethod::spectral:
-      return make_spectral_shift_engine(format, factor);
+      return make_spectral_shift_engine;
   }
   throw std::invalid_argument("there is no such pitch-shifting method");
 }
 
 }  // namespace
 
-// Stretches, resamples, and then works on the voice. A stage that has had nothing to do passes its input.
+// Stretches, prepares the attacks, resamples, and then works on the voice. A stage that has had nothing to do
+// passes its input.
 class PitchShifter::Chain {
  public:
   Chain(Format format, const PitchSettings& settings)
       : channels_(format.channels),
         method_(settings.method),
         has_time_map_(!settings.time_map.key_points().empty()),
+        keeps_attacks_(method_ == PitchMethod::automatic && !settings.low_latency),
         stretcher_(format, stretch_settings_of(settings)),
         schedule_(settings.time_map, format.sample_rate, settings.shift.tempo),
+        attacks_(format, make_attack_engine),
         resampler_(channels_, make_resample_engine(format, {}), resampling_map_, Stretcher::max_tempo),
-        voice_(channels_, make_voice_engine(format, method_, voice_factor_), voice_map_, 1),
+        voice_(format, voice_engine_of(method_)),
         transfer_(transfer_frames * channels_) {
     if (!set_shift(settings.shift)) {
       throw std::invalid_argument(
@@ -81,8 +92,8 @@ class PitchShifter::Chain {
     schedule_.reset_at(start_frame);
     resampling_map_.reset(Ratio(factors_.resampling));
     resampler_.reset();
-    voice_factor_.reset(factors_.voice);
-    voice_.reset();
+    attacks_.reset(factors_.attacks);
+    voice_.reset(factors_.voice);
     written_ = 0;
     length_.reset();
   }
@@ -97,10 +108,13 @@ class PitchShifter::Chain {
     const Ratio resampling(factors.resampling);
     if (!stretcher_.set_tempo(shift.tempo, shift.speed / resampling)) return false;
     factors_ = factors;
+    if (keeps_attacks_) factors_.attacks = attack_factor_of(shift);
     schedule_.set(shift.tempo, shift.speed);
     if (!length_) {
-      resampling_map_.change_tempo(stretcher_.output_position(static_cast<double>(written_)), resampling);
-      voice_factor_.change(map().output_length(written_), factors.voice);
+      const double stretched = stretcher_.output_position(static_cast<double>(written_));
+      attacks_.change(std::llround(stretched), factors_.attacks);
+      resampling_map_.change_tempo(stretched, resampling);
+      voice_.change(map().output_length(written_), factors_.voice);
     }
     return true;
   }
@@ -122,24 +136,21 @@ class PitchShifter::Chain {
     const std::size_t wanted = samples.size() / channels_;
     std::size_t frames = 0;
     do {
-      frames += voice_.read(samples.subspan(frames * channels_), EngineRunner::unlimited,
-                            voice_factor_.unity_end());
-    } while (frames < wanted && (transfer(resampler_, voice_, resampler_.finished()) ||
-                                 transfer(stretcher_, resampler_, length_.has_value())));
-    voice_factor_.forget_before(voice_.delivered() - voice_.engine().reach().input_behind);
-    schedule_.map().forget_before(map().input_at(static_cast<double>(voice_.delivered())));
+      frames += voice_.read(samples.subspan(frames * channels_));
+    } while (frames < wanted && refill());
+    schedule_.map().forget_before(map().input_at(static_cast<double>(voice_.runner().delivered())));
     return frames;
   }
 
   // The stages that the method shifts with always count, and the others once they have had work.
   [[nodiscard]] std::size_t latency() const {
-    const bool voice_counts =
-        method_ != PitchMethod::automatic || voice_factor_.unity_end() != EngineRunner::unlimited;
-    const std::size_t voice = voice_counts ? voice_.latency(1) : 0;
-    if (method_ != PitchMethod::automatic && only_voice_has_work()) return voice;
+    const bool by_resampling = method_ == PitchMethod::automatic;
+    const std::size_t voice = !by_resampling || voice_.has_had_work() ? voice_.latency() : 0;
+    if (!by_resampling && only_voice_has_work()) return voice;
+    const auto stretched =
+        static_cast<double>(stretcher_.latency() + 1 + (keeps_attacks_ ? attacks_.latency() : 0));
     const double slowest = resampling_map_.slowest_from(static_cast<double>(resampler_.delivered()));
-    return static_cast<std::size_t>(std::ceil(static_cast<double>(stretcher_.latency() + 1) / slowest)) +
-           resampler_.latency(slowest) + voice;
+    return static_cast<std::size_t>(std::ceil(stretched / slowest)) + resampler_.latency(slowest) + voice;
   }
 
  private:
@@ -148,29 +159,37 @@ class PitchShifter::Chain {
            resampling_map_.identity_end() == EngineRunner::unlimited;
   }
 
-  // Returns whether `to` has anything new to go on.
+  // Moves sound into the last stage that can get any. Returns whether there was one.
+  bool refill() {
+    EngineRunner& attacks = attacks_.runner();
+    return transfer(resampler_, voice_.runner(), resampler_.finished() ? length_ : std::nullopt) ||
+           transfer(attacks_, resampler_, attacks.finished() ? length_ : std::nullopt) ||
+           transfer(stretcher_, attacks, length_ ? std::optional(attacks.written()) : std::nullopt);
+  }
+
+  // `last_length` is given once `from` has all of its input: what `to` must make if there is no more for it.
   template <typename Stage>
-  bool transfer(Stage& from, EngineRunner& to, bool from_is_finished) {
+  bool transfer(Stage& from, EngineRunner& to, std::optional<std::int64_t> last_length) {
     const std::size_t room = std::min(to.room(), transfer_frames);
     if (room == 0) return false;
     const std::span<float> samples(transfer_);
     const std::size_t frames = from.read(samples.first(room * channels_));
     if (frames > 0) return to.write(samples.first(frames * channels_)) > 0;
-    if (from_is_finished) to.finish(length_.value_or(0));
-    return from_is_finished;
+    if (last_length) to.finish(*last_length);
+    return last_length.has_value();
   }
 
   int channels_;
   PitchMethod method_;
   bool has_time_map_;
+  bool keeps_attacks_;
   Factors factors_{1, 1};
   Stretcher stretcher_;
   TempoSchedule schedule_;  // from the first stage's input to the last one's output
+  FactorStage attacks_;
   FrameMap resampling_map_;
   EngineRunner resampler_;
-  FactorCurve voice_factor_;
-  FrameMap voice_map_;  // stays the identity
-  EngineRunner voice_;
+  FactorStage voice_;
   AlignedVector<float> transfer_;
   std::int64_t written_ = 0;
   std::optional<std::int64_t> length_;

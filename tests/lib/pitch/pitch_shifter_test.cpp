@@ -56,7 +56,7 @@ double formant_of(Signal samples, double pitch, int rate) {
 }
 
 TEST(PitchShifter, PutsAToneWithinACentOverTheWholeRange) {
-  for (const double hertz : {440.0, 1000.0}) {
+  for (const double hertz : {55.0, 110.0, 1000.0}) {
     const Samples input = tone(hertz, 1.2, 16000);
     for (const double semitones : {-36.0, -24.0, -12.0, -5.0, -0.71, 0.01, 4.0, 11.5, 24.0}) {
       const Samples output = shifted(input, {16000, 1}, {.pitch = ratio_of(semitones)});
@@ -74,7 +74,7 @@ TEST(PitchShifter, LetsNoSweepAlias) {
     const double pitch = ratio_of(semitones);
     const Samples input = sweep(24000 / pitch + 500, 23000, 2, 48000, 1);
     const Samples output = shifted(input, {48000, 1}, {.pitch = pitch});
-    EXPECT_LT(decibels(rms(between(output, 0.2, 1.8, 48000)) / rms(input)), -80) << semitones;
+    EXPECT_LT(decibels(rms(between(output, 0.2, 1.8, 48000)) / rms(input)), -110) << semitones;
   }
 }
 
@@ -91,6 +91,21 @@ TEST(PitchShifter, MovesTheFormantsWithThePitchUnlessTheyAreKept) {
   EXPECT_NEAR(formant({.pitch = 1.25}), 1250, 40);
   EXPECT_NEAR(formant({.pitch = 1.25, .preserve_formants = true}), 1000, 40);
   EXPECT_NEAR(formant({.pitch = 1.25, .formants = 1.2}), 1500, 60);
+}
+
+TEST(PitchShifter, KeepsTheLengthAndPowerOfAnAttackUnlessTheTempoFollowsAsOnATape) {
+  const Samples input = hits({0.3}, 0.6, 48000, 1);
+  const auto tail_db = [](const Samples& sound, double start) {
+    return decibels(rms(between(sound, start + 0.005, start + 0.01, 48000)) /
+                    rms(between(sound, start, start + 0.005, 48000)));
+  };
+  for (const double pitch : {0.7, 1.4}) {
+    const Samples output = shifted(input, {48000, 1}, {.pitch = pitch});
+    EXPECT_NEAR(tail_db(output, 0.3), tail_db(input, 0.3), 1.5) << pitch;
+    EXPECT_NEAR(decibels(rms(output) / rms(input)), 0, 0.7) << pitch;
+    const Samples tape = shifted(input, {48000, 1}, {.pitch = pitch, .tempo = Ratio(pitch)});
+    EXPECT_NEAR(tail_db(tape, 0.3 / pitch), pitch * tail_db(input, 0.3), 1.5) << pitch;
+  }
 }
 
 TEST(PitchShifter, FollowsATimeMapWhileItShifts) {

@@ -53,12 +53,10 @@ const std::vector<std::string> same_map{
     "00:00:01,500 00:00:02,000\n01:01:15,250 01:01:40,000\n",
     "1.5E+00,2e0\n+3.67525E+03,3700.\n",
     "1.5 s -> 2 s\n3675.25s 3700s\n",
-    "\xEF\xBB\xBF"
-    "1.5,2\n3675.25,3700\n\x1A",
+    "\uFEFF1.5,2\n3675.25,3700\n\x1A",
     "sep=;\n2001: A Space Odyssey\nReel 2, take 3\n\nEingang;Ausgang\n1,5;2\n3675,25;3700\n",
     "2001 A Space Odyssey\n1.5 2\n3675.25 3700\n",
-    "Entr\xE9"
-    "e;Sortie\n1,5;2\n3675,25;3700\n",
+    "Entr\351e;Sortie\n1,5;2\n3675,25;3700\n",
     "# 1 1\n1.5 2 # door; slams\n\n// 7 7\n\"# a, b\",\n3675.25 3700 scene 2\n",
     "1.5,2,take 3\n3675.25,3700,\"end, at last\"\n",
     "1.5\t2\tdoor; slams\n-----\n3675.25\t3700\n",
