@@ -35,7 +35,8 @@ class Vsola final : public Splicer {
   int step(Tape& tape, const Readable& input, Goal goal) noexcept override {
     if (!clock_.due(goal)) return clock_.wait(goal);
     const std::int64_t shift = clock_.tick(goal);
-    frame_.join(tape, input, shift, best_lag(frame_.search_for(tape, input, shift)));
+    const Search search = frame_.search_for(tape, input, shift);
+    frame_.join(tape, input, shift, predicted_or_best_lag(search, frame_.unspliced_lag(tape, shift)));
     return clock_.shortest_hop();
   }
 
@@ -123,11 +124,9 @@ class FramedSola : public Splicer {
                           std::clamp(left_over_, framing.least_overlap, framing.longest_overlap()),
                           framing.fade};
     const std::int64_t shift = std::llround(goal.shift);
-    // At this lag the frame lies on the very samples that it was cut from, and nothing can fit better.
-    const std::int64_t predicted = shift + frame.search / 2 - tape.shift();
-    const int lag = predict && predicted >= 0 && predicted <= frame.search
-                        ? static_cast<int>(predicted)
-                        : best_lag(frame.search_for(tape, input, shift));
+    const Search search = frame.search_for(tape, input, shift);
+    const int lag =
+        predict ? predicted_or_best_lag(search, frame.unspliced_lag(tape, shift)) : best_lag(search);
     frame.join(tape, input, shift, lag);
     left_over_ = lag + framing.length - hop;
     return hop;

@@ -44,6 +44,10 @@ struct SolaFrame {
     return {input.excerpt(tape.position() + shift + search / 2, overlap), tape.excerpt(0, overlap),
             search + 1};
   }
+  /// The lag at which the tape would simply play on.
+  [[nodiscard]] std::int64_t unspliced_lag(const Tape& tape, std::int64_t shift) const noexcept {
+    return shift + search / 2 - tape.shift();
+  }
   void join(Tape& tape, const Readable& input, std::int64_t shift, int lag) const noexcept;
   /// The offset of the middle of an average cross-fade.
   [[nodiscard]] int middle() const noexcept { return (search / 2 + overlap) / 2; }

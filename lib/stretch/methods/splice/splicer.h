@@ -48,6 +48,8 @@ class Splicer {
 
   [[nodiscard]] const Extent& extent() const noexcept { return extent_; }
   [[nodiscard]] std::int64_t searches() const noexcept { return aligner_->searches(); }
+  /// The searches that were not needed.
+  [[nodiscard]] std::int64_t predictions() const noexcept { return predictions_; }
 
   virtual void reset() noexcept {}
   /// Splices if it is time to, and returns how many frames to play before the next call.
@@ -61,10 +63,18 @@ class Splicer {
     aligner_ = make_aligner(alignment, format, longest_search + 1);
   }
   int best_lag(const Search& search) noexcept { return aligner_->best_lag(search); }
+  /// At the lag `known`, the input lies on the very samples that the tape was copied from. If that is one of
+  /// the lags, nothing can fit better.
+  int predicted_or_best_lag(const Search& search, std::int64_t known) noexcept {
+    if (known < 0 || known >= search.lags) return best_lag(search);
+    ++predictions_;
+    return static_cast<int>(known);
+  }
 
  private:
   Extent extent_;
   std::unique_ptr<Aligner> aligner_;
+  std::int64_t predictions_ = 0;
 };
 
 /// The frames to play, 1 to `longest`, until `drift` has grown to +-`limit` at this tempo.

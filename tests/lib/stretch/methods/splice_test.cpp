@@ -26,6 +26,7 @@ struct Splice {
 struct Splices {
   std::vector<Splice> list;
   std::int64_t searches;
+  std::int64_t predictions = 0;
 };
 
 Splices splices_of(const Samples& input, const StretchSettings& settings) {
@@ -42,7 +43,7 @@ Splices splices_of(const Samples& input, const StretchSettings& settings) {
       list.push_back({position, shift, jump});
   });
   EXPECT_GT(list.size(), 2U);
-  return {list, track.splicer().searches()};
+  return {list, track.splicer().searches(), track.splicer().predictions()};
 }
 
 Splices splices_of(const char* method, double tempo) {
@@ -61,7 +62,7 @@ TEST(Sola, SearchesLessNearTempoOneAndCutsNoMoreThanStaysTheSame) {
   for (const double tempo : {0.5, 0.96, 1.1, 2.0}) {
     const Splices splices = splices_of("sola", tempo);
     const double analysis_hop = 0.01 / std::abs(1 - 1 / tempo);
-    EXPECT_NEAR(static_cast<double>(splices.searches), 2 / analysis_hop, 2) << tempo;
+    EXPECT_NEAR(static_cast<double>(splices.searches + splices.predictions), 2 / analysis_hop, 2) << tempo;
     expect_jumps_within({{splices.list.begin() + 1, splices.list.end()}, 0}, 0, 25.5);
   }
 }
@@ -156,7 +157,7 @@ TEST(SpliceSizes, TheStrideIsTheOutputBetweenSplices) {
     settings.stride_seconds = 0.06;
     const Splices splices = splices_of(voice(130, 1, splice_rate), settings);
     for (std::size_t i = 1; i < splices.list.size(); ++i) {
-      // The stride of sola-fixed is that of the input, and AOLA's repeats then outrun the tempo.
+      // The stride of sola-fixed is that of the input, and some methods skip a splice that is not yet needed.
       const std::int64_t gap = splices.list[i].position - splices.list[i - 1].position;
       EXPECT_GE(gap, 60 * frames_per_ms) << method;
       EXPECT_LE(gap, 180 * frames_per_ms) << method;
