@@ -14,9 +14,6 @@ namespace {
 
 static_assert(min_sample_rate == 8000 && max_sample_rate == 192000 && max_channels == 64);
 
-// Marks an instant rate change that an element has taken on, so that one further upstream leaves it alone.
-constexpr const char* rate_applied_field = "tsm-applied";
-
 // Both pads carry the same format, but only the sink pad takes either layout.
 bool answer_caps(GstQuery* query, GstPad* pad, GstPad* other_pad) {
   const auto other_limits = own(gst_pad_get_pad_template_caps(other_pad));
@@ -48,7 +45,7 @@ const char* const AudioStream::sink_caps = TSM_AUDIO_CAPS("{ interleaved, non-in
 const char* const AudioStream::src_caps = TSM_AUDIO_CAPS("interleaved");
 
 AudioStream::AudioStream(GstElement* element, bool retimes)
-    : Element(element), segments_(src_pad()), retimes_(retimes) {}
+    : Element(element), segments_(src_pad()), retimes_(retimes), rate_changes_(sink_pad(), src_pad()) {}
 
 void AudioStream::start() {
   take_settings();
@@ -64,7 +61,7 @@ void AudioStream::stop() {
 }
 
 void AudioStream::flush(bool resets_time) {
-  if (const auto change = take_rate_change(std::nullopt)) playhead_.change_instant_rate(change->rate, 0);
+  if (const auto change = rate_changes_.take()) playhead_.change_instant_rate(change->rate, 0);
   playhead_.flush(resets_time);
   segments_.forget();
   before_segment_.reset();
@@ -150,8 +147,7 @@ bool AudioStream::set_segment(Owned<GstEvent> event) {
     return segments_.send_new_end(playhead_, tempo_is_controlled());
   }
   drain();
-  if (const auto change = take_rate_change(std::nullopt))
-    playhead_.change_instant_rate(change->rate, reached_);
+  if (const auto change = rate_changes_.take()) playhead_.change_instant_rate(change->rate, reached_);
   const GstSegment* segment = nullptr;
   gst_event_parse_segment(event.get(), &segment);
   has_timestamps_ = segment->format == GST_FORMAT_TIME;
@@ -190,7 +186,7 @@ bool AudioStream::pass_gap(Owned<GstEvent> event) {
   GstClockTime duration = 0;
   gst_event_parse_gap(event.get(), &timestamp, &duration);
   const bool has_duration = GST_CLOCK_TIME_IS_VALID(duration);
-  const auto span = static_cast<Nanoseconds>(has_duration ? Timeline().output_time(duration) : 0);
+  const Nanoseconds span = has_duration ? signed_time(duration) : 0;
   const Nanoseconds elapsed = playhead_.elapsed_at(timestamp, span);
   reached_ = std::max(reached_, elapsed + span);
   follows_sound_ = false;
@@ -208,29 +204,13 @@ bool AudioStream::pass_gap(Owned<GstEvent> event) {
 }
 
 bool AudioStream::src_event(Owned<GstEvent> event) {
-  if (retimes_) {
-    if (GST_EVENT_TYPE(event.get()) == GST_EVENT_INSTANT_RATE_SYNC_TIME) note_instant_rate(event);
-    event = translate_upstream(newest_timeline(), std::move(event));
+  if (!retimes_) return Element::src_event(std::move(event));
+  if (is_instant_seek(event.get())) return rate_changes_.seek(std::move(event));
+  if (GST_EVENT_TYPE(event.get()) == GST_EVENT_INSTANT_RATE_SYNC_TIME) {
+    event = rate_changes_.receive(std::move(event));
   }
+  event = translate_upstream(newest_timeline(), std::move(event));
   return event && Element::src_event(std::move(event));
-}
-
-void AudioStream::note_instant_rate(Owned<GstEvent>& event) {
-  if (gst_structure_has_field(gst_event_get_structure(event.get()), rate_applied_field)) return;
-  gdouble multiplier = 1;
-  GstClockTime running_time = 0;
-  GstClockTime upstream_time = 0;
-  gst_event_parse_instant_rate_sync_time(event.get(), &multiplier, &running_time, &upstream_time);
-  {
-    const std::lock_guard lock(rate_change_mutex_);
-    rate_change_ = {{std::abs(multiplier), static_cast<Nanoseconds>(running_time),
-                     static_cast<Nanoseconds>(upstream_time)},
-                    in_flight_};
-    has_rate_change_ = true;
-  }
-  event.reset(gst_event_make_writable(event.release()));
-  gst_structure_set(gst_event_writable_structure(event.get()), rate_applied_field, G_TYPE_BOOLEAN, TRUE,
-                    nullptr);
 }
 
 bool AudioStream::sink_query(GstQuery* query) {

@@ -4,11 +4,11 @@
 
 #include <atomic>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <vector>
 
 #include "elements/base/element.h"
+#include "elements/base/instant_rate_inbox.h"
 #include "elements/base/properties.h"
 #include "elements/base/pump.h"
 #include "elements/base/segment_writer.h"
@@ -61,19 +61,12 @@ class AudioStream : public Element {
   // Controllers are read on a grid, so that the result does not depend on the size of the buffers.
   static constexpr Nanoseconds control_interval = 10 * GST_MSECOND;
 
-  struct RateChange {
-    InstantRate rate;
-    /// The length of the buffer that was on its way to the sink when the sink changed its rate.
-    Nanoseconds in_flight = 0;
-  };
-
   // Events and queries.
   bool set_caps(Owned<GstEvent> event);
   bool set_segment(Owned<GstEvent> event);
   bool start_segment();
   bool pass_gap(Owned<GstEvent> event);
   void flush(bool resets_time);
-  void note_instant_rate(Owned<GstEvent>& event);
   bool answer_latency(GstQuery* query);
 
   // The flow of sound.
@@ -100,7 +93,6 @@ class AudioStream : public Element {
   void change_pace(Nanoseconds elapsed);
   void prepare_processor();
   void restart_run(Nanoseconds placed);
-  std::optional<RateChange> take_rate_change(std::optional<Nanoseconds> running_time);
   void change_rate_while_running(const RateChange& change);
   void follow_rate_change_at_rest();
   void pin_to_source();
@@ -141,10 +133,7 @@ class AudioStream : public Element {
   const bool retimes_;
   std::atomic<GstClockTime> latency_ = 0;
   std::atomic<Nanoseconds> position_ = -1;
-  std::atomic<Nanoseconds> in_flight_ = 0;
-  std::atomic<bool> has_rate_change_ = false;
-  std::mutex rate_change_mutex_;
-  RateChange rate_change_;
+  InstantRateInbox rate_changes_;
 };
 
 }  // namespace tsm::gst

@@ -59,9 +59,9 @@ void AudioStream::change_pace(Nanoseconds elapsed) {
 void AudioStream::follow_changes_while_running() {
   // A restart fades from the sound that would have followed, and at speed 1 the processor may hold none.
   if (!pump_->has_input() && playhead_.speed().total() == Ratio()) return;
-  if (const auto change = has_rate_change_ ? take_rate_change(playhead_.running_time(output_end()))
-                                           : std::optional<RateChange>()) {
-    change_rate_while_running(*change);
+  if (!rate_changes_.is_empty()) {
+    if (const auto change = rate_changes_.take(playhead_.running_time(output_end())))
+      change_rate_while_running(*change);
   }
   const Change change = take_settings();
   if (change == Change::none) return;
@@ -119,16 +119,6 @@ void AudioStream::restart_run(Nanoseconds placed) {
   start_run(frame, placed);
 }
 
-// A change that lies after `running_time` stays pending.
-std::optional<AudioStream::RateChange> AudioStream::take_rate_change(
-    std::optional<Nanoseconds> running_time) {
-  const std::lock_guard lock(rate_change_mutex_);
-  if (!has_rate_change_ || (running_time && *running_time < rate_change_.rate.running_time))
-    return std::nullopt;
-  has_rate_change_ = false;
-  return rate_change_;
-}
-
 void AudioStream::change_rate_while_running(const RateChange& change) {
   if (change.rate == playhead_.instant_rate()) return;
   pin_to_source();
@@ -150,7 +140,7 @@ void AudioStream::change_rate_while_running(const RateChange& change) {
 }
 
 void AudioStream::follow_rate_change_at_rest() {
-  const auto change = take_rate_change(std::nullopt);
+  const auto change = rate_changes_.take();
   if (!change || change->rate == playhead_.instant_rate()) return;
   before_segment_.reset();
   playhead_.change_instant_rate(change->rate, reached_);

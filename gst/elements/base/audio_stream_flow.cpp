@@ -78,13 +78,11 @@ void AudioStream::play_gathered() {
 
 void AudioStream::play(GstBuffer* buffer) {
   const MappedSound sound(buffer, info_);
-  Nanoseconds elapsed = reached_;
-  bool jumps = false;
-  if (has_timestamps_ && GST_BUFFER_PTS_IS_VALID(buffer)) {
-    const Nanoseconds stamped = playhead_.elapsed_at(GST_BUFFER_PTS(buffer), duration_of(sound.frames()));
-    jumps = follows_sound_ && std::abs(stamped - reached_) >= jitter_tolerance;
-    if (jumps || !follows_sound_) elapsed = stamped;
-  }
+  const Nanoseconds duration = duration_of(sound.frames());
+  const bool is_stamped = has_timestamps_ && GST_BUFFER_PTS_IS_VALID(buffer);
+  const Nanoseconds stamped = is_stamped ? playhead_.elapsed_at(GST_BUFFER_PTS(buffer), duration) : reached_;
+  const bool jumps = follows_sound_ && std::abs(stamped - reached_) >= jitter_tolerance;
+  Nanoseconds elapsed = follows_sound_ && !jumps ? reached_ : stamped;
 
   // Sound outside the segment has no place on a new timeline.
   std::int64_t first = 0;
@@ -92,9 +90,9 @@ void AudioStream::play(GstBuffer* buffer) {
   if (retimes_) {
     first = frames_in(-elapsed);
     const auto length = playhead_.length();
-    if (length && elapsed + duration_of(last) > *length + stop_tolerance) last = frames_in(*length - elapsed);
+    if (length && stamped + duration > *length + stop_tolerance) last = frames_in(*length - stamped);
     if (first >= last) {
-      if (elapsed < 0 && !follows_sound_) reached_ = elapsed + duration_of(sound.frames());
+      if (elapsed < 0 && !follows_sound_) reached_ = elapsed + duration;
       return;
     }
     elapsed = std::max<Nanoseconds>(elapsed, 0);
@@ -181,9 +179,9 @@ void AudioStream::push_output() {
   GST_BUFFER_FLAG_SET(buffer.get(), std::exchange(next_flags_, 0));
   last_place_ = end;
   position_ = segments_.position_at(playhead_.timestamp(end));
-  in_flight_ = end - begin;
+  rate_changes_.set_in_flight(end - begin);
   flow_ = gst_pad_push(src_pad(), buffer.release());
-  in_flight_ = 0;
+  rate_changes_.set_in_flight(0);
 }
 
 void AudioStream::drain() {

@@ -4,6 +4,7 @@ plugin_sources += files(
   'audio_stream_flow.cpp',
   'element.cpp',
   'input_history.cpp',
+  'instant_rate_inbox.cpp',
   'neighbours.cpp',
   'property_specs.cpp',
   'pump.cpp',

@@ -9,31 +9,25 @@
 namespace tsm::gst {
 namespace {
 
-struct Search {
-  bool (*matches)(GstObject* element);
-};
+bool is_encoder(GstObject* element) { return GST_IS_AUDIO_ENCODER(element); }
 
-gboolean search_from(GstPad* src_pad, gpointer search) {
+// By name, since these types live in a plugin.
+bool is_queue(GstObject* element) {
+  const std::string_view type = G_OBJECT_TYPE_NAME(element);
+  return type == "GstQueue" || type == "GstQueue2" || type == "GstMultiQueue";
+}
+
+template <bool (*matches)(GstObject*)>
+gboolean feeds(GstPad* src_pad, gpointer /*unused*/) {
   const auto peer = own(gst_pad_get_peer(src_pad));
   if (!peer) return FALSE;
   const auto parent = own(gst_object_get_parent(GST_OBJECT_CAST(peer.get())));
-  if (parent && static_cast<Search*>(search)->matches(parent.get())) return TRUE;
-  return gst_pad_forward(peer.get(), search_from, search);
+  return (parent && matches(parent.get())) || gst_pad_forward(peer.get(), feeds<matches>, nullptr);
 }
 
 }  // namespace
 
-bool feeds_encoder(GstPad* src_pad) {
-  Search search{[](GstObject* element) -> bool { return GST_IS_AUDIO_ENCODER(element); }};
-  return search_from(src_pad, &search);
-}
-
-bool feeds_queue(GstPad* src_pad) {
-  Search search{[](GstObject* element) {
-    const std::string_view type = G_OBJECT_TYPE_NAME(element);
-    return type == "GstQueue" || type == "GstQueue2" || type == "GstMultiQueue";
-  }};
-  return search_from(src_pad, &search);
-}
+bool feeds_encoder(GstPad* src_pad) { return feeds<is_encoder>(src_pad, nullptr); }
+bool feeds_queue(GstPad* src_pad) { return feeds<is_queue>(src_pad, nullptr); }
 
 }  // namespace tsm::gst

@@ -9,10 +9,12 @@ namespace tsm::gst {
 namespace {
 
 Nanoseconds divided(Nanoseconds time, double rate) {
-  return rate == 1 ? time : Ratio(rate).inverse().times(time);
+  return rate == 1 ? time : bounded(Ratio(rate).inverse().times(time));
 }
 
-Nanoseconds multiplied(Nanoseconds time, double rate) { return rate == 1 ? time : Ratio(rate).times(time); }
+Nanoseconds multiplied(Nanoseconds time, double rate) {
+  return rate == 1 ? time : bounded(Ratio(rate).times(time));
+}
 
 GstClockTime not_negative(Nanoseconds time) { return std::max<Nanoseconds>(time, 0); }
 
@@ -35,7 +37,7 @@ GstSegment without_offset(GstSegment segment) {
   const guint64 offset = has_stop ? std::min(segment.offset, segment.stop - segment.start) : segment.offset;
   const bool backward = plays_backward(segment);
   if (backward == (segment.applied_rate < 0)) {
-    segment.time += multiplied(static_cast<Nanoseconds>(offset), std::abs(segment.applied_rate));
+    segment.time += multiplied(signed_time(offset), std::abs(segment.applied_rate));
   }
   if (backward) {
     segment.stop -= offset;
@@ -65,7 +67,7 @@ void Playhead::set_input(const GstSegment& segment) {
   backward_ = plays_backward(input_);
   output_rate_ = pace_.output_rate;
   update_rate();
-  first_timestamp_ = output_runs_backward() ? static_cast<Nanoseconds>(input_.stop)
+  first_timestamp_ = output_runs_backward() ? signed_time(input_.stop)
                                             : static_cast<Nanoseconds>(timeline().output_time(input_.start));
   pin(0, 0);
 }
@@ -73,12 +75,11 @@ void Playhead::set_input(const GstSegment& segment) {
 void Playhead::update_rate() { rate_ = Ratio(std::abs(applied_rate())); }
 
 void Playhead::start_segment(const GstSegment& segment, Nanoseconds elapsed) {
-  const Nanoseconds input_reached =
-      static_cast<Nanoseconds>(input_.base) + divided(elapsed, std::abs(input_.rate));
+  const Nanoseconds input_reached = signed_time(input_.base) + divided(elapsed, std::abs(input_.rate));
   const Nanoseconds pause =
-      timeline().tempo().inverse().times(static_cast<Nanoseconds>(segment.base) - input_reached);
-  first_running_time_ =
-      std::max<Nanoseconds>(running_time(place(elapsed)) + divided(pause, instant_.multiplier), 0);
+      bounded(timeline().tempo().inverse().times(signed_time(segment.base) - input_reached));
+  first_running_time_ = std::clamp<Nanoseconds>(
+      running_time(place(elapsed)) + divided(pause, instant_.multiplier), 0, farthest_time);
   set_input(segment);
 }
 
@@ -110,7 +111,7 @@ void Playhead::change_instant_rate(const InstantRate& rate, Nanoseconds elapsed)
 
 void Playhead::pin(Nanoseconds elapsed, Nanoseconds placed) {
   pinned_elapsed_ = elapsed;
-  pinned_place_ = placed;
+  pinned_place_ = bounded(placed);
 }
 
 double Playhead::applied_rate() const {
@@ -147,17 +148,17 @@ Nanoseconds Playhead::playback_map_time(Nanoseconds elapsed) const {
 }
 
 Nanoseconds Playhead::elapsed_at(GstClockTime timestamp, Nanoseconds duration) const {
-  const auto time = static_cast<Nanoseconds>(Timeline().output_time(timestamp));
+  const Nanoseconds time = signed_time(timestamp);
   return backward_ ? input_timestamp(0) - time - duration : time - input_timestamp(0);
 }
 
 std::optional<Nanoseconds> Playhead::length() const {
   if (!GST_CLOCK_TIME_IS_VALID(input_.stop)) return std::nullopt;
-  return static_cast<Nanoseconds>(Timeline().output_time(input_.stop - input_.start));
+  return signed_time(input_.stop - input_.start);
 }
 
 Nanoseconds Playhead::input_timestamp(Nanoseconds elapsed) const {
-  return static_cast<Nanoseconds>(backward_ ? input_.stop - elapsed : input_.start + elapsed);
+  return backward_ ? signed_time(input_.stop) - elapsed : signed_time(input_.start) + elapsed;
 }
 
 Nanoseconds Playhead::stream_time(Nanoseconds elapsed) const {
@@ -170,11 +171,11 @@ Nanoseconds Playhead::on_timeline(Nanoseconds elapsed) const {
 }
 
 Nanoseconds Playhead::place(Nanoseconds elapsed) const {
-  return pinned_place_ + rate_.inverse().times(on_timeline(elapsed) - on_timeline(pinned_elapsed_));
+  return pinned_place_ + bounded(rate_.inverse().times(on_timeline(elapsed) - on_timeline(pinned_elapsed_)));
 }
 
 Nanoseconds Playhead::source_of(Nanoseconds placed) const {
-  const Nanoseconds target = on_timeline(pinned_elapsed_) + rate_.times(placed - pinned_place_);
+  const Nanoseconds target = on_timeline(pinned_elapsed_) + bounded(rate_.times(placed - pinned_place_));
   const Nanoseconds timestamp = timeline().input_timestamp(input_, backward_ ? -target : target);
   return backward_ ? input_timestamp(0) - timestamp : timestamp - input_timestamp(0);
 }

@@ -6,15 +6,6 @@
 namespace tsm::gst {
 namespace {
 
-// Over seventy years, and small enough that a few such times add up without overflow.
-constexpr Nanoseconds farthest_time = Nanoseconds{1} << 61;
-
-Nanoseconds bounded(Nanoseconds time) { return std::clamp(time, -farthest_time, farthest_time); }
-
-Nanoseconds signed_time(GstClockTime time) {
-  return static_cast<Nanoseconds>(std::min<GstClockTime>(time, farthest_time));
-}
-
 Ratio applied_speed(const GstSegment& segment) { return Ratio(std::abs(segment.applied_rate)); }
 
 // With a negative applied rate, stream time counts back from the segment's stop.

@@ -2,6 +2,7 @@
 
 #include <gst/gst.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 
@@ -12,6 +13,15 @@ namespace tsm::gst {
 
 /// A time or a span that may be negative.
 using Nanoseconds = std::int64_t;
+
+/// Eighteen years. Times are held within it, so that a sum of several cannot overflow.
+inline constexpr Nanoseconds farthest_time = Nanoseconds{1} << 59;
+
+inline Nanoseconds bounded(Nanoseconds time) { return std::clamp(time, -farthest_time, farthest_time); }
+
+inline Nanoseconds signed_time(GstClockTime time) {
+  return static_cast<Nanoseconds>(std::min<GstClockTime>(time, farthest_time));
+}
 
 /// The new timeline that a tempo and a time map make of a stream. Cheap to copy.
 class Timeline {

@@ -66,7 +66,7 @@ std::string current_value(GstElement* element, const GParamSpec* spec) {
   return text;
 }
 
-constexpr std::array all_elements{"tsmstretch", "pitchshift", "denoise", "declick"};
+constexpr std::array all_elements{"tsmstretch", "retime", "pitchshift", "denoise", "declick"};
 
 // Lines may be added to properties.txt. Changing or removing one breaks users' pipelines.
 TEST(Interface, PropertiesAreAsPinned) {

@@ -37,19 +37,19 @@ TEST_P(EveryElement, TakesItsFormatFromDownstream) {
 }
 
 TEST_P(EveryElement, Fault_Pitch_ASeekThroughAudiomixerKeepsItsSeqnum) {
- Recording before_mixer;
+  Recording before_mixer;
   Pipeline pipeline("audiotestsrc ! audio/x-raw,rate=16000 ! " + working() +
                     " ! audiomixer name=mixer ! fakesink name=out");
   before_mixer.attach(own(gst_element_get_static_pad(pipeline.element("mixer").get(), "sink_0")).get());
   ASSERT_TRUE(pipeline.set_state(GST_STATE_PAUSED));
-GstEvent* seek = gst_event_new_seek(1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET,
+  GstEvent* seek = gst_event_new_seek(1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET,
                                       2 * GST_SECOND, GST_SEEK_TYPE_SET, 2500 * GST_MSECOND);
   const guint32 seqnum = gst_event_get_seqnum(seek);
   EXPECT_TRUE(gst_element_send_event(pipeline.get(), seek));
   EXPECT_EQ(pipeline.run(), "");
   for (const GstEventType type : {GST_EVENT_FLUSH_STOP, GST_EVENT_SEGMENT, GST_EVENT_EOS}) {
     ASSERT_FALSE(before_mixer.events_of(type).empty());
-EXPECT_EQ(gst_event_get_seqnum(before_mixer.events_of(type).back()->event.get()), seqnum);
+    EXPECT_EQ(gst_event_get_seqnum(before_mixer.events_of(type).back()->event.get()), seqnum);
   }
   EXPECT_EQ(pipeline.output.segment().start, seconds(2));
   EXPECT_EQ(pipeline.output.buffers.back().end(), seconds(2.5));

@@ -77,6 +77,41 @@ TEST_F(Playback, BothPlaybinsSeekWithARateInBothSlots) {
   }
 }
 
+// The demuxers of WAV and Ogg do not know the flag, and Matroska's has read this file to its end.
+TEST_F(Playback, InstantRateChangesWorkWithAnyKindOfFile) {
+  const Samples sound = tone(tone_hertz, 4, test_rate);
+  for (const std::string& path :
+       {file("tone.wav", sound), file("tone.ogg", sound, test_rate, "vorbisenc ! oggmux"),
+        file("tone.mka", sound, test_rate, "matroskamux")}) {
+    for (const char* name : {"playbin", "playbin3"}) {
+      SCOPED_TRACE(name + (' ' + path));
+      Pipeline playbin(name);
+      embed(playbin, Slot::audio_sink, "tsmstretch");
+      g_object_set(playbin.get(), "uri", uri_of(path).c_str(), nullptr);
+      ASSERT_TRUE(playbin.set_state(GST_STATE_PAUSED));
+      const auto change_rate = [&](double rate) {
+        return gst_element_seek(playbin.get(), rate, GST_FORMAT_TIME, GST_SEEK_FLAG_INSTANT_RATE_CHANGE,
+                                GST_SEEK_TYPE_NONE, 0, GST_SEEK_TYPE_NONE, 0);
+      };
+      EXPECT_FALSE(change_rate(-1));
+      ASSERT_TRUE(change_rate(2));
+      ASSERT_EQ(playbin.run(), "");
+      EXPECT_NEAR(playbin.output.frames, 2 * test_rate,
+                  0.1 * test_rate);  // one buffer was with the sink already
+      EXPECT_NEAR(dominant_hertz(playbin.output.samples, test_rate), tone_hertz, 1);
+      EXPECT_TRUE(playbin.output.events_of(GST_EVENT_FLUSH_STOP).empty());
+    }
+  }
+}
+
+TEST_F(Playback, ALiveSourceRefusesAnInstantRateChange) {
+  Pipeline pipeline("audiotestsrc is-live=true num-buffers=1000 ! tsmstretch ! fakesink");
+  ASSERT_TRUE(pipeline.set_state(GST_STATE_PLAYING));
+  ASSERT_NE(pipeline.bus.wait_for(GST_MESSAGE_ASYNC_DONE), nullptr);
+  EXPECT_FALSE(gst_element_seek(pipeline.get(), 2, GST_FORMAT_TIME, GST_SEEK_FLAG_INSTANT_RATE_CHANGE,
+                                GST_SEEK_TYPE_NONE, 0, GST_SEEK_TYPE_NONE, 0));
+}
+
 TEST_F(Playback, PlaybinPlaysAFileInReverse) {
   Pipeline playbin("playbin");
   embed(playbin, Slot::audio_filter, "tsmstretch");

@@ -82,6 +82,15 @@ TEST(Tempo, CutsSoundOutsideTheSegment) {
   EXPECT_EQ(harness.output.buffers.front().pts, seconds(0.125));
 }
 
+// As FFmpeg's AAC decoder stamps some files.
+TEST(Tempo, KeepsSoundThatIsStampedInsideTheSegmentHoweverMuchThereIs) {
+  Harness harness("tsmstretch tempo=2");
+  harness.start(mono, time_segment(0, 0.04));
+  for (const double time : {0.0, 0.0, 0.02}) harness.push(Samples(320), seconds(time));
+  harness.end();
+  EXPECT_EQ(harness.output.frames, 480);
+}
+
 TEST(Tempo, MultipliesSeekTargetsAndDividesAnswers) {
   Harness harness("tsmstretch tempo=0.5");
   Upstream upstream(harness);

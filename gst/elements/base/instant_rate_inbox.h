@@ -1,0 +1,48 @@
+#pragma once
+
+#include <gst/gst.h>
+
+#include <atomic>
+#include <mutex>
+#include <optional>
+
+#include "elements/base/handles.h"
+#include "elements/timeline/playhead.h"
+
+namespace tsm::gst {
+
+struct RateChange {
+  InstantRate rate;
+  /// The length of the buffer that was on its way to the sink when the sink changed its rate.
+  Nanoseconds in_flight = 0;
+};
+
+/// Instant rate changes arrive on the application's thread, and wait here for the streaming thread.
+class InstantRateInbox {
+ public:
+  InstantRateInbox(GstPad* sink_pad, GstPad* src_pad) : sink_pad_(sink_pad), src_pad_(src_pad) {}
+
+  /// Answers a seek with GST_SEEK_FLAG_INSTANT_RATE_CHANGE as a demuxer would. It goes no further: the few
+  /// demuxers that know the flag do no more than this, and others block on it and change nothing.
+  bool seek(Owned<GstEvent> event);
+  /// Takes the sinks' instant-rate-sync-time event, and returns it for the way upstream.
+  Owned<GstEvent> receive(Owned<GstEvent> event);
+
+  // For the streaming thread.
+  void set_in_flight(Nanoseconds duration) { in_flight_ = duration; }
+  [[nodiscard]] bool is_empty() const { return !has_change_; }
+  /// A change that lies after `running_time` stays.
+  std::optional<RateChange> take(Nanoseconds running_time = G_MAXINT64);
+
+ private:
+  GstPad* sink_pad_;
+  GstPad* src_pad_;
+  std::atomic<Nanoseconds> in_flight_ = 0;
+  std::atomic<bool> has_change_ = false;
+  std::mutex mutex_;
+  RateChange change_;
+};
+
+bool is_instant_seek(GstEvent* event);
+
+}  // namespace tsm::gst
