@@ -14,11 +14,21 @@ element_test_deps = [
   element_support_deps,
 ]
 
-# For tests that run programs. A registry of their own keeps the build out of the user's.
-element_test_env = environment({
+# A registry of their own keeps the build out of the user's.
+element_test_env = {
   'GST_PLUGIN_PATH': plugin_build_dir,
   'GST_PRESET_PATH': meson.project_source_root() / 'gst' / 'elements' / 'presets',
   'GST_REGISTRY': meson.project_build_root() / 'element-tests.registry',
-})
+}
+# The plugin scanner, gst-launch and Python can load a sanitised plugin only after the sanitiser itself.
+if get_option('b_sanitize').contains('address')
+  preloads = []
+  foreach name : ['libasan.so', 'libstdc++.so']
+    preloads += run_command(cpp.cmd_array(), '-print-file-name=' + name, check: true).stdout().strip()
+  endforeach
+  element_test_env += {'LD_PRELOAD': ' '.join(preloads)}
+endif
+# For suites in Python, whose own leaks are not the plugin's.
+script_test_env = element_test_env + {'ASAN_OPTIONS': 'detect_leaks=0'}
 
 leak_check_source = files('leak_check.cpp')
