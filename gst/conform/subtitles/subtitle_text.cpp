@@ -59,7 +59,7 @@ class FileRetimer {
       ++line_number_;
       read_line(line);
     }
-    if (kind_ == Kind::unknown && !without_indent(editor_.text()).empty()) {
+    if (kind_ == Kind::unknown) {
       throw Failure("it has no SRT, WebVTT or ASS times");
     }
     return std::move(editor_).result();

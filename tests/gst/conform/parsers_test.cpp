@@ -117,7 +117,7 @@ TEST(Subtitles, ATimeThatCannotBeReadIsNeverLeftBehindInSilence) {
   }
   EXPECT_TRUE(complaint_about("[Events]\nDialogue: 0,0:00:01.00").starts_with("line 2"));
   EXPECT_EQ(complaint_about("{1}{25}MicroDVD"), "it has no SRT, WebVTT or ASS times");
-  EXPECT_EQ(complaint_about(""), "none: ");
+  EXPECT_EQ(complaint_about(""), "it has no SRT, WebVTT or ASS times");
 }
 
 TEST(FrameRates, EverySpellingOfAnNtscRateIsExact) {
