@@ -25,6 +25,17 @@ bool is_made_anew(const AVStream& track, const Input& input) {
   return holds_chapters || track.codecpar->codec_tag == MKTAG('t', 'm', 'c', 'd');
 }
 
+void warn_of_matroska_extras(const std::string& path, Report& report) {
+  const MatroskaExtras extras = matroska_extras(path);
+  if (extras.rich_chapters) {
+    report.warn("the chapters become one plain list: editions, nesting, order, hiding and further languages are lost");
+  }
+  if (extras.cropping && !libav_reads_cropping) report.warn("the cropping that the container sets is lost");
+  for (const std::string& code : extras.language_variants) {
+    report.warn("the language " + code + " is cut down to its three-letter code");
+  }
+}
+
 }  // namespace
 
 Conversion::Conversion(const Options& options, const Container& container, const StagedFile& file,
@@ -48,11 +59,7 @@ Conversion::Conversion(const Options& options, const Container& container, const
   copy_labels(input_.file(), output_.file(), timeline_);
   if (const unsigned count = input_.file().nb_chapters; count > 0)
     report.say("  " + counted(count, "chapter") + ": retime");
-  if (input_.is_matroska() && matroska_has_rich_chapters(options.input)) {
-    report.warn(
-        "the chapters become one plain list: editions, nesting, order, hiding and further languages are "
-        "lost");
-  }
+  if (input_.is_matroska()) warn_of_matroska_extras(options.input, report);
 }
 
 int Conversion::count_of(TrackKind kind) const {

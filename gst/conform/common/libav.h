@@ -97,6 +97,9 @@ void copy_side_data(const AVStream& from, AVStream& to);
 /// Matroska stores Opus late by its delay, and readers take that off. FFmpeg 5.1 leaves the adding to us.
 inline constexpr bool matroska_muxer_adds_delay = LIBAVFORMAT_VERSION_MAJOR >= 60;
 
+/// Since FFmpeg 7.1.
+inline constexpr bool libav_reads_cropping = LIBAVFORMAT_VERSION_INT >= AV_VERSION_INT(61, 7, 100);
+
 /// What an encoder takes. An empty list means anything.
 struct EncoderAbilities {
   std::span<const AVSampleFormat> sample_formats;

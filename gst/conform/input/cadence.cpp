@@ -35,6 +35,13 @@ std::vector<Ratio> likely_rates(const AVStream& stream, double measured) {
 
 }  // namespace
 
+Time rounding_of_times(AVRational time_base, Time interval) {
+  constexpr Time millisecond = std::chrono::milliseconds(1);
+  const Time tick = to_time(1, time_base);
+  const Time rounding = tick < millisecond ? millisecond + tick : tick;
+  return 4 * rounding <= interval ? rounding : Time();
+}
+
 bool Cadence::add(std::int64_t pts) {
   if (settled_ && pts < *settled_) return false;
   const auto place = std::upper_bound(recent_.begin(), recent_.end(), pts);
@@ -68,8 +75,9 @@ std::optional<Cadence::Rate> Cadence::finish(const AVStream& stream) {
     seen += count;
     if (2 * seen >= all.count) break;
   }
-  // Rounding moves an interval by a tick, unless ticks are so long that they count frames.
-  const double rounding = median >= 4 ? 1 : 0;
+  const double tick = av_q2d(stream.time_base);
+  // In ticks, with a little for the nanoseconds' own rounding.
+  const double rounding = 1.001 * to_seconds(rounding_of_times(stream.time_base, from_seconds(median * tick))) / tick;
   Intervals regular;
   for (const auto& [ticks, count] : intervals_) {
     if (std::abs(static_cast<double>(ticks) - median) > std::max(rounding, median * interval_tolerance))
@@ -78,7 +86,6 @@ std::optional<Cadence::Rate> Cadence::finish(const AVStream& stream) {
     regular.ticks += static_cast<double>(ticks * count);
   }
 
-  const double tick = av_q2d(stream.time_base);
   const auto mean_rate = [tick](const Intervals& of) {
     return static_cast<double>(of.count) / (of.ticks * tick);
   };

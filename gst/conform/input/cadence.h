@@ -9,6 +9,10 @@
 
 namespace tsm::conform {
 
+/// How far rounding may have moved a frame's time against another's. Any film may have passed through
+/// Matroska, which rounds to milliseconds; ticks so long that they count frames are exact.
+Time rounding_of_times(AVRational time_base, Time interval);
+
 /// Learns a picture track's frame rate from its timestamps, because headers often round it or are wrong.
 class Cadence {
  public:

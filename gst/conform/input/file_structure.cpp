@@ -1,6 +1,7 @@
 #include "input/file_structure.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <fstream>
 #include <utility>
@@ -32,6 +33,11 @@ constexpr std::uint64_t ordered = 0x45DD;
 constexpr std::uint64_t chapter = 0xB6;
 constexpr std::uint64_t hidden = 0x98;
 constexpr std::uint64_t display = 0x80;
+constexpr std::uint64_t tracks = 0x1654AE6B;
+constexpr std::uint64_t track = 0xAE;
+constexpr std::uint64_t language = 0x22B59D;
+constexpr std::uint64_t video = 0xE0;
+constexpr std::array<std::uint64_t, 4> crops{0x54AA, 0x54BB, 0x54CC, 0x54DD};
 }  // namespace ebml
 
 class PartReader {
@@ -142,17 +148,18 @@ std::uint64_t stated_size(PartReader& file) {
   return essential.empty() ? 0 : essential.back().end;
 }
 
+bool is_set(PartReader& file, const std::vector<Part>& parts, std::uint64_t id) {
+  return std::ranges::any_of(parts, [&](const Part& field) {
+    return field.id == id && file.big_endian(field.begin, field.end - field.begin) != 0;
+  });
+}
+
 bool is_rich_edition(PartReader& file, const Part& edition) {
-  const auto is_set = [&](const std::vector<Part>& parts, std::uint64_t id) {
-    return std::ranges::any_of(parts, [&](const Part& flag) {
-      return flag.id == id && file.big_endian(flag.begin, flag.end - flag.begin) != 0;
-    });
-  };
   const auto members = file.elements(edition);
-  return is_set(members, ebml::ordered) ||
+  return is_set(file, members, ebml::ordered) ||
          std::ranges::any_of(with_id(members, ebml::chapter), [&](const Part& chapter) {
            const auto fields = file.elements(chapter);
-           return is_set(fields, ebml::hidden) || !with_id(fields, ebml::chapter).empty() ||
+           return is_set(file, fields, ebml::hidden) || !with_id(fields, ebml::chapter).empty() ||
                   with_id(fields, ebml::display).size() > 1;
          });
 }
@@ -178,12 +185,16 @@ std::vector<std::string> mp4_track_titles(const std::string& path) {
   return titles;
 }
 
-std::vector<std::uint64_t> mp4_enabled_flags(const std::string& path) {
+std::vector<Mp4TrackFields> mp4_track_fields(const std::string& path) {
   PartReader file(path);
-  std::vector<std::uint64_t> positions;
-  for (const Part& header : boxes_at(file, file.whole(), {"moov", "trak", "tkhd"}))
-    positions.push_back(header.begin + 3);
-  return positions;
+  const auto tracks = boxes_at(file, file.whole(), {"moov", "trak", "tkhd"});
+  const auto media = boxes_at(file, file.whole(), {"moov", "trak", "mdia", "mdhd"});
+  std::vector<Mp4TrackFields> fields;
+  for (std::size_t track = 0; track < std::min(tracks.size(), media.size()); ++track) {
+    const bool long_times = file.big_endian(media[track].begin, 1) == 1;
+    fields.push_back({tracks[track].begin + 3, media[track].begin + (long_times ? 32 : 20)});
+  }
+  return fields;
 }
 
 bool mp4_index_is_first(const std::string& path) {
@@ -195,15 +206,30 @@ bool mp4_index_is_first(const std::string& path) {
   return false;
 }
 
-bool matroska_has_rich_chapters(const std::string& path) {
+MatroskaExtras matroska_extras(const std::string& path) {
+  constexpr std::uint64_t longest_language = 64;
   PartReader file(path);
-  for (const Part& segment : with_id(file.elements(file.whole()), ebml::segment)) {
-    for (const Part& list : with_id(file.elements(segment), ebml::chapters)) {
-      const auto editions = with_id(file.elements(list), ebml::edition);
-      if (editions.size() > 1 || (editions.size() == 1 && is_rich_edition(file, editions[0]))) return true;
-    }
+  const auto inside = [&](const std::vector<Part>& parents, std::uint64_t id) {
+    std::vector<Part> found;
+    for (const Part& parent : parents) std::ranges::copy(with_id(file.elements(parent), id), std::back_inserter(found));
+    return found;
+  };
+  // Listed once, as this walks every cluster.
+  const auto segments = inside({file.whole()}, ebml::segment);
+  const auto top = segments.empty() ? std::vector<Part>() : file.elements(segments[0]);
+
+  MatroskaExtras extras;
+  const auto editions = inside(with_id(top, ebml::chapters), ebml::edition);
+  extras.rich_chapters = editions.size() > 1 || (editions.size() == 1 && is_rich_edition(file, editions[0]));
+  const auto tracks = inside(with_id(top, ebml::tracks), ebml::track);
+  for (const Part& picture : inside(tracks, ebml::video)) {
+    for (const std::uint64_t side : ebml::crops) extras.cropping |= is_set(file, file.elements(picture), side);
   }
-  return false;
+  for (const Part& field : inside(tracks, ebml::language)) {
+    const std::string code = file.bytes(field.begin, std::min(field.end - field.begin, longest_language));
+    if (code.find('-') != std::string::npos) extras.language_variants.push_back(code.substr(0, code.find('\0')));
+  }
+  return extras;
 }
 
 }  // namespace tsm::conform

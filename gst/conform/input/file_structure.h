@@ -13,13 +13,26 @@ std::uint64_t missing_bytes(const std::string& path);
 /// One title for each track, empty where it has none.
 std::vector<std::string> mp4_track_titles(const std::string& path);
 
-/// For each track, where in the file the byte lies whose lowest bit says that it is enabled.
-std::vector<std::uint64_t> mp4_enabled_flags(const std::string& path);
+/// Places in the file.
+struct Mp4TrackFields {
+  /// The byte whose lowest bit says that the track is enabled.
+  std::uint64_t flags;
+  /// Two bytes.
+  std::uint64_t language;
+};
+std::vector<Mp4TrackFields> mp4_track_fields(const std::string& path);
 
 /// Whether the index comes before the data, as it must for playing during a download.
 bool mp4_index_is_first(const std::string& path);
 
-/// Whether there are several editions, or nested, ordered or hidden chapters, or titles in several languages.
-bool matroska_has_rich_chapters(const std::string& path);
+/// What a Matroska file has that FFmpeg's reader passes over.
+struct MatroskaExtras {
+  /// Several editions, or nested, ordered or hidden chapters, or titles in several languages.
+  bool rich_chapters = false;
+  bool cropping = false;
+  /// Languages with a region or a script, such as pt-BR.
+  std::vector<std::string> language_variants;
+};
+MatroskaExtras matroska_extras(const std::string& path);
 
 }  // namespace tsm::conform

@@ -62,8 +62,8 @@ Input::Input(std::string path, int only_track) : path_(std::move(path)), only_tr
   take_container_complaint();
   size_ = avio_size(file->pb);
 
-  // Other formats count from wherever the recording or the decoder's delay began.
-  const bool starts_at_zero = is_matroska() || is_mp4();
+  // Other formats, and iTunes' gapless files, count from wherever the recording or the decoder's delay began.
+  const bool starts_at_zero = is_matroska() || (is_mp4() && tag(file->metadata, "itunsmpb").empty());
   const auto skip_other_tracks = [&] {
     for (AVStream* stream : streams(*file)) {
       if (only_track >= 0 && stream->index != only_track) stream->discard = AVDISCARD_ALL;

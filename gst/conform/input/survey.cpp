@@ -26,6 +26,10 @@ Time end_of(const AVPacket& packet, const AVStream& stream) {
   return end;
 }
 
+[[noreturn]] void fail_for_lack_of_times(const AVStream& stream) {
+  throw Failure(track_name(stream) + " does not say when its frames are shown; remux it with mkvmerge first");
+}
+
 class TrackSurveyor {
  public:
   explicit TrackSurveyor(const AVStream& stream) : stream_(stream) {}
@@ -52,9 +56,7 @@ class TrackSurveyor {
   TrackSurvey finish() {
     if (kind_of(stream_) != TrackKind::picture) return found_;
     // A reader that has to work times out lacks them only for the last few frames.
-    if (untimed_ > cadence_.reorder_depth() + 1) {
-      throw Failure(track_name(stream_) + " has frames without times; remux it with mkvmerge first");
-    }
+    if (untimed_ > cadence_.reorder_depth() + 1) fail_for_lack_of_times(stream_);
     if (first_hidden_ < last_shown_) fail_for_cuts(first_hidden_);
     found_.rate = cadence_.finish(stream_);
     found_.reorder_depth = cadence_.reorder_depth();
@@ -125,7 +127,14 @@ Survey survey_file(const std::string& path, Report& report) {
   }
   Input input(path);
   std::vector<TrackSurveyor> surveyors;
-  for (const AVStream* stream : streams(input.file())) surveyors.emplace_back(*stream);
+  for (const AVStream* stream : streams(input.file())) {
+    // FFmpeg can work out the order on screen of older codecs' B-frames, but only guesses at these.
+    if (listed(input.file().iformat->name, "avi asf") && stream->codecpar->video_delay > 0 &&
+        listed(avcodec_get_name(stream->codecpar->codec_id), "h264 hevc")) {
+      fail_for_lack_of_times(*stream);
+    }
+    surveyors.emplace_back(*stream);
+  }
 
   report.begin("Checking");
   while (const Packet packet = input.read()) {

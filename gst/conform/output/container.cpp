@@ -82,7 +82,7 @@ bool Container::holds(const AVCodecParameters& track) const {
   return header_can_be_written(*format, track);
 }
 
-bool Container::holds_covers() const { return listed(muxer, "mp4 ipod mp3 flac"); }
+bool Container::holds_covers() const { return listed(muxer, "mp4 ipod mp3 flac aiff"); }
 
 bool Container::hides_priming(AVCodecID codec) const {
   // A Vorbis decoder drops its own priming, and Opus states it in its header.

@@ -1,7 +1,6 @@
 #include "output/labels.h"
 
 #include <algorithm>
-#include <cstdio>
 
 #include "common/text.h"
 #include "input/input.h"
@@ -27,17 +26,6 @@ void copy_tags(const AVDictionary* from, AVDictionary** to) {
   }
 }
 
-/// Some languages have two codes, and FFmpeg finds QuickTime's number for only one of them.
-std::string language_for_mov(const std::string& code) {
-  for (const std::string_view pair :
-       {"deu ger", "fre fra", "nld dut", "ell gre", "isl ice", "zho chi", "fas per", "rum ron", "cze ces",
-        "slo slk", "hye arm", "kat geo", "mkd mac", "mya bur", "bod tib", "cym wel", "eus baq", "msa may",
-        "sqi alb"}) {
-    if (pair.substr(0, 3) == code) return std::string(pair.substr(4));
-  }
-  return code;
-}
-
 }  // namespace
 
 void copy_labels(const AVStream& from, AVStream& to, const Container& container) {
@@ -49,10 +37,6 @@ void copy_labels(const AVStream& from, AVStream& to, const Container& container)
   } else if (!title.empty()) {
     // Most players show this as an MP4 track's title.
     av_dict_set(&to.metadata, "handler_name", title.c_str(), 0);
-  }
-  if (const std::string code = tag(from.metadata, "language");
-      !code.empty() && listed(container.muxer, "mov")) {
-    av_dict_set(&to.metadata, "language", language_for_mov(code).c_str(), 0);
   }
 }
 

@@ -54,6 +54,8 @@ void Output::begin(bool index_first) {
     if (index_first) options.set("movflags", "+faststart");
   }
   options.set("rf64", "auto");
+  // AIFF has no other place for tags.
+  if (listed(container_.muxer, "aiff")) options.set("write_id3v2", "1");
   options.set("default_mode", "passthrough");
   check(avio_open(&file_->pb, file_->url, AVIO_FLAG_WRITE), cannot_write_);
   check(avformat_write_header(file_.get(), options.address()), cannot_write_);
@@ -85,24 +87,28 @@ void Output::write(const AVStream& track, Packet packet) {
 void Output::finish() {
   check(av_write_trailer(file_.get()), cannot_write_);
   check(avio_closep(&file_->pb), cannot_write_);
-  if (container_.family == Container::Family::mp4) switch_off_subtitles();
+  if (container_.family == Container::Family::mp4) amend_mp4_tracks();
 }
 
-/// Where no subtitle track is the default, the muxer makes the first one so, and players then show it.
-void Output::switch_off_subtitles() {
-  const std::vector<std::uint64_t> flags = mp4_enabled_flags(path_);
+/// Mends two of the muxer's habits. It switches the first subtitle track on where none is the default, and in
+/// MOV it writes only the languages that QuickTime has an old number for, though ISO codes are allowed too.
+void Output::amend_mp4_tracks() {
+  const std::vector<Mp4TrackFields> places = mp4_track_fields(path_);
+  auto place = places.begin();
   std::fstream bytes(path_, std::ios::binary | std::ios::in | std::ios::out);
-  std::size_t written = 0;
   for (const AVStream* track : streams(*file_)) {
     // The muxer leaves these out of the list of tracks.
-    if ((track->disposition & AV_DISPOSITION_ATTACHED_PIC) != 0 || last_dts_[track->index] == AV_NOPTS_VALUE)
-      continue;
-    if (written == flags.size()) break;
-    const auto position = static_cast<std::streamoff>(flags[written++]);
-    if (track->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE &&
-        (track->disposition & AV_DISPOSITION_DEFAULT) == 0) {
-      const int old = bytes.seekg(position).get();
-      bytes.seekp(position).put(static_cast<char>(old & ~1));
+    if ((track->disposition & AV_DISPOSITION_ATTACHED_PIC) != 0 || last_dts_[track->index] == AV_NOPTS_VALUE) continue;
+    if (place == places.end()) break;
+    const auto [flags, language] = *place++;
+    if (track->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE && (track->disposition & AV_DISPOSITION_DEFAULT) == 0) {
+      const int old = bytes.seekg(static_cast<std::streamoff>(flags)).get();
+      bytes.seekp(static_cast<std::streamoff>(flags)).put(static_cast<char>(old & ~1));
+    }
+    const std::string code = tag(track->metadata, "language");
+    if (code.size() == 3 && code.find_first_not_of("abcdefghijklmnopqrstuvwxyz") == std::string::npos) {
+      const int packed = (code[0] & 31) << 10 | (code[1] & 31) << 5 | (code[2] & 31);
+      bytes.seekp(static_cast<std::streamoff>(language)).put(static_cast<char>(packed >> 8)).put(static_cast<char>(packed));
     }
   }
   if (!bytes.flush()) throw Failure(cannot_write_);

@@ -24,7 +24,7 @@ class Output {
   void finish();
 
  private:
-  void switch_off_subtitles();
+  void amend_mp4_tracks();
 
   struct Close {
     void operator()(AVFormatContext* file) const;

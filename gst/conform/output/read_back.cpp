@@ -27,6 +27,15 @@ void add_tag_facts(const AVDictionary* tags, Facts& facts) {
   }
 }
 
+/// Only a layout other than the usual one for its number of channels has anything to lose.
+void add_layout_fact(const AVChannelLayout& layout, Facts& facts) {
+  AVChannelLayout usual{};
+  av_channel_layout_default(&usual, layout.nb_channels);
+  if (layout.order != AV_CHANNEL_ORDER_NATIVE || layout.nb_channels == 1) return;
+  constexpr std::uint64_t surrounds = AV_CH_SIDE_LEFT | AV_CH_SIDE_RIGHT | AV_CH_BACK_LEFT | AV_CH_BACK_RIGHT;
+  if (((layout.u.mask ^ usual.u.mask) & ~surrounds) != 0) facts.emplace_back("the places of its channels");
+}
+
 Facts facts_of(const AVStream& track) {
   Facts facts;
   if (kind_of(track) == TrackKind::cover || kind_of(track) == TrackKind::attachment) return facts;
@@ -35,6 +44,7 @@ Facts facts_of(const AVStream& track) {
     const char* flag = av_disposition_to_string(track.disposition & (1 << bit));
     if (flag != nullptr) facts.push_back(print("%s flag", flag));
   }
+  if (kind_of(track) == TrackKind::sound) add_layout_fact(track.codecpar->ch_layout, facts);
   if (kind_of(track) != TrackKind::picture) return facts;
   for (const AVPacketSideData& item : side_data(track)) {
     const char* name = av_packet_side_data_name(item.type);
@@ -90,7 +100,7 @@ void ReadBack::compare(const std::string& path, const Container& container, Repo
   Facts film_facts;
   add_tag_facts(file.metadata, film_facts);
   const bool one_set = container.family == Container::Family::sound_only && file.nb_streams > 0;
-  if (one_set) add_tag_facts(file.streams[0]->metadata, film_facts);
+  if (one_set) std::ranges::copy(facts_of(*file.streams[0]), std::back_inserter(film_facts));
   warn_of_missing(film_facts_, film_facts, "the file", container, report);
 
   std::map<TrackKind, std::vector<const AVStream*>> unmatched;

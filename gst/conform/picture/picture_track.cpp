@@ -27,7 +27,7 @@ PictureTrack::PictureTrack(const TrackSetup& setup)
       rate_(setup.survey.rate.value_or(Cadence::Rate{Ratio(), 0, true})),
       new_frame_rate_(frame_rate_of(setup.source, rate_) * setup.timeline.tempo),
       interval_(from_seconds(1 / rate_.packets_per_second.value())),
-      rounding_(std::min(to_time(1, setup.source.time_base), interval_ / 4)),
+      rounding_(rounding_of_times(setup.source.time_base, interval_)),
       time_base_(setup.timeline.even() && !rate_.variable
                      ? time_base_for(rate_.packets_per_second * setup.timeline.tempo)
                      : AVRational{1, usual_timescale}),

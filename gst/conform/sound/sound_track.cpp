@@ -184,8 +184,9 @@ std::int64_t SoundTrack::make_room_for_priming(Samples& head, std::int64_t start
   const std::int64_t cut_to_keep_start =
       std::max<std::int64_t>(priming_ - std::max<std::int64_t>(start - old_start, 0), 0);
   const std::int64_t cut = std::max(std::min(silent, cut_to_keep_start), priming_ - start);
-  head.erase(head.begin(), head.begin() + std::min<std::int64_t>(cut * channels, std::ssize(head)));
-  frames_lost_to_priming_ = cut - silent;
+  const std::int64_t erased = std::min<std::int64_t>(cut, std::ssize(head) / channels);
+  head.erase(head.begin(), head.begin() + erased * channels);
+  frames_lost_to_priming_ = erased - silent;
   return start + cut;
 }
 

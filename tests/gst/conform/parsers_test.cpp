@@ -228,13 +228,13 @@ TEST_F(Fuzz, FileStructuresNeverLeadOutsideTheFile) {
   std::ofstream(path) << seeds[0];
   ASSERT_EQ(mp4_track_titles(path), std::vector{"Title"s});
   std::ofstream(path) << seeds[1];
-  ASSERT_TRUE(matroska_has_rich_chapters(path));
+  ASSERT_TRUE(matroska_extras(path).rich_chapters);
   for (long round = 0; round < rounds() / 10; ++round) {
     const std::string bytes = mutated(seeds.at(below(2)));
     std::ofstream(path) << bytes;
     ASSERT_LT(missing_bytes(path), std::uint64_t{1} << 57U);
     ASSERT_LE(mp4_track_titles(path).size(), bytes.size() / 8);
-    ASSERT_FALSE(mp4_index_is_first(path) && matroska_has_rich_chapters(path));
+    ASSERT_FALSE(mp4_index_is_first(path) && matroska_extras(path).rich_chapters);
   }
 }
 

@@ -257,8 +257,21 @@ def test_what_a_container_drops_is_named(parts, tmp_path):
         "</EditionEntry>" * 2 + "</Chapters>")
     (tmp_path / "tags.xml").write_text(
         XML + "<Tags><Tag><Simple><Name>MOOD</Name><String>x</String></Simple></Tag></Tags>")
-    source = tmp_path / "in.mka"
+    source = tmp_path / "in.mkv"
     mkvmerge(source, "--chapters", tmp_path / "chapters.xml", "--global-tags", tmp_path / "tags.xml",
-             parts / "tone.wav")
-    lost = conform(source, tmp_path / "out.aiff", "--duration", "2.1").stderr
-    assert "editions" in lost and "chapters are left out" in lost and "tag mood" in lost
+             "--language", "1:pt-BR", parts / "plain.mkv")
+    lost = resample(source, tmp_path / "out.mov").stderr
+    assert "editions" in lost and "tag mood" in lost and "pt-BR" in lost
+
+
+def test_a_sound_file_names_the_chapters_and_the_layout_that_it_cannot_hold(parts, tmp_path):
+    ffmpeg("-i", parts / "tone.wav", "-i", parts / "chapters.txt", "-af", "pan=3.0|c0=c0", "-c:a", "flac",
+           tmp_path / "in.mka")
+    assert "chapters are left out" in conform(tmp_path / "in.mka", tmp_path / "out.wav", "--duration", "2").stderr
+    assert "places of its channels" in conform(tmp_path / "in.mka", tmp_path / "out.mka", "--duration", "2",
+                                               "--audio-codec", "pcm").stderr
+
+
+def test_b_frames_without_times_are_refused(parts, tmp_path):
+    ffmpeg("-i", parts / "picture.mp4", "-c", "copy", tmp_path / "in.avi")
+    assert "mkvmerge" in conform(tmp_path / "in.avi", tmp_path / "out.mkv", "--fps", "25", status=1).stderr

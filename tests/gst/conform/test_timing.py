@@ -38,12 +38,10 @@ def test_each_beep_stays_with_its_flash(full_films, tmp_path, source, target):
     title = "title" if target == "mkv" else "handler_name"
     assert [track["tags"][title] for track in new.of("audio")] == ["Surround", "Spät"]
     assert [track["disposition"]["default"] for track in new.tracks[1:5]] == [0, 1, 0, 1]
-    languages = [track["tags"]["language"] for track in new.tracks[1:4]]
+    assert [track["tags"]["language"] for track in new.tracks[1:4]] == ["eng", "deu", "swe"]
     if target == "mov":
-        assert languages[:2] == ["eng", "ger"]
         assert [line for line in warnings(result) if "track 4" in line and "forced flag" in line]
     else:
-        assert languages == ["eng", "deu", "swe"]
         assert [track["disposition"]["forced"] for track in new.of("subtitle")] == [0, 1]
         assert warnings(result) == []
 
@@ -64,9 +62,10 @@ def test_two_hours_do_not_drift(tmp_path, extension):
     np.testing.assert_allclose(Film(output).frame_times(), np.arange(121) * 60 * 1001 / 960, rtol=0, atol=0.00051)
 
 
-def test_the_rate_comes_from_rounded_timestamps(parts, tmp_path):
-    source, output = tmp_path / "in.mkv", tmp_path / "out.mp4"
-    ffmpeg(*flashes(rate="24000/1001"), *H264, source)
+@pytest.mark.parametrize("extension", ["mkv", "mp4"])
+def test_times_that_were_once_rounded_to_milliseconds_give_the_exact_rate(tmp_path, extension):
+    source, output = tmp_path / f"in.{extension}", tmp_path / "out.mp4"
+    ffmpeg(*flashes(rate="24000/1001"), *H264, "-enc_time_base", "1/1000", "-fps_mode", "passthrough", source)
     assert "speed 1001/1000" in conform(source, output, "--fps", "24").stdout
     np.testing.assert_allclose(np.diff(Film(output).frame_times()), 1 / 24, atol=2e-6)
 
