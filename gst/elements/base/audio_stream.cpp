@@ -61,7 +61,7 @@ void AudioStream::stop() {
 }
 
 void AudioStream::flush(bool resets_time) {
-  if (const auto change = rate_changes_.take()) playhead_.change_instant_rate(change->rate, 0);
+  if (const auto change = rate_changes_.take()) playhead_.change_instant_rate(*change, 0);
   playhead_.flush(resets_time);
   segments_.forget();
   before_segment_.reset();
@@ -147,7 +147,7 @@ bool AudioStream::set_segment(Owned<GstEvent> event) {
     return segments_.send_new_end(playhead_, tempo_is_controlled());
   }
   drain();
-  if (const auto change = rate_changes_.take()) playhead_.change_instant_rate(change->rate, reached_);
+  if (const auto change = rate_changes_.take()) playhead_.change_instant_rate(*change, reached_);
   const GstSegment* segment = nullptr;
   gst_event_parse_segment(event.get(), &segment);
   has_timestamps_ = segment->format == GST_FORMAT_TIME;

@@ -93,7 +93,7 @@ class AudioStream : public Element {
   void change_pace(Nanoseconds elapsed);
   void prepare_processor();
   void restart_run(Nanoseconds placed);
-  void change_rate_while_running(const RateChange& change);
+  void change_rate_while_running(const InstantRate& change);
   void follow_rate_change_at_rest();
   void pin_to_source();
   void correct_segment(Nanoseconds begin, Nanoseconds end);

@@ -58,7 +58,7 @@ void AudioStream::change_pace(Nanoseconds elapsed) {
 
 void AudioStream::follow_changes_while_running() {
   // A restart fades from the sound that would have followed, and at speed 1 the processor may hold none.
-  if (!pump_->has_input() && playhead_.speed().total() == Ratio()) return;
+  if (!pump_->has_input() && pump_->waiting() == 0 && playhead_.speed().total() == Ratio()) return;
   if (!rate_changes_.is_empty()) {
     if (const auto change = rate_changes_.take(playhead_.running_time(output_end())))
       change_rate_while_running(*change);
@@ -85,6 +85,7 @@ void AudioStream::follow_changes_while_running() {
   pin_to_source();
   const Nanoseconds placed = output_end();
   change_pace(playhead_.source_of(placed));
+  pump_->abandon_run(*processor_, 0);
   restart_run(placed);
 }
 
@@ -109,7 +110,6 @@ void AudioStream::prepare_processor() {
 
 // Takes up the sound that belongs at `placed`, from the history or from input still to come.
 void AudioStream::restart_run(Nanoseconds placed) {
-  pump_->abandon_run(*processor_);
   std::int64_t frame = frames_in(playhead_.source_of(placed) - sound_start_);
   if (frame < pump_->oldest()) {
     frame = pump_->oldest();
@@ -119,20 +119,23 @@ void AudioStream::restart_run(Nanoseconds placed) {
   start_run(frame, placed);
 }
 
-void AudioStream::change_rate_while_running(const RateChange& change) {
-  if (change.rate == playhead_.instant_rate()) return;
+void AudioStream::change_rate_while_running(const InstantRate& change) {
+  if (change == playhead_.instant_rate()) return;
   pin_to_source();
   const Nanoseconds end = output_end();
   const Nanoseconds source = playhead_.source_of(end);
-  const double shrink = playhead_.instant_rate().multiplier / change.rate.multiplier;
-  playhead_.change_instant_rate(change.rate, source);
+  // The sink resamples any buffer that reaches it before the new segment does, so the last few are written
+  // over. A quarter of what it holds is safely ahead of what it plays.
+  const Nanoseconds lead = end - playhead_.placed_at_running_time(change.running_time);
+  const std::int64_t revoked = std::min(pump_->revocable(), frames_in(lead / 4));
+  playhead_.change_instant_rate(change, source);
 
-  // The sink resamples what it has yet to take, and that ends where the picture expects it. What it has
-  // taken keeps its length, so the sound carries on from there and jumps to where the picture is.
-  const Nanoseconds placed = feeds_queue(src_pad())
-                                 ? playhead_.place(source)
-                                 : end + std::llround(static_cast<double>(change.in_flight) * (shrink - 1));
-  const Nanoseconds at_change = playhead_.placed_at_running_time(change.rate.running_time);
+  // What a queue holds is resampled too, and ends where the picture expects it. What the sink holds keeps
+  // its length, so the sound carries on from there and jumps to where the picture is.
+  const Nanoseconds placed =
+      feeds_queue(src_pad()) ? playhead_.place(source) : run_place_ + duration_of(pump_->taken() - revoked);
+  pump_->abandon_run(*processor_, revoked);
+  const Nanoseconds at_change = playhead_.placed_at_running_time(change.running_time);
   segments_.send(playhead_, std::min(placed, std::max({at_change, playhead_.place(0), Nanoseconds{0}})),
                  tempo_is_controlled());
   next_flags_ |= GST_BUFFER_FLAG_RESYNC;
@@ -141,9 +144,9 @@ void AudioStream::change_rate_while_running(const RateChange& change) {
 
 void AudioStream::follow_rate_change_at_rest() {
   const auto change = rate_changes_.take();
-  if (!change || change->rate == playhead_.instant_rate()) return;
+  if (!change || *change == playhead_.instant_rate()) return;
   before_segment_.reset();
-  playhead_.change_instant_rate(change->rate, reached_);
+  playhead_.change_instant_rate(*change, reached_);
   segments_.send(playhead_, std::max<Nanoseconds>(playhead_.place(reached_), 0), tempo_is_controlled());
 }
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "elements/base/audio_stream.h"
+#include "elements/base/neighbours.h"
 
 namespace tsm::gst {
 namespace {
@@ -117,7 +118,7 @@ void AudioStream::start_sound(Nanoseconds elapsed) {
   follow_settings();
   follow_rate_change_at_rest();
   before_segment_.reset();
-  pump_->clear();
+  pump_->clear(retimes_ && feeds_sound_card(src_pad()) && !feeds_queue(src_pad()));
   sound_start_ = elapsed;
   const Nanoseconds placed = joined_to_output(playhead_.place(elapsed));
   next_offset_ = frames_in(static_cast<Nanoseconds>(playhead_.timestamp(placed)));
@@ -137,8 +138,10 @@ void AudioStream::start_run(std::int64_t frame, Nanoseconds placed) {
 void AudioStream::run_processor() {
   const std::int64_t grid = frames_in(control_interval);
   while (flows()) {
+    const bool any_output = read_processor();
     follow_changes_while_running();
-    if (read_processor()) continue;
+    if (pump_->is_full()) push_output();
+    if (any_output) continue;
     if (!pump_->has_input()) return;
 
     std::int64_t most_frames = std::numeric_limits<std::int64_t>::max();
@@ -157,7 +160,6 @@ void AudioStream::run_processor() {
 bool AudioStream::read_processor() {
   const bool any = pump_->read(*processor_);
   on_read(*processor_);
-  if (pump_->is_full()) push_output();
   return any;
 }
 
@@ -179,9 +181,7 @@ void AudioStream::push_output() {
   GST_BUFFER_FLAG_SET(buffer.get(), std::exchange(next_flags_, 0));
   last_place_ = end;
   position_ = segments_.position_at(playhead_.timestamp(end));
-  rate_changes_.set_in_flight(end - begin);
   flow_ = gst_pad_push(src_pad(), buffer.release());
-  rate_changes_.set_in_flight(0);
 }
 
 void AudioStream::drain() {
@@ -190,6 +190,7 @@ void AudioStream::drain() {
   run_processor();
   processor_->finish();
   while (flows() && read_processor()) {
+    if (pump_->is_full()) push_output();
   }
   if (flows()) push_output();
   pin_to_source();

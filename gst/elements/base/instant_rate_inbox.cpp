@@ -48,7 +48,7 @@ Owned<GstEvent> InstantRateInbox::receive(Owned<GstEvent> event) {
   gst_event_parse_instant_rate_sync_time(event.get(), &multiplier, &running_time, &upstream_time);
   {
     const std::lock_guard lock(mutex_);
-    change_ = {{std::abs(multiplier), signed_time(running_time), signed_time(upstream_time)}, in_flight_};
+    change_ = {std::abs(multiplier), signed_time(running_time), signed_time(upstream_time)};
     has_change_ = true;
   }
   event.reset(gst_event_make_writable(event.release()));
@@ -56,9 +56,9 @@ Owned<GstEvent> InstantRateInbox::receive(Owned<GstEvent> event) {
   return event;
 }
 
-std::optional<RateChange> InstantRateInbox::take(Nanoseconds running_time) {
+std::optional<InstantRate> InstantRateInbox::take(Nanoseconds running_time) {
   const std::lock_guard lock(mutex_);
-  if (!has_change_ || running_time < change_.rate.running_time) return std::nullopt;
+  if (!has_change_ || running_time < change_.running_time) return std::nullopt;
   has_change_ = false;
   return change_;
 }

@@ -11,12 +11,6 @@
 
 namespace tsm::gst {
 
-struct RateChange {
-  InstantRate rate;
-  /// The length of the buffer that was on its way to the sink when the sink changed its rate.
-  Nanoseconds in_flight = 0;
-};
-
 /// Instant rate changes arrive on the application's thread, and wait here for the streaming thread.
 class InstantRateInbox {
  public:
@@ -29,18 +23,16 @@ class InstantRateInbox {
   Owned<GstEvent> receive(Owned<GstEvent> event);
 
   // For the streaming thread.
-  void set_in_flight(Nanoseconds duration) { in_flight_ = duration; }
   [[nodiscard]] bool is_empty() const { return !has_change_; }
   /// A change that lies after `running_time` stays.
-  std::optional<RateChange> take(Nanoseconds running_time = G_MAXINT64);
+  std::optional<InstantRate> take(Nanoseconds running_time = G_MAXINT64);
 
  private:
   GstPad* sink_pad_;
   GstPad* src_pad_;
-  std::atomic<Nanoseconds> in_flight_ = 0;
   std::atomic<bool> has_change_ = false;
   std::mutex mutex_;
-  RateChange change_;
+  InstantRate change_;
 };
 
 bool is_instant_seek(GstEvent* event);

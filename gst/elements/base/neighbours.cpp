@@ -11,6 +11,8 @@ namespace {
 
 bool is_encoder(GstObject* element) { return GST_IS_AUDIO_ENCODER(element); }
 
+bool is_sound_card(GstObject* element) { return GST_IS_AUDIO_BASE_SINK(element); }
+
 // By name, since these types live in a plugin.
 bool is_queue(GstObject* element) {
   const std::string_view type = G_OBJECT_TYPE_NAME(element);
@@ -28,6 +30,7 @@ gboolean feeds(GstPad* src_pad, gpointer /*unused*/) {
 }  // namespace
 
 bool feeds_encoder(GstPad* src_pad) { return feeds<is_encoder>(src_pad, nullptr); }
+bool feeds_sound_card(GstPad* src_pad) { return feeds<is_sound_card>(src_pad, nullptr); }
 bool feeds_queue(GstPad* src_pad) { return feeds<is_queue>(src_pad, nullptr); }
 
 }  // namespace tsm::gst

@@ -12,8 +12,11 @@ namespace {
 
 // Input moves in blocks that stay in the cache, whatever the size of the buffers.
 constexpr std::int64_t block_frames = 4096;
-// A buffer on its way is beyond the reach of a change of speed, so none is long.
+// Long buffers save work downstream, and these still fit in the cache.
 constexpr double longest_buffer_seconds = 0.1;
+// One period of an audio sink, and the few of them that can slip past it during an instant rate change.
+constexpr double revocable_buffer_seconds = 0.01;
+constexpr double revocable_seconds = 0.03;
 // Hides the step between two runs, and is too short to be heard as an echo.
 constexpr double fade_seconds = 0.008;
 // Bounds the history at extreme speeds and channel counts, where a new run starts late instead.
@@ -25,12 +28,15 @@ Pump::Pump(const GstAudioInfo& info)
     : format_(GST_AUDIO_INFO_FORMAT(&info)),
       channels_(info.channels),
       bytes_per_frame_(info.bpf),
-      fade_frames_(std::lround(fade_seconds * info.rate)),
+      rate_(info.rate),
       history_(bytes_per_frame_),
-      input_(format_ == GST_AUDIO_FORMAT_F32 ? 0 : block_frames * channels_),
-      output_(std::lround(longest_buffer_seconds * info.rate) * channels_) {}
+      input_(format_ == GST_AUDIO_FORMAT_F32 ? 0 : block_frames * channels_) {}
 
-void Pump::clear() {
+std::size_t Pump::samples_in(double seconds) const { return std::lround(seconds * rate_) * channels_; }
+
+void Pump::clear(bool revocable) {
+  revocable_ = revocable;
+  output_.resize(samples_in(revocable ? revocable_buffer_seconds : longest_buffer_seconds));
   history_.clear();
   fading_out_.clear();
   start_run(0);
@@ -51,19 +57,22 @@ void Pump::keep_history(std::int64_t frames) {
 void Pump::start_run(std::int64_t frame) {
   run_start_ = next_to_write_ = frame;
   taken_ = waiting_ = 0;
+  last_taken_.clear();
   aligned_ = true;
 }
 
-void Pump::abandon_run(Processor& processor) {
-  const auto wanted = static_cast<std::int64_t>(fade_frames_);
-  while (waiting_ < wanted && (read(processor) || write(processor, block_frames))) {
+void Pump::abandon_run(Processor& processor, std::int64_t revoked) {
+  const std::size_t wanted = samples_in(fade_seconds);
+  while (waiting_ * channels_ < wanted && (read(processor) || write(processor, block_frames))) {
   }
   processor.finish();
-  while (waiting_ < wanted && read(processor)) {
+  while (waiting_ * channels_ < wanted && read(processor)) {
   }
-  const std::span<float> next = std::span(output_).first(std::min(waiting_, wanted) * channels_);
+  const std::span<float> next = std::span(output_).first(waiting_ * channels_);
   fade_in(next);
-  fading_out_.assign(next.begin(), next.end());
+  fading_out_.assign(last_taken_.end() - revoked * static_cast<std::ptrdiff_t>(channels_), last_taken_.end());
+  fading_out_.insert(fading_out_.end(), next.begin(), next.end());
+  fading_out_.resize(std::min(fading_out_.size(), wanted));
   waiting_ = 0;
 }
 
@@ -102,6 +111,12 @@ void Pump::fade_in(std::span<float> samples) {
 Owned<GstBuffer> Pump::take(bool backward) {
   const std::span<float> floats = std::span(output_).first(waiting_ * channels_);
   fade_in(floats);
+  if (revocable_) {
+    last_taken_.insert(last_taken_.end(), floats.begin(), floats.end());
+    const auto kept =
+        static_cast<std::ptrdiff_t>(std::min(last_taken_.size(), samples_in(revocable_seconds)));
+    last_taken_.erase(last_taken_.begin(), last_taken_.end() - kept);
+  }
 
   auto buffer = own(gst_buffer_new_allocate(nullptr, waiting_ * bytes_per_frame_, nullptr));
   GstMapInfo map;

@@ -19,15 +19,16 @@ class Pump {
  public:
   explicit Pump(const GstAudioInfo& info);
 
-  void clear();
+  /// A revocable pump makes short buffers, and can take the last few back.
+  void clear(bool revocable);
   /// Takes the next part of `sound` from frame `first` up to `last`, and returns how many frames that was.
   std::int64_t append(const MappedSound& sound, std::int64_t first, std::int64_t last, bool backward);
   /// Keeps what a run needs to start up to this many frames before the next one to be written.
   void keep_history(std::int64_t frames);
 
   void start_run(std::int64_t frame);
-  /// Ends the run at the last frame taken. The next one fades in from what would have followed.
-  void abandon_run(Processor& processor);
+  /// Ends the run `revoked` frames before the last one taken. The next one fades in from what followed there.
+  void abandon_run(Processor& processor, std::int64_t revoked);
   /// From here on an output frame no longer lies over the input frame of the same number.
   void note_change_of_speed() { aligned_ = false; }
 
@@ -46,23 +47,29 @@ class Pump {
   [[nodiscard]] std::int64_t taken() const { return taken_; }
   [[nodiscard]] std::int64_t waiting() const { return waiting_; }
   [[nodiscard]] bool is_full() const { return waiting_ * channels_ == output_.size(); }
+  [[nodiscard]] std::int64_t revocable() const {
+    return static_cast<std::int64_t>(last_taken_.size() / channels_);
+  }
 
  private:
+  [[nodiscard]] std::size_t samples_in(double seconds) const;
   void fade_in(std::span<float> samples);
 
   GstAudioFormat format_;
   std::size_t channels_;
   std::size_t bytes_per_frame_;
-  std::size_t fade_frames_;
+  int rate_;
   InputHistory history_;
   std::vector<float> input_;
   std::vector<float> output_;
+  std::vector<float> last_taken_;
   std::vector<float> fading_out_;
   std::int64_t run_start_ = 0;
   std::int64_t next_to_write_ = 0;
   std::int64_t taken_ = 0;
   std::int64_t waiting_ = 0;
   bool aligned_ = true;
+  bool revocable_ = false;
 };
 
 }  // namespace tsm::gst

@@ -1,5 +1,7 @@
 #include "sound_card.h"
 
+#include <cmath>
+
 namespace tsm::testing {
 namespace {
 
@@ -49,6 +51,8 @@ void register_sound_card() {
 bool sound_card_is_full(GstElement* card) {
   return g_atomic_int_get(&GST_AUDIO_BASE_SINK(card)->ringbuffer->waiting) != 0;
 }
+
+bool sound_card_resamples(GstElement* card) { return std::abs(GST_BASE_SINK(card)->segment.rate - 1) > 1e-9; }
 
 void play_period(GstElement* card, Samples& heard) {
   GstAudioRingBuffer* ring = GST_AUDIO_BASE_SINK(card)->ringbuffer;

@@ -96,9 +96,20 @@ class Cinema {
                               GST_SEEK_TYPE_NONE, 0, GST_SEEK_TYPE_NONE, 0);
     });
     while (done.wait_for(10ms) != std::future_status::ready) {
-      if (GST_STATE(pipeline_.get()) == GST_STATE_PLAYING) tick();
+      if (GST_STATE(pipeline_.get()) == GST_STATE_PLAYING && !sound_card_resamples(card_.get())) tick();
     }
     EXPECT_TRUE(done.get());
+  }
+
+  /// From the start up to now, changes included.
+  void expect_an_unbroken_tone() const {
+    const Samples smooth = without_beeps(heard_);
+    for (int step = 5; 0.01 * (step + 5) < now(); ++step) {
+      const double time = 0.01 * step;
+      ASSERT_GT(peak(between(smooth, time, time + 0.01, test_rate)), 0.01) << "silence at " << time;
+      ASSERT_NEAR(dominant_hertz(between(smooth, time, time + 0.02, test_rate), test_rate), tone_hertz, 100)
+          << time;
+    }
   }
 
   [[nodiscard]] double position() const { return pipeline_.position(); }
@@ -176,7 +187,7 @@ class Cinema {
 };
 
 // The sound card's 200 ms and one buffer still play at the old speed.
-constexpr double card_delay = 0.35;
+constexpr double card_delay = 0.25;
 
 TEST(Sync, HoldsThroughAMinuteOfSeeksPausesAndSpeedChanges) {
   Cinema cinema("tsmstretch");
@@ -185,6 +196,7 @@ TEST(Sync, HoldsThroughAMinuteOfSeeksPausesAndSpeedChanges) {
     cinema.change_rate(rate);
     cinema.play(3, card_delay);
   }
+  cinema.expect_an_unbroken_tone();
   cinema.pause(1);
   cinema.resume();
   cinema.play(3);
@@ -193,8 +205,11 @@ TEST(Sync, HoldsThroughAMinuteOfSeeksPausesAndSpeedChanges) {
   cinema.play(4);
   EXPECT_NEAR(cinema.position(), 11, 0.02);
   cinema.change_rate(0.75);
-  cinema.play(4, card_delay);
-  EXPECT_NEAR(cinema.position(), 14, 0.2);
+  cinema.play(1, card_delay);
+  const double position = cinema.position();
+  cinema.play(3, 0);
+  EXPECT_NEAR(cinema.position() - position, 2.25, 0.02);
+  EXPECT_GE(position, 11.7);
   cinema.pause(2);
   cinema.change_rate(2);
   cinema.resume();
