@@ -14,9 +14,9 @@ namespace {
 constexpr double speech_window_seconds = 0.024;
 constexpr double lowest_band_hertz = 125;
 constexpr double slice_hertz = 300;
-constexpr float faintest_power = 1e-12F;
+constexpr float least_speech_power = 1e-12F;
 
-float level_of(float power) { return 10 * std::log10(power + faintest_power); }
+float level_of(float power) { return 10 * std::log10(power + least_speech_power); }
 
 // About the mean, so that an offset does not hide them.
 int count_crossings(std::span<const float> samples) {
@@ -45,7 +45,7 @@ float SpeechMeter::analyse(const SampleQueue& input, std::int64_t centre) noexce
   const auto present = static_cast<int>(std::clamp<std::int64_t>(input.end() - start, 0, size));
   std::ranges::fill(power_, 0.0F);
   double weighted_crossings = 0;
-  double total_energy = faintest_power;
+  double total_energy = least_speech_power;
   for (int c = 0; c < input.channels(); ++c) {
     std::fill(std::copy_n(input.at(c, start), present, frame_.begin()), frame_.end(), 0.0F);
     kernels::sanitise(frame_.data(), loudest_sample, size);
@@ -73,7 +73,7 @@ float SpeechMeter::power_between(double low_hertz, double high_hertz) const noex
 float SpeechMeter::compare_shape() noexcept {
   Shape shape{};
   const double low = lowest_band_hertz / 2;
-  const float total = power_between(low, low + slices * slice_hertz) + faintest_power;
+  const float total = power_between(low, low + slices * slice_hertz) + least_speech_power;
   for (int i = 0; i < slices; ++i) {
     shape[i] = std::sqrt(power_between(low + i * slice_hertz, low + (i + 1) * slice_hertz) / total);
   }
