@@ -1,3 +1,1 @@
-test('core',
-  executable('core-tests', 'core_test.cpp', dependencies: lib_test_deps, override_options: test_options),
-  protocol: 'gtest', suite: 'lib', timeout: 600)
+core_test_sources = files('core_test.cpp', 'kernels_test.cpp')
