@@ -37,8 +37,11 @@ constexpr float quiet_share_of_peak = 0.12F;
 constexpr float bin_link = 7;
 // A partial under a voice keeps its own phase once it has held for about ten grains.
 constexpr kernels::Pulls voice_pulls{.link = bin_link, .fresh = 20, .settling = 0.07F};
-// Below the knee an attack must leave the held notes alone, unless it drowns them.
-constexpr kernels::Pulls attack_pulls{.link = bin_link, .fresh = 3, .brand_new = 1, .settling = 0};
+// Below the knee an attack must leave the held notes alone.
+constexpr kernels::Pulls attack_pulls{.link = bin_link, .fresh = 2, .burst = 80, .settling = 0};
+// Below this tempo a passed attack stays in the window for so long that it would come round again as an echo.
+constexpr double echoing_tempo = 0.45;
+constexpr kernels::Pulls passed_attack_pulls{.link = bin_link, .burst = 80, .settling = 0};
 constexpr float attack_knee_hertz = 2000;
 // As a share of the window: farther, and the attack would come round at the grain's other end.
 constexpr float longest_attack_delay = 0.1F;
@@ -176,12 +179,19 @@ class AutoEngine final : public Engine {
   }
 
   [[nodiscard]] kernels::Pulls pulls_for(std::int64_t centre, const GrainPlan& plan, Sound sound) const {
-    kernels::Pulls pulls = sound == Sound::music ? kernels::Pulls{.link = bin_link} : voice_pulls;
-    if (sound == Sound::music && centre + turner_.reach_ahead() > plan.coming_attack) {
-      pulls = attack_pulls;
-      pulls.knee = attack_knee_;
-      const float delay = static_cast<float>(centre - plan.centre_in_time) / sizes_.window;
+    const auto keeping = [&](kernels::Pulls pulls, GrainPlan::Neighbour neighbour) {
+      const float delay = static_cast<float>(centre - neighbour.centre_in_time) / sizes_.window;
       pulls.delay = std::clamp(delay, -longest_attack_delay, longest_attack_delay);
+      pulls.knee = attack_knee_;
+      return pulls;
+    };
+    kernels::Pulls pulls{.link = bin_link};
+    if (sound != Sound::music) {
+      pulls = voice_pulls;
+    } else if (centre + turner_.reach_ahead() > plan.coming.attack) {
+      pulls = keeping(attack_pulls, plan.coming);
+    } else if (centre - turner_.reach_ahead() < plan.passed.attack && tempo_ < echoing_tempo) {
+      pulls = keeping(passed_attack_pulls, plan.passed);
     }
     if (grains_at_unit_tempo_ > 0) pulls.home = homing_pull;
     return pulls;

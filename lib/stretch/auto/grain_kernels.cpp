@@ -107,16 +107,18 @@ void weigh_rotations(const float* magnitude, Split advance, Split rotation, Pull
     const auto now = hn::LoadU(d, magnitude + k);
     const auto old = hn::LoadU(d, settled + k);
     const auto onward = rough_length(d, hn::LoadU(d, advance.real + k), hn::LoadU(d, advance.imag + k));
-    const auto above = [=](float ratio) HWY_ATTR {
-      return hn::ZeroIfNegative(hn::NegMulAdd(old, hn::Set(d, ratio), now));
+    const auto excess = [=](auto value, float ratio) HWY_ATTR {
+      return hn::ZeroIfNegative(hn::NegMulAdd(old, hn::Set(d, ratio), value));
     };
     const auto bin = hn::Iota(d, static_cast<float>(k));
     const auto squared = hn::MulAdd(bin, bin, hn::Set(d, tiny));
     const auto treble = hn::Div(hn::Mul(squared, hn::Set(d, pulls.fresh)),
                                 hn::Add(squared, hn::Set(d, pulls.knee * pulls.knee)));
-    auto pull = hn::MulAdd(above(fresh_ratio), treble, hn::Mul(now, hn::Set(d, pulls.home)));
-    pull = hn::MulAdd(hn::MulAdd(above(brand_new_ratio), hn::Set(d, pulls.brand_new), pull), now,
-                      hn::Set(d, tiny));
+    const auto wide = hn::Min(
+        now, hn::Min(hn::LoadU(d, magnitude + k - burst_width), hn::LoadU(d, magnitude + k + burst_width)));
+    auto pull = hn::MulAdd(excess(now, fresh_ratio), treble, hn::Mul(now, hn::Set(d, pulls.home)));
+    pull = hn::MulAdd(pull, now, hn::Set(d, tiny));
+    pull = hn::MulAdd(hn::Mul(excess(wide, burst_ratio), wide), hn::Set(d, pulls.burst), pull);
     auto real = pull;
     auto imag = hn::Zero(d);
     if (pulls.delay != 0) {

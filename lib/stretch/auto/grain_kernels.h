@@ -37,8 +37,9 @@ struct Pulls {
   /// In full above `knee` (in bins), and less below.
   float fresh = 0;
   float knee = 0;
-  /// The same at all frequencies, for what is above brand_new_ratio times the settled magnitude.
-  float brand_new = 0;
+  /// The same at all frequencies, for what is above burst_ratio times the settled magnitude and is no
+  /// partial: it is also there burst_width bins away on both sides.
+  float burst = 0;
   /// The same for everything.
   float home = 0;
   /// That delay, in turns for each bin.
@@ -47,10 +48,11 @@ struct Pulls {
   float settling = 1;
 };
 inline constexpr float fresh_ratio = 1.5F;
-inline constexpr float brand_new_ratio = 10;
+inline constexpr float burst_ratio = 5;
+inline constexpr int burst_width = 3;
 
 /// Sets up the ladder that weighs each bin's `rotation` against the pulls, and
-/// moves `settled` on. `magnitude` is read up to `bins`.
+/// moves `settled` on. `magnitude` is read burst_width past both ends.
 void weigh_rotations(const float* magnitude, Split advance, Split rotation, Pulls pulls, float* settled,
                      float* weight, float* link, Split wish, int bins) noexcept;
 

@@ -82,8 +82,8 @@ GrainPlan GrainPlanner::plan(const Source& source, std::int64_t position, int ho
         plan.hop,
         std::max<std::int64_t>(left - centre_lag_ - margin_before_ - shortest_fade_, shortest_fade_));
   plan.carries_attack = plan.hop == left;
-  plan.coming_attack = coming.input;
-  plan.centre_in_time = position + plan.hop + coming.input - coming.output;
+  plan.passed = {passed_.input, position + plan.hop + passed_.input - passed_.output};
+  plan.coming = {coming.input, position + plan.hop + coming.input - coming.output};
   plan.free_from = passed_.input + margin_after_;
   plan.free_until = coming.input - margin_before_;
   plan.fade_from =
@@ -92,7 +92,7 @@ GrainPlan GrainPlanner::plan(const Source& source, std::int64_t position, int ho
       static_cast<int>(std::clamp<std::int64_t>(coming.output - margin_before_ - position, 0, plan.hop));
 
   if (plan.carries_attack) {
-    plan.goal = plan.earliest = plan.latest = plan.centre_in_time;
+    plan.goal = plan.earliest = plan.latest = plan.coming.centre_in_time;
   } else {
     plan.earliest = plan.free_from + shortest_fade_;
     plan.latest = std::max(plan.earliest, plan.free_until - shortest_fade_);

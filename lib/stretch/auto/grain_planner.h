@@ -19,10 +19,14 @@ struct GrainPlan {
 
   /// This grain carries the coming attack.
   bool carries_attack = false;
-  /// Far ahead if none is in sight.
-  std::int64_t coming_attack = 0;
-  /// The centre from which this grain would play the coming attack on time.
-  std::int64_t centre_in_time = 0;
+  struct Neighbour {
+    /// Far away if there is none.
+    std::int64_t attack = 0;
+    /// The centre from which this grain would play it on time.
+    std::int64_t centre_in_time = 0;
+  };
+  Neighbour passed;
+  Neighbour coming;
 
   /// The input between the two attacks, which is all that may sound in the fade to this grain.
   std::int64_t free_from = 0;

@@ -26,7 +26,7 @@ PhaseTurner::PhaseTurner(int channels, int fft_size, int longest_hop)
       spectra_(channels, fft_.bins()),
       last_spectra_(channels, fft_.bins()),
       sounding_(channels),
-      magnitude_(magnitude_offset + fft_.bins() + 1),
+      magnitude_(magnitude_offset + fft_.bins() + kernels::burst_width),
       settled_(fft_.bins()),
       advance_(2, fft_.bins()),
       rotation_(2, fft_.bins()),
@@ -81,8 +81,10 @@ void PhaseTurner::analyse(const SampleQueue& input, std::int64_t centre) noexcep
     kernels::add_channel(spectra_[c].data(), last_spectra_[c].data(), magnitude, advance(), bins);
   }
   kernels::take_roots(magnitude, bins);
-  magnitude[-1] = magnitude[1];
-  magnitude[bins] = magnitude[bins - 2];
+  for (int k = 1; k <= kernels::burst_width; ++k) {
+    magnitude[-k] = magnitude[k];
+    magnitude[bins - 1 + k] = magnitude[bins - 1 - k];
+  }
 }
 
 void PhaseTurner::turn(int gained, kernels::Pulls pulls) noexcept {

@@ -46,7 +46,7 @@ class PhaseTurner {
   void synthesise(int channel, int before, float* grain) noexcept;
 
  private:
-  // Leaves room for the bin below the first, and keeps the first aligned.
+  // Leaves room for mirrored bins below the first, and keeps the first aligned.
   static constexpr int magnitude_offset = vector_alignment / sizeof(float);
 
   bool transform(const float* centre, std::span<Complex> spectrum) noexcept;

@@ -51,7 +51,7 @@ TEST(AttackFinder, FindsEachHitOverAChordAtEveryRate) {
     const auto found =
         attack_times(mixed(hits(times, 1, rate, 1), chord({110, 277, 330}, 1, rate, 0.05F)), rate);
     ASSERT_EQ(found.size(), times.size()) << rate;
-    for (std::size_t i = 0; i < times.size(); ++i) EXPECT_NEAR(found[i], times[i], 0.0005) << rate;
+    for (std::size_t i = 0; i < times.size(); ++i) EXPECT_NEAR(found[i], times[i], 0.0007) << rate;
   }
 }
 

@@ -69,8 +69,9 @@ TEST_P(GrainKernels, ContinueRotationsByTheMeasuredFrequency) {
 
 TEST_P(GrainKernels, WeighRotationsAgainstThePulls) {
   const kernels::Pulls pulls{
-      .link = 7, .fresh = 3, .knee = 20, .brand_new = 2, .home = 0.1F, .delay = 0.03F, .settling = 0.2F};
-  const Samples now = magnitudes(bins + 1, 1);
+      .link = 7, .fresh = 3, .knee = 20, .burst = 2, .home = 0.1F, .delay = 0.03F, .settling = 0.2F};
+  const Samples padded = magnitudes(bins + 6, 1);
+  const float* now = &padded[3];
   const Samples old = magnitudes(bins, 2);
   Samples settled = old;
   Values advance(3);
@@ -78,12 +79,13 @@ TEST_P(GrainKernels, WeighRotationsAgainstThePulls) {
   Values wish(5);
   Samples weight(bins);
   Samples link(bins);
-  kernels::weigh_rotations(now.data(), advance.split(), rotation.split(), pulls, settled.data(),
-                           weight.data(), link.data(), wish.split(), bins);
+  kernels::weigh_rotations(now, advance.split(), rotation.split(), pulls, settled.data(), weight.data(),
+                           link.data(), wish.split(), bins);
   for (int k = 0; k < bins; ++k) {
     const double fresh = std::max(0.0F, now[k] - kernels::fresh_ratio * old[k]) * 3.0 * k * k / (k * k + 400);
+    const float wide = std::min({now[k - 3], now[k], now[k + 3]});
     const double pull =
-        now[k] * (fresh + 2 * std::max(0.0F, now[k] - kernels::brand_new_ratio * old[k]) + 0.1 * now[k]);
+        now[k] * (fresh + 0.1 * now[k]) + 2 * wide * std::max(0.0F, wide - kernels::burst_ratio * old[k]);
     const double onward = weight[k] - pull;
     EXPECT_NEAR(onward, std::abs(advance[k]), 0.05 * std::abs(advance[k]) + 1e-4);
     EXPECT_LT(std::abs(wish[k] - onward * rotation[k] - std::polar(pull, -one_turn * 0.03 * k)),

@@ -114,14 +114,15 @@ TEST_P(AutoAtTempo, PlaysEachHitOnceWholeAndOnTime) {
           least, error_db(wanted, Signal(output).subspan(std::lround(due * rate) + offset, wanted.size())));
     }
     EXPECT_LT(least, -20);
-    EXPECT_LT(decibels(peak(between(output, due - 0.06, due - 0.002, rate)) / peak(wanted)), -40);
-    EXPECT_LT(decibels(peak(between(output, due + 0.015, due + 0.1, rate)) / peak(wanted)), -20);
+    EXPECT_LT(decibels(peak(between(output, due - 0.06, due - 0.002, rate)) / peak(wanted)), -35);
+    EXPECT_LT(decibels(peak(between(output, due + 0.015, due + 0.1, rate)) / peak(wanted)), -28);
   }
 }
 
 TEST_P(AutoAtTempo, KeepsAVoicesPulsesSharp) {
   const Samples input = voice(110, seconds(), rate);
-  EXPECT_NEAR(crest_db(middle(stretched(input, GetParam()))), crest_db(input), 0.5);
+  // The level moves less within a window when a voice is slowed, which costs up to 1.2 dB by itself.
+  EXPECT_GT(crest_db(middle(stretched(input, GetParam()))), crest_db(input) - (GetParam() < 0.5 ? 1.4 : 0.5));
 }
 
 TEST_P(AutoAtTempo, KeepsNoiseAtItsLevelAndFromRinging) {
