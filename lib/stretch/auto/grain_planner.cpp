@@ -84,6 +84,8 @@ GrainPlan GrainPlanner::plan(const Source& source, std::int64_t position, int ho
   plan.carries_attack = plan.hop == left;
   plan.passed = {passed_.input, position + plan.hop + passed_.input - passed_.output};
   plan.coming = {coming.input, position + plan.hop + coming.input - coming.output};
+  // The end is only where the sound is cut off, and no burst to be kept.
+  if (coming.input == source.length) plan.coming.attack = far_away;
   plan.free_from = passed_.input + margin_after_;
   plan.free_until = coming.input - margin_before_;
   plan.fade_from =
