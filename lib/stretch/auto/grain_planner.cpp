@@ -16,6 +16,11 @@ constexpr double centre_lag_seconds = 0.005;
 // A shorter fade would be heard as a click.
 constexpr double shortest_fade_seconds = 0.003;
 
+// Above this tempo, long grains would let the decay of an attack fall behind the time map.
+constexpr double hurried_tempo = 1.2;
+constexpr double decay_seconds = 0.03;
+constexpr double decay_hop_seconds = 0.01;
+
 // Of two attacks with no room for both, the later must be this much stronger to be taken.
 constexpr float strength_to_displace = 1.5F;
 
@@ -32,7 +37,9 @@ GrainPlanner::GrainPlanner(Format format)
       margin_before_(frames_in(seconds_before_attack, format)),
       margin_after_(frames_in(seconds_after_attack, format)),
       centre_lag_(frames_in(centre_lag_seconds, format)),
-      shortest_fade_(frames_in(shortest_fade_seconds, format)) {}
+      shortest_fade_(frames_in(shortest_fade_seconds, format)),
+      decay_(frames_in(decay_seconds, format)),
+      decay_hop_(frames_in(decay_hop_seconds, format)) {}
 
 void GrainPlanner::start(const Source& source, std::int64_t position) noexcept {
   finder_.start(std::max(source.input.begin(), std::int64_t{0}));
@@ -73,7 +80,11 @@ GrainPlan GrainPlanner::plan(const Source& source, std::int64_t position, int ho
   look_ahead(source, position, weakest_attack);
   const Landing coming = coming_.value_or(Landing{far_away, far_away});
 
-  // The last two hops share what is left, so that neither is very short.
+  if (position - passed_.output < decay_ &&
+      source.map.tempo_at(static_cast<double>(position)) > hurried_tempo) {
+    hop = std::min(hop, decay_hop_);
+  }
+  // The last two hops before an attack share what is left, and leave room for a fade ahead of it.
   const std::int64_t left = coming.output + centre_lag_ - position;
   GrainPlan plan;
   plan.hop = static_cast<int>(left <= hop ? left : std::min<std::int64_t>(hop, left / 2));

@@ -61,6 +61,8 @@ class GrainPlanner {
   int margin_after_;
   int centre_lag_;
   int shortest_fade_;
+  int decay_;
+  int decay_hop_;
   Landing passed_;
   std::optional<Landing> coming_;
   std::optional<Attack> found_;  // waits for coming_ to pass
