@@ -45,7 +45,10 @@ const char* const AudioStream::sink_caps = TSM_AUDIO_CAPS("{ interleaved, non-in
 const char* const AudioStream::src_caps = TSM_AUDIO_CAPS("interleaved");
 
 AudioStream::AudioStream(GstElement* element, bool retimes)
-    : Element(element), segments_(src_pad()), retimes_(retimes), rate_changes_(sink_pad(), src_pad()) {}
+    : Element(element),
+      outlet_(src_pad(), playhead_),
+      retimes_(retimes),
+      rate_changes_(sink_pad(), src_pad()) {}
 
 void AudioStream::start() {
   take_settings();
@@ -63,19 +66,16 @@ void AudioStream::stop() {
 void AudioStream::flush(bool resets_time) {
   if (const auto change = rate_changes_.take()) playhead_.change_instant_rate(*change, 0);
   playhead_.flush(resets_time);
-  segments_.forget();
+  outlet_.flush();
   before_segment_.reset();
-  gathered_.clear();
-  gathered_bytes_ = 0;
+  reverse_piece_ = {};
   running_ = follows_sound_ = segment_is_outdated_ = false;
-  reached_ = last_place_ = 0;
+  reached_ = 0;
   settles_at_.reset();
-  next_flags_ = GST_BUFFER_FLAG_DISCONT;
-  position_ = -1;
 }
 
 bool AudioStream::sink_event(Owned<GstEvent> event) {
-  if (GST_EVENT_IS_SERIALIZED(event.get())) flow_ = GST_FLOW_OK;
+  if (GST_EVENT_IS_SERIALIZED(event.get())) outlet_.expect_flow();
   switch (GST_EVENT_TYPE(event.get())) {
     case GST_EVENT_CAPS:
       return set_caps(std::move(event));
@@ -143,8 +143,8 @@ bool AudioStream::set_caps(Owned<GstEvent> event) {
 bool AudioStream::set_segment(Owned<GstEvent> event) {
   // Demuxers repeat a segment to move its end, which must not put a seam into the sound.
   if (running_ && playhead_.update_segment(time_segment_of(event.get()))) {
-    segments_.set_original(std::move(event));
-    return segments_.send_new_end(playhead_, tempo_is_controlled());
+    outlet_.set_original_segment(std::move(event));
+    return outlet_.move_segment_end(tempo_is_controlled());
   }
   drain();
   if (const auto change = rate_changes_.take()) playhead_.change_instant_rate(*change, reached_);
@@ -152,10 +152,10 @@ bool AudioStream::set_segment(Owned<GstEvent> event) {
   gst_event_parse_segment(event.get(), &segment);
   has_timestamps_ = segment->format == GST_FORMAT_TIME;
   before_segment_.emplace(playhead_, reached_);
-  segments_.set_original(std::move(event));
+  outlet_.set_original_segment(std::move(event));
 
   // A controller's value at the start of the segment decides the segment's own times.
-  playhead_.start_segment(time_segment_of(segments_.original()), reached_);
+  playhead_.start_segment(time_segment_of(outlet_.original_segment()), reached_);
   follow_controllers(0);
   if (take_settings() == Change::rebuild) processor_is_stale_ = true;
   return start_segment();
@@ -166,13 +166,13 @@ bool AudioStream::start_segment() {
   const auto& [earlier_playhead, earlier_end] = *before_segment_;
   playhead_ = earlier_playhead;
   playhead_.change_pace(pace().value_or(Pace{}), earlier_end);
-  playhead_.start_segment(time_segment_of(segments_.original()), earlier_end);
-  reached_ = last_place_ = 0;
+  playhead_.start_segment(time_segment_of(outlet_.original_segment()), earlier_end);
+  reached_ = 0;
   follows_sound_ = segment_is_outdated_ = false;
   settles_at_.reset();
   // A processor holds the map as it runs in one direction.
   if (playhead_.timeline().map() != nullptr) processor_is_stale_ = true;
-  const bool sent = segments_.send(playhead_, 0, tempo_is_controlled());
+  const bool sent = outlet_.begin_segment(tempo_is_controlled());
   if (pump_) prepare_processor();
   return sent;
 }
@@ -185,22 +185,16 @@ bool AudioStream::pass_gap(Owned<GstEvent> event) {
   GstClockTime timestamp = 0;
   GstClockTime duration = 0;
   gst_event_parse_gap(event.get(), &timestamp, &duration);
-  const bool has_duration = GST_CLOCK_TIME_IS_VALID(duration);
-  const Nanoseconds span = has_duration ? signed_time(duration) : 0;
+  const Nanoseconds span = GST_CLOCK_TIME_IS_VALID(duration) ? signed_time(duration) : 0;
   const Nanoseconds elapsed = playhead_.elapsed_at(timestamp, span);
   reached_ = std::max(reached_, elapsed + span);
   follows_sound_ = false;
   if (!retimes_) return Element::sink_event(std::move(event));
 
-  const Nanoseconds begin = joined_to_output(playhead_.place(std::max<Nanoseconds>(elapsed, 0)));
-  last_place_ = std::max(begin, playhead_.place(std::max<Nanoseconds>(elapsed + span, 0)));
-  correct_segment(begin, last_place_);
-  GstEvent* moved =
-      gst_event_new_gap(playhead_.timestamp(begin), has_duration ? last_place_ - begin : duration);
-  auto flags = GstGapFlags{};
-  gst_event_parse_gap_flags(event.get(), &flags);
-  gst_event_set_gap_flags(moved, flags);
-  return Element::sink_event(in_place_of(event.get(), moved));
+  const Nanoseconds begin = outlet_.joined(playhead_.place(std::max<Nanoseconds>(elapsed, 0)));
+  const Nanoseconds end = std::max(begin, playhead_.place(std::max<Nanoseconds>(elapsed + span, 0)));
+  correct_segment(begin, end);
+  return outlet_.send_gap(event.get(), begin, end);
 }
 
 bool AudioStream::src_event(Owned<GstEvent> event) {
@@ -226,7 +220,7 @@ bool AudioStream::src_query(GstQuery* query) {
   if (GST_QUERY_TYPE(query) == GST_QUERY_POSITION) {
     GstFormat format = GST_FORMAT_UNDEFINED;
     gst_query_parse_position(query, &format, nullptr);
-    if (const Nanoseconds position = position_; format == GST_FORMAT_TIME && position >= 0) {
+    if (const Nanoseconds position = outlet_.position(); format == GST_FORMAT_TIME && position >= 0) {
       gst_query_set_position(query, format, position);
       return true;
     }

@@ -5,19 +5,22 @@
 #include <atomic>
 #include <memory>
 #include <optional>
-#include <vector>
 
 #include "elements/base/element.h"
 #include "elements/base/instant_rate_inbox.h"
+#include "elements/base/outlet.h"
 #include "elements/base/properties.h"
 #include "elements/base/pump.h"
-#include "elements/base/segment_writer.h"
+#include "elements/base/reverse_piece.h"
 #include "elements/timeline/playhead.h"
 #include "tsm/processor.h"
 
 namespace tsm::gst {
 
 /// The life of a stream of sound that passes through a processor. Elements derive from AudioElement.
+///
+/// Unbroken input passes in one run of the processor, or in several if a change needs a restart. Times are
+/// the playhead's: `elapsed` in the input segment, `placed` in the output.
 ///
 /// Its parts: audio_stream.cpp takes events and queries, audio_stream_flow.cpp moves the sound, and
 /// audio_stream_changes.cpp follows the settings and the speed.
@@ -70,8 +73,7 @@ class AudioStream : public Element {
   bool answer_latency(GstQuery* query);
 
   // The flow of sound.
-  void gather(Owned<GstBuffer> buffer);
-  void play_gathered();
+  void play_reverse_piece();
   void play(GstBuffer* buffer);
   void start_sound(Nanoseconds elapsed);
   void start_run(std::int64_t frame, Nanoseconds placed);
@@ -79,18 +81,19 @@ class AudioStream : public Element {
   bool read_processor();
   void push_output();
   void drain();
-  [[nodiscard]] bool flows() const { return flow_ == GST_FLOW_OK || flow_ == GST_FLOW_NOT_LINKED; }
   [[nodiscard]] Nanoseconds duration_of(std::int64_t frames) const;
   [[nodiscard]] std::int64_t frames_in(Nanoseconds duration) const;
   [[nodiscard]] Nanoseconds elapsed_at(std::int64_t frame) const { return sound_start_ + duration_of(frame); }
+  [[nodiscard]] Nanoseconds place_of(std::int64_t stream_frame) const;
   [[nodiscard]] Nanoseconds output_end() const { return run_place_ + duration_of(pump_->taken()); }
-  [[nodiscard]] Nanoseconds joined_to_output(Nanoseconds placed) const;
 
   // Changes.
   void follow_controllers(Nanoseconds elapsed);
   void follow_settings();
   void follow_changes_while_running();
   void change_pace(Nanoseconds elapsed);
+  bool adjust_while_running();
+  void rebuild_while_running();
   void prepare_processor();
   void restart_run(Nanoseconds placed);
   void change_rate_while_running(const InstantRate& change);
@@ -105,12 +108,11 @@ class AudioStream : public Element {
   std::unique_ptr<Processor> processor_;
   bool processor_is_stale_ = false;
   Playhead playhead_;
-  SegmentWriter segments_;
+  Outlet outlet_;
   /// The playhead and `reached_` as the segment found them, until the first sound or gap of that segment.
   std::optional<std::pair<Playhead, Nanoseconds>> before_segment_;
   bool has_timestamps_ = true;
-  std::vector<Owned<GstBuffer>> gathered_;
-  std::size_t gathered_bytes_ = 0;
+  ReversePiece reverse_piece_;
   bool running_ = false;
   /// Where the input has got to, and whether sound rather than a gap or a new segment got it there.
   Nanoseconds reached_ = 0;
@@ -119,11 +121,7 @@ class AudioStream : public Element {
   Nanoseconds sound_start_ = 0;
   Nanoseconds run_place_ = 0;
   std::int64_t run_stream_frame_ = 0;
-  Nanoseconds last_place_ = 0;
-  std::int64_t next_offset_ = 0;
   std::int64_t history_frames_ = 0;
-  unsigned next_flags_ = 0;
-  GstFlowReturn flow_ = GST_FLOW_OK;
   /// The segment sent no longer says where the output ends.
   bool segment_is_outdated_ = false;
   /// Where the tempo counts as settled, unless it changes again.
@@ -132,7 +130,6 @@ class AudioStream : public Element {
   // Shared between threads.
   const bool retimes_;
   std::atomic<GstClockTime> latency_ = 0;
-  std::atomic<Nanoseconds> position_ = -1;
   InstantRateInbox rate_changes_;
 };
 

@@ -49,7 +49,7 @@ void AudioStream::follow_settings() {
 void AudioStream::change_pace(Nanoseconds elapsed) {
   const auto wanted = pace();
   if (!wanted) return;
-  if (wanted->timeline != playhead_.timeline() && segments_.original() != nullptr) {
+  if (wanted->timeline != playhead_.timeline() && outlet_.original_segment() != nullptr) {
     segment_is_outdated_ = true;
     settles_at_ = playhead_.place(elapsed) + settling_time;
   }
@@ -60,27 +60,30 @@ void AudioStream::follow_changes_while_running() {
   // A restart fades from the sound that would have followed, and at speed 1 the processor may hold none.
   if (!pump_->has_input() && pump_->waiting() == 0 && playhead_.speed().total() == Ratio()) return;
   if (!rate_changes_.is_empty()) {
-    if (const auto change = rate_changes_.take(playhead_.running_time(output_end())))
-      change_rate_while_running(*change);
+    const auto change = rate_changes_.take(playhead_.running_time(output_end()));
+    if (change) change_rate_while_running(*change);
   }
   const Change change = take_settings();
-  if (change == Change::none) return;
+  if (change == Change::rebuild || (change == Change::adjust && !adjust_while_running()))
+    rebuild_while_running();
+}
 
+bool AudioStream::adjust_while_running() {
+  const Speed before = playhead_.speed();
+  const Speed speed{pace().value_or(Pace{}).timeline.tempo(), before.rate};
   // A mirrored map has the tempo built in.
-  const bool mirrors_map = playhead_.timeline().map() != nullptr && playhead_.input_runs_backward();
-  if (change == Change::adjust && !mirrors_map) {
-    const Speed speed{pace().value_or(Pace{}).timeline.tempo(), playhead_.speed().rate};
-    if (adjust_processor(*processor_, speed)) {
-      if (speed.total() != playhead_.speed().total()) {
-        // What is waiting still lies over its input.
-        if (playhead_.speed().total() == Ratio()) push_output();
-        change_pace(elapsed_at(pump_->next_to_write()));
-        pump_->note_change_of_speed();
-      }
-      report_latency(false);
-      return;
-    }
+  if (playhead_.mirrors_map() || !adjust_processor(*processor_, speed)) return false;
+  if (speed.tempo != before.tempo) {
+    // What is waiting still lies over its input.
+    if (before.total() == Ratio()) push_output();
+    pump_->note_change_of_speed();
   }
+  change_pace(elapsed_at(pump_->next_to_write()));
+  report_latency(false);
+  return true;
+}
+
+void AudioStream::rebuild_while_running() {
   processor_is_stale_ = true;
   pin_to_source();
   const Nanoseconds placed = output_end();
@@ -114,7 +117,7 @@ void AudioStream::restart_run(Nanoseconds placed) {
   if (frame < pump_->oldest()) {
     frame = pump_->oldest();
     placed = playhead_.place(elapsed_at(frame));
-    next_flags_ |= GST_BUFFER_FLAG_DISCONT;
+    outlet_.flag_next_buffer(GST_BUFFER_FLAG_DISCONT);
   }
   start_run(frame, placed);
 }
@@ -136,9 +139,9 @@ void AudioStream::change_rate_while_running(const InstantRate& change) {
       feeds_queue(src_pad()) ? playhead_.place(source) : run_place_ + duration_of(pump_->taken() - revoked);
   pump_->abandon_run(*processor_, revoked);
   const Nanoseconds at_change = playhead_.placed_at_running_time(change.running_time);
-  segments_.send(playhead_, std::min(placed, std::max({at_change, playhead_.place(0), Nanoseconds{0}})),
-                 tempo_is_controlled());
-  next_flags_ |= GST_BUFFER_FLAG_RESYNC;
+  outlet_.renew_segment(std::min(placed, std::max({at_change, playhead_.place(0), Nanoseconds{0}})),
+                        tempo_is_controlled());
+  outlet_.flag_next_buffer(GST_BUFFER_FLAG_RESYNC);
   restart_run(placed);
 }
 
@@ -147,7 +150,7 @@ void AudioStream::follow_rate_change_at_rest() {
   if (!change || *change == playhead_.instant_rate()) return;
   before_segment_.reset();
   playhead_.change_instant_rate(*change, reached_);
-  segments_.send(playhead_, std::max<Nanoseconds>(playhead_.place(reached_), 0), tempo_is_controlled());
+  outlet_.renew_segment(std::max<Nanoseconds>(playhead_.place(reached_), 0), tempo_is_controlled());
 }
 
 // Where the sound decides the speed, only the processor knows how far it has got.
@@ -174,15 +177,14 @@ void AudioStream::correct_segment(Nanoseconds begin, Nanoseconds end) {
   }
   const auto position_error = [&] {
     const Nanoseconds source = std::max<Nanoseconds>(playhead_.stream_time(playhead_.source_of(begin)), 0);
-    return static_cast<Nanoseconds>(playhead_.timeline().output_time(source)) -
-           segments_.position_at(playhead_.timestamp(begin));
+    return static_cast<Nanoseconds>(playhead_.timeline().output_time(source)) - outlet_.position_at(begin);
   };
   // An encoder starts afresh at every segment, and a file's position is its own length so far.
   if ((settles || (follows_source && !settles_at_ && std::abs(position_error()) > position_tolerance)) &&
       !tempo_is_controlled() && !feeds_encoder(src_pad())) {
-    segments_.send(playhead_, begin, false);
+    outlet_.renew_segment(begin, false);
   }
-  if (segments_.ends_before(playhead_.timestamp(end - GST_MSECOND))) segments_.send_new_end(playhead_, true);
+  if (outlet_.segment_ends_before(end - GST_MSECOND)) outlet_.move_segment_end(true);
 }
 
 void AudioStream::report_latency(bool may_fall) {

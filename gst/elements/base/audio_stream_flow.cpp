@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <limits>
-#include <ranges>
 #include <stdexcept>
 #include <utility>
 
@@ -14,8 +13,6 @@ namespace {
 constexpr Nanoseconds jitter_tolerance = 40 * GST_MSECOND;
 // Matroska's time unit. Sound that passes the segment's stop by less is the stream's true end.
 constexpr Nanoseconds stop_tolerance = GST_MSECOND;
-// More than any demuxer sends in one piece in reverse play.
-constexpr std::size_t most_gathered_bytes = 256 << 20;
 
 }  // namespace
 
@@ -28,52 +25,40 @@ std::int64_t AudioStream::frames_in(Nanoseconds duration) const {
       gst_util_uint64_scale_int_round(std::max<Nanoseconds>(duration, 0), info_.rate, GST_SECOND));
 }
 
+Nanoseconds AudioStream::place_of(std::int64_t stream_frame) const {
+  return run_place_ + duration_of(std::max<std::int64_t>(stream_frame - run_stream_frame_, 0));
+}
+
 GstClockTime AudioStream::timestamp_of(std::int64_t frame) const {
-  return playhead_.timestamp(run_place_ + duration_of(std::max<std::int64_t>(frame - run_stream_frame_, 0)));
+  return playhead_.timestamp(place_of(frame));
 }
 
 GstClockTime AudioStream::stream_time_of(std::int64_t frame) const {
-  return std::max<Nanoseconds>(segments_.position_at(timestamp_of(frame)), 0);
-}
-
-// Output ends on a whole frame, which is a little off its exact place. What follows it joins on.
-Nanoseconds AudioStream::joined_to_output(Nanoseconds placed) const {
-  constexpr Nanoseconds longest_frame = GST_SECOND / min_sample_rate;
-  return last_place_ > 0 && std::abs(placed - last_place_) < longest_frame ? last_place_ : placed;
+  return std::max<Nanoseconds>(outlet_.position_at(place_of(frame)), 0);
 }
 
 GstFlowReturn AudioStream::chain(Owned<GstBuffer> buffer) {
   if (!pump_) return GST_FLOW_NOT_NEGOTIATED;
   if (gst_buffer_get_size(buffer.get()) == 0) return GST_FLOW_OK;
-  if (segments_.original() == nullptr) {
+  if (outlet_.original_segment() == nullptr) {
     GstSegment segment;
     gst_segment_init(&segment, GST_FORMAT_TIME);
     set_segment(own(gst_event_new_segment(&segment)));
   }
-  flow_ = GST_FLOW_OK;
+  outlet_.expect_flow();
   if (playhead_.input_runs_backward()) {
-    gather(std::move(buffer));
+    if (!reverse_piece_.continues_with(buffer.get())) play_reverse_piece();
+    reverse_piece_.add(std::move(buffer));
   } else {
-    if (GST_BUFFER_IS_DISCONT(buffer.get())) next_flags_ |= GST_BUFFER_FLAG_DISCONT;
+    if (GST_BUFFER_IS_DISCONT(buffer.get())) outlet_.flag_next_buffer(GST_BUFFER_FLAG_DISCONT);
     play(buffer.get());
   }
-  return flow_;
+  return outlet_.flow();
 }
 
-// In reverse play, decoders send buffers last to first, but demuxers send pieces that each run forward.
-void AudioStream::gather(Owned<GstBuffer> buffer) {
-  const bool continues_piece = !gathered_.empty() && GST_BUFFER_PTS_IS_VALID(buffer.get()) &&
-                               GST_BUFFER_PTS(buffer.get()) > GST_BUFFER_PTS(gathered_.back().get());
-  if (!continues_piece || gathered_bytes_ > most_gathered_bytes) play_gathered();
-  gathered_bytes_ += gst_buffer_get_size(buffer.get());
-  gathered_.push_back(std::move(buffer));
-}
-
-void AudioStream::play_gathered() {
-  const auto piece = std::exchange(gathered_, {});
-  gathered_bytes_ = 0;
-  for (const auto& buffer : std::views::reverse(piece)) {
-    if (flows()) play(buffer.get());
+void AudioStream::play_reverse_piece() {
+  for (const auto& buffer : reverse_piece_.take()) {
+    if (outlet_.flows()) play(buffer.get());
   }
 }
 
@@ -101,16 +86,16 @@ void AudioStream::play(GstBuffer* buffer) {
 
   if (jumps) {
     drain();
-    next_flags_ |= GST_BUFFER_FLAG_DISCONT;
+    outlet_.flag_next_buffer(GST_BUFFER_FLAG_DISCONT);
   }
   if (!running_) start_sound(elapsed);
-  while (first < last && flows()) {
+  while (first < last && outlet_.flows()) {
     pump_->keep_history(history_frames_);
     first += pump_->append(sound, first, last, playhead_.input_runs_backward());
     reached_ = elapsed_at(pump_->received());
     run_processor();
   }
-  if (flows()) push_output();
+  if (outlet_.flows()) push_output();
 }
 
 void AudioStream::start_sound(Nanoseconds elapsed) {
@@ -120,8 +105,8 @@ void AudioStream::start_sound(Nanoseconds elapsed) {
   before_segment_.reset();
   pump_->clear(retimes_ && feeds_sound_card(src_pad()) && !feeds_queue(src_pad()));
   sound_start_ = elapsed;
-  const Nanoseconds placed = joined_to_output(playhead_.place(elapsed));
-  next_offset_ = frames_in(static_cast<Nanoseconds>(playhead_.timestamp(placed)));
+  const Nanoseconds placed = outlet_.joined(playhead_.place(elapsed));
+  outlet_.number_frames_from(frames_in(signed_time(playhead_.timestamp(placed))));
   start_run(0, placed);
   follows_sound_ = true;
 }
@@ -137,7 +122,7 @@ void AudioStream::start_run(std::int64_t frame, Nanoseconds placed) {
 
 void AudioStream::run_processor() {
   const std::int64_t grid = frames_in(control_interval);
-  while (flows()) {
+  while (outlet_.flows()) {
     const bool any_output = read_processor();
     follow_changes_while_running();
     if (pump_->is_full()) push_output();
@@ -169,30 +154,18 @@ void AudioStream::push_output() {
   const Nanoseconds begin = output_end();
   const Nanoseconds end = run_place_ + duration_of(pump_->taken() + frames);
   correct_segment(begin, end);
-
-  const bool backward = playhead_.output_runs_backward();
-  auto buffer = pump_->take(backward);
-  GST_BUFFER_PTS(buffer.get()) = playhead_.timestamp(backward ? end : begin);
-  GST_BUFFER_DURATION(buffer.get()) = end - begin;
-  if (!backward) {
-    GST_BUFFER_OFFSET(buffer.get()) = next_offset_;
-    GST_BUFFER_OFFSET_END(buffer.get()) = next_offset_ += frames;
-  }
-  GST_BUFFER_FLAG_SET(buffer.get(), std::exchange(next_flags_, 0));
-  last_place_ = end;
-  position_ = segments_.position_at(playhead_.timestamp(end));
-  flow_ = gst_pad_push(src_pad(), buffer.release());
+  outlet_.send_sound(pump_->take(playhead_.output_runs_backward()), frames, begin, end);
 }
 
 void AudioStream::drain() {
-  play_gathered();
+  play_reverse_piece();
   if (!running_) return;
   run_processor();
   processor_->finish();
-  while (flows() && read_processor()) {
+  while (outlet_.flows() && read_processor()) {
     if (pump_->is_full()) push_output();
   }
-  if (flows()) push_output();
+  if (outlet_.flows()) push_output();
   pin_to_source();
   running_ = false;
 }

@@ -6,8 +6,8 @@ plugin_sources += files(
   'input_history.cpp',
   'instant_rate_inbox.cpp',
   'neighbours.cpp',
+  'outlet.cpp',
   'property_specs.cpp',
   'pump.cpp',
   'samples.cpp',
-  'segment_writer.cpp',
 )

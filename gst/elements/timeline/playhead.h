@@ -65,6 +65,7 @@ class Playhead {
   [[nodiscard]] Speed speed() const { return {timeline().tempo(), rate_}; }
   /// The timeline's map as the sound passes through it, which in reverse play is mirrored.
   [[nodiscard]] TimeMap playback_map() const;
+  [[nodiscard]] bool mirrors_map() const { return timeline().map() != nullptr && stream_time_falls(); }
   [[nodiscard]] Nanoseconds playback_map_time(Nanoseconds elapsed) const;
 
   /// Of the end of a buffer or gap that plays first.

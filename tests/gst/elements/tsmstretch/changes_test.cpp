@@ -129,6 +129,24 @@ TEST(Controller, RampsTheTempoThroughOneWhateverTheBuffers) {
   }
 }
 
+TEST(OutputRate, LeavesThatMuchOfTheRateToTheSink) {
+  Harness harness("pitchshift");
+  harness.start(mono);
+  harness.feed(Samples(test_rate));
+  harness.set("output-rate", 0.5);
+  harness.feed(Samples(test_rate));
+  GstSegment next = time_segment(0, 1, 2);
+  next.base = seconds(2);
+  harness.send_segment(next);
+  harness.feed(Samples(test_rate));
+  harness.end();
+  EXPECT_EQ(harness.output.frames, 2.25 * test_rate);
+  const RecordedBuffer& last = harness.output.buffers.back();
+  EXPECT_EQ(last.segment.rate, 0.5);
+  EXPECT_EQ(last.segment.applied_rate, 4);
+  EXPECT_EQ(gst_segment_to_running_time(&last.segment, GST_FORMAT_TIME, last.end()), seconds(2.5));
+}
+
 TEST(MethodChange, LosesNoFramesAndMakesNoClick) {
   const Samples input = tone(330, 1.5, test_rate);
   Harness harness("tsmstretch tempo=1.25");

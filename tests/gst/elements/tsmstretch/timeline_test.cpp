@@ -177,6 +177,26 @@ TEST(Fault, Sonic_LengthAndTimestampsDoNotDriftInTwoHours) {
   EXPECT_EQ(totals.end, 55240759 * GST_SECOND / 8000);
 }
 
+TEST(Fault, Mpv_NoRippleNearTempoOne) {
+  const std::vector<double> partials{50, 261.6, 329.6, 392};
+  const Samples music = chord(partials, 2, test_rate);
+  for (const double tempo : {1.001, 25.0 / 24, 1.1}) {
+    const auto stretched = [=](const Samples& input) {
+      Harness harness("tsmstretch");
+      harness.set("tempo", tempo);
+      return Samples(harness.run(input, mono));
+    };
+    const Samples alone = stretched(music);
+    EXPECT_LT(spurious_db(between(alone, 0.2, 1.6, test_rate), partials, 8, test_rate), -40) << tempo;
+
+    const Samples under_speech = stretched(mixed(music, voice(140, 2, test_rate)));
+    for (int step = 2; step < 15; ++step) {
+      const Signal piece = between(under_speech, 0.1 * step, 0.1 * step + 0.2, test_rate);
+      EXPECT_NEAR(decibels(amplitude_at(piece, 50, test_rate) / 0.1), 0, 1) << tempo << " at " << step;
+    }
+  }
+}
+
 TEST(Fault, Mpv_EveryExtremeTempoGivesSound) {
   for (const int rate : {8000, 192000}) {
     for (const auto& [tempo, length] : {std::pair{0.05, 0.03}, {32.0, 3.2}}) {
