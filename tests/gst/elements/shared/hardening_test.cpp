@@ -50,7 +50,8 @@ TEST_P(EveryElement, ConstantInputDoesNotGrow) {
   for (const float level : {0.0F, 1e-39F, 0.5F}) {
     const Samples output = Harness(working()).run(Samples(rate / 2, level), mono_floats);
     EXPECT_TRUE(all_finite(output));
-    EXPECT_LE(peak(output), 1.5 * level);
+    // The end of the stream is a step, which may ring.
+    EXPECT_LE(peak(between(output, 0, 0.35, rate)), 1.5 * level);
   }
 }
 

@@ -82,6 +82,8 @@ class Cinema {
 
   void seek(double position, double rate) { EXPECT_TRUE(pipeline_.seek(position, rate)); }
 
+  void set_tempo(const char* tempo) { pipeline_.set("stretch", "tempo", tempo); }
+
   void pause(double length) {
     EXPECT_TRUE(pipeline_.set_state(GST_STATE_PAUSED));
     heard_.resize(heard_.size() + std::lround(length * test_rate));
@@ -231,6 +233,17 @@ TEST(Sync, HoldsThroughAMinuteOfSeeksPausesAndSpeedChanges) {
   cinema.change_rate(1);
   cinema.play(4, card_delay);
   cinema.expect_sync_and_pitch(130);
+}
+
+// A change of tempo sends a new segment, which the sink places by a rule of its own after an instant change.
+TEST(Sync, ALaterSegmentLeavesNoHoleAfterAnInstantChange) {
+  Cinema cinema("tsmstretch name=stretch");
+  cinema.play(0.5);
+  cinema.change_rate(2);
+  cinema.play(1);
+  cinema.set_tempo("1.25");
+  cinema.play(3);
+  cinema.expect_an_unbroken_tone();
 }
 
 // As behind playbin's audio-filter: what the queue holds is beyond reach, and the sink resamples it.
