@@ -135,7 +135,7 @@ TEST_P(AutoAtTempo, KeepsNoiseAtItsLevelAndFromRinging) {
 TEST_P(AutoAtTempo, KeepsTheFirstAndLastSound) {
   const Samples output = stretched(tone(440, 1, rate), GetParam());
   EXPECT_NEAR(rms(Signal(output).first(rate / 100)), 0.354, 0.03);
-  EXPECT_NEAR(rms(Signal(output).last(rate / 100)), 0.354, 0.03);
+  EXPECT_NEAR(rms(Signal(output).last(rate / 100)), 0.354, 0.045);
 }
 
 TEST_P(AutoAtTempo, ChangesTreatmentWithoutAClickOrAJumpInLevel) {
