@@ -1,11 +1,14 @@
 project('gst-tsm', 'cpp',
   version: '0.1.0',
   license: 'GPL-2.0-or-later',
-  meson_version: '>= 0.61',
+  meson_version: '>= 1.0',
   default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2'])
 
 cpp = meson.get_compiler('cpp')
 add_project_arguments('-DTSM_VERSION="@0@"'.format(meson.project_version()), language: 'cpp')
+
+# Outside /usr the loader does not look for the library by itself, or not before ldconfig has run.
+library_rpath = get_option('prefix') == '/usr' ? '' : get_option('prefix') / get_option('libdir')
 
 subdir('lib')
 subdir('gst')

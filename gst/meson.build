@@ -10,12 +10,23 @@ endforeach
 if have_gstreamer
   plugin_dir = get_option('libdir') / 'gstreamer-1.0'
   preset_dir = get_option('datadir') / 'gstreamer-1.0' / 'presets'
+  if get_option('plugin_dir') != ''
+    plugin_dir = get_option('plugin_dir')
+  elif get_option('prefix').endswith('/.local')
+    plugin_dir = get_option('datadir') / 'gstreamer-1.0' / 'plugins'
+  elif get_option('prefix') in ['/usr', '/usr/local']
+    # GStreamer looks nowhere under /usr/local.
+    plugin_dir = gst_deps[0].get_variable('pluginsdir')
+    preset_dir = gst_deps[0].get_variable('prefix') / 'share' / 'gstreamer-1.0' / 'presets'
+  endif
+  summary('Plugin folder', get_option('prefix') / plugin_dir)
   subdir('elements')
   plugin = shared_module('gsttsm', plugin_sources,
     include_directories: gst_includes,
     dependencies: plugin_deps,
     gnu_symbol_visibility: 'inlineshidden',
     install: true,
+    install_rpath: library_rpath,
     install_dir: plugin_dir)
   plugin_build_dir = meson.current_build_dir()
 endif

@@ -19,7 +19,7 @@ subdir('declick')
 vector_sources = []
 plain_sources = []
 foreach source : lib_sources
-  if import('fs').name(source).endswith('kernels.cpp') or import('fs').name(source) == 'polyphase.cpp'
+  if import('fs').name(source).endswith('kernels.cpp')
     vector_sources += source
   else
     plain_sources += source

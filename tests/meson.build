@@ -13,6 +13,11 @@ if gtest_dep.found() and python.found()
   subdir('gst/conform')
   if have_gstreamer
     subdir('gst/elements')
+    subdir('published')
+  endif
+  if have_gstreamer and have_conform
+    subdir('install')
+    subdir('docs')
   endif
 endif
 subdir('bench')
