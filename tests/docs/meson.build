@@ -1,0 +1,4 @@
+test('docs', python,
+  args: pytest_args + ['--junitxml=' + test_reports / 'docs.xml', files('test_docs.py')],
+  env: script_test_env + {'TSM_CONFORM': conform.full_path()},
+  depends: [plugin, conform], suite: 'docs', timeout: 600)

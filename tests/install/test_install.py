@@ -1,0 +1,99 @@
+"""What users of the installed project, and of the project as a subproject, rely on."""
+import json
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ["TSM_BUILD"])
+
+
+def run(*command, **options):
+    done = subprocess.run([str(word) for word in command], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def documented(language):
+    """The first block of that language in the library's manual."""
+    return re.search(f"```{language}\n(.*?)```", (ROOT / "docs" / "library.md").read_text(), re.S)[1]
+
+
+@pytest.fixture(scope="module")
+def staged(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("staged")
+    run("meson", "install", "-C", BUILD, "--no-rebuild", "--destdir", folder)
+    return folder
+
+
+def only(folder, name):
+    (path,) = folder.rglob(name)
+    return path
+
+
+def test_exported_symbols_are_the_pinned_ones():
+    lines = run("nm", "--dynamic", "--defined-only", "--demangle", os.environ["TSM_LIBRARY"]).splitlines()
+    exported = {line.split(" ", 2)[2] for line in lines}
+    assert exported == set(Path(__file__).with_name("symbols.txt").read_text().splitlines())
+
+
+def test_the_soname_has_a_version():
+    assert "[libtsmdsp.so.0]" in run("readelf", "--dynamic", os.environ["TSM_LIBRARY"])
+
+
+def test_the_installed_plugin_and_command_run(staged, tmp_path):
+    env = os.environ | {"LD_LIBRARY_PATH": str(only(staged, "libtsmdsp.so.0").parent),
+                        "GST_PLUGIN_PATH": "", "GST_PLUGIN_SYSTEM_PATH": str(only(staged, "libgsttsm.so").parent),
+                        "GST_REGISTRY": str(tmp_path / "registry")}
+    listing = run("gst-inspect-1.0", "tsm", env=env)
+    for element in "tsmstretch", "retime", "pitchshift", "denoise", "declick":
+        assert f"  {element}: " in listing
+    assert "--fps" in run(only(staged, "tsm-conform"), "--help", env=env)
+    assert only(staged, "tsm-conform.1").parent.name == "man1"
+    assert only(staged, "GstTsmStretch.prs").parent.name == "presets"
+
+
+def test_the_manuals_program_builds_through_pkg_config(staged, tmp_path):
+    (tmp_path / "main.cpp").write_text(documented("cpp"))
+    env = os.environ | {"PKG_CONFIG_PATH": str(only(staged, "tsmdsp.pc").parent), "PKG_CONFIG_SYSROOT_DIR": str(staged),
+                        "LD_LIBRARY_PATH": str(only(staged, "libtsmdsp.so.0").parent)}
+    flags = run("pkg-config", "--cflags", "--libs", "tsmdsp", env=env).split()
+    run("g++", "-std=c++20", "main.cpp", *flags, "-o", "main", cwd=tmp_path)
+    assert run(tmp_path / "main", env=env).split() == ["38400"]
+
+
+@pytest.mark.parametrize("prefix, folder", [
+    ("/usr/local", None),
+    ("/home/user/.local", "/home/user/.local/share/gstreamer-1.0/plugins"),
+    ("/opt/tsm", "/opt/tsm/lib/gstreamer-1.0"),
+])
+def test_the_plugin_goes_where_gstreamer_looks_for_each_prefix(tmp_path, prefix, folder):
+    run("meson", "setup", tmp_path, ROOT, "--prefix", prefix, "--libdir=lib", "-Dtests=disabled", "-Dconform=disabled")
+    installed = json.loads(run("meson", "introspect", tmp_path, "--installed")).values()
+    folder = folder or run("pkg-config", "--variable=pluginsdir", "gstreamer-1.0").strip()
+    assert f"{folder}/libgsttsm.so" in installed
+    assert not any(path.endswith("tsm-conform") for path in installed)
+
+
+def test_a_subproject_from_a_git_url_is_the_library_alone(tmp_path):
+    origin, user = tmp_path / "origin", tmp_path / "user"
+    for name in "lib", "gst", "tests":
+        shutil.copytree(ROOT / name, origin / name)
+    for name in "meson.build", "meson_options.txt":
+        shutil.copy(ROOT / name, origin)
+    git = ["git", "-C", origin, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    run(*git, "init", "--initial-branch=main")
+    run(*git, "add", ".")
+    run(*git, "commit", "--no-gpg-sign", "--message=Add the project")
+    (user / "subprojects").mkdir(parents=True)
+    (user / "subprojects" / "gst-tsm.wrap").write_text(documented("ini").replace("URL", origin.as_uri()))
+    (user / "main.cpp").write_text(documented("cpp"))
+    (user / "meson.build").write_text(documented("meson"))
+    run("meson", "setup", "build", "--force-fallback-for=tsmdsp", cwd=user)
+    targets = {target["name"] for target in json.loads(run("meson", "introspect", "build", "--targets", cwd=user))
+               if target["installed"]}
+    assert targets == {"tsmdsp"}
