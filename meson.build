@@ -6,6 +6,10 @@ project('gst-tsm', 'cpp',
 
 cpp = meson.get_compiler('cpp')
 add_project_arguments('-DTSM_VERSION="@0@"'.format(meson.project_version()), language: 'cpp')
+if get_option('unity') != 'off'
+  # GCC takes the sources in a unity build for headers, where such fields would be a fault.
+  add_project_arguments(cpp.get_supported_arguments('-Wno-subobject-linkage'), language: 'cpp')
+endif
 
 # Outside /usr the loader does not look for the library by itself, or not before ldconfig has run.
 library_rpath = get_option('prefix') == '/usr' ? '' : get_option('prefix') / get_option('libdir')
