@@ -75,7 +75,8 @@ void AudioStream::flush(bool resets_time) {
 }
 
 bool AudioStream::sink_event(Owned<GstEvent> event) {
-  if (GST_EVENT_IS_SERIALIZED(event.get())) outlet_.expect_flow();
+  if ((gst_event_type_get_flags(GST_EVENT_TYPE(event.get())) & GST_EVENT_TYPE_SERIALIZED) != 0)
+    outlet_.expect_flow();
   switch (GST_EVENT_TYPE(event.get())) {
     case GST_EVENT_CAPS:
       return set_caps(std::move(event));

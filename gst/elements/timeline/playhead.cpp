@@ -50,7 +50,8 @@ GstSegment without_offset(GstSegment segment) {
 
 }  // namespace
 
-Playhead::Playhead(std::optional<Pace> pace) : retimes_(pace.has_value()), pace_(pace.value_or(Pace{})) {
+Playhead::Playhead(const std::optional<Pace>& pace)
+    : retimes_(pace.has_value()), pace_(pace.value_or(Pace{})) {
   flush(true);
 }
 

@@ -41,7 +41,7 @@ struct InstantRate {
 class Playhead {
  public:
   /// Without a pace, times and segments pass unchanged and rates are left to the sink.
-  explicit Playhead(std::optional<Pace> pace = std::nullopt);
+  explicit Playhead(const std::optional<Pace>& pace = std::nullopt);
 
   /// The segment before it played up to `elapsed`.
   void start_segment(const GstSegment& segment, Nanoseconds elapsed);

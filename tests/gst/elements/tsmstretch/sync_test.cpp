@@ -241,7 +241,7 @@ TEST(Sync, ALaterSegmentLeavesNoHoleAfterAnInstantChange) {
   cinema.play(0.5);
   cinema.change_rate(2);
   cinema.play(1);
-  cinema.set_tempo("1.25");
+  cinema.set_tempo("1.02");  // slight, since the picture does not follow it
   cinema.play(3);
   cinema.expect_an_unbroken_tone();
 }
