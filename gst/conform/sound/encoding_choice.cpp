@@ -56,9 +56,11 @@ AVSampleFormat sample_format_for(std::span<const AVSampleFormat> offered, int bi
   });
 }
 
-std::uint64_t channel_mask_for(const AVCodec& codec, const SoundFormat& format) {
+std::uint64_t channel_mask_for(const AVCodec& codec, const SoundFormat& format, const Container& container) {
   std::uint64_t mask = format.channel_mask;
-  if (mask == 0 && std::string_view(codec.name).starts_with("pcm_")) return 0;
+  // PCM may hold separate mono tracks, but in MP4 it must name their places.
+  const bool pcm = std::string_view(codec.name).starts_with("pcm_");
+  if (mask == 0 && pcm && format.channels > 2 && !listed(container.muxer, "mp4")) return 0;
   if (mask == 0) {
     AVChannelLayout usual{};
     av_channel_layout_default(&usual, format.channels);
@@ -127,7 +129,7 @@ class Chooser {
     Encoding encoding{codec, source_.format, is_lossless(codec->id) ? bits_for(source_) : 0, 0,
                       source_.dialogue_level};
     encoding.format.sample_rate = sample_rate_for(abilities.sample_rates, source_.format.sample_rate);
-    encoding.format.channel_mask = channel_mask_for(*codec, source_.format);
+    encoding.format.channel_mask = channel_mask_for(*codec, source_.format, setup_.output.container());
     if (!abilities.sample_formats.empty()) {
       encoding.format.sample_format = sample_format_for(abilities.sample_formats, encoding.bits);
     }

@@ -1,4 +1,5 @@
 """Makes small films, runs tsm-conform, and measures what it wrote."""
+import functools
 import json
 import os
 import subprocess
@@ -95,8 +96,19 @@ def frequency(samples, rate=RATE):
 
 
 def decode(path):
-    """The first channel of a sound file."""
+    """The first channel of a sound file. A WAV file must be 16-bit mono or stereo."""
+    if path.suffix == ".wav":
+        with wave.open(str(path)) as file:
+            return np.frombuffer(file.readframes(file.getnframes()), "<i2")[::file.getnchannels()] / 32768
     return np.frombuffer(ffmpeg("-i", path, "-af", "pan=mono|c0=c0", "-f", "f32le", "-"), "<f4")
+
+
+@functools.cache
+def probe(path):
+    """Tests probe a file only once it is final, and starting ffprobe is most of their time."""
+    return json.loads(subprocess.run(
+        ["ffprobe", "-v", "error", "-of", "json", "-show_streams", "-show_format", "-show_chapters",
+         "-show_packets", "-show_data_hash", "md5", f"file:{path}"], check=True, stdout=subprocess.PIPE).stdout)
 
 
 class Film:
@@ -104,9 +116,7 @@ class Film:
 
     def __init__(self, path):
         self.path = path
-        found = json.loads(subprocess.run(
-            ["ffprobe", "-v", "error", "-of", "json", "-show_streams", "-show_format", "-show_chapters",
-             "-show_packets", "-show_data_hash", "md5", f"file:{path}"], check=True, stdout=subprocess.PIPE).stdout)
+        found = probe(path)
         self.tracks, self.format, self.chapters = found["streams"], found["format"], found["chapters"]
         self._packets = found["packets"]
 

@@ -1,13 +1,16 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <fstream>
 #include <random>
+#include <sstream>
 
 #include "common/failure.h"
 #include "common/frame_rate.h"
 #include "common/text.h"
 #include "input/file_structure.h"
+#include "options.h"
 #include "output/staged_file.h"
 #include "picture/header_rate.h"
 #include "subtitles/subtitle_text.h"
@@ -142,6 +145,34 @@ TEST(Durations, AreSecondsOrClockTimes) {
   EXPECT_EQ(parse_time("1:30:00.250"), 90min + 250ms);
   for (const char* text : {"", "-1", "1:60", "1.5:00", "1:00:00:00", "1:", "1001:00:00", "an hour"}) {
     EXPECT_EQ(parse_time(text), std::nullopt) << text;
+  }
+}
+
+std::string complaint_about_arguments(const std::string& line) {
+  std::istringstream stream("tsm-conform " + line);
+  std::vector<std::string> words;
+  for (std::string word; stream >> word;) words.push_back(word);
+  std::vector<char*> arguments(words.size() + 1);
+  std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
+  try {
+    return "none for " + parse_options(static_cast<int>(words.size()), arguments.data()).input;
+  } catch (const UsageError& error) {
+    return error.what();
+  }
+}
+
+TEST(Options, AWrongCommandLineIsExplained) {
+  for (const auto& [line, message] : {std::pair{"a --fps 25", "one input and one output"},
+                                      {"a b", "say what to change"},
+                                      {"a b --fps fast", "\"fast\" is no frame rate"},
+                                      {"a b --from 24", "--from needs --fps"},
+                                      {"a b --fps 25 --duration 4", "--duration sets the speed"},
+                                      {"a b --duration 1:75", "is no length of time"},
+                                      {"a b --fps 25 --pitch up", "keep or follow"},
+                                      {"a b --semitones 25", "from -24 to 24"},
+                                      {"a b --fps 25 --audio-codec h264", "is no sound codec"},
+                                      {"--fps=25 --audio-codec E-AC-3 -- -a b", "none for -a"}}) {
+    EXPECT_NE(complaint_about_arguments(line).find(message), std::string::npos) << line;
   }
 }
 

@@ -39,15 +39,6 @@ def folder(parts, tmp_path):
 
 
 @pytest.mark.parametrize("arguments, message", [
-    ("in.mkv --fps 25", "one input and one output"),
-    ("in.mkv out.mkv", "say what to change"),
-    ("in.mkv out.mkv --fps fast", '"fast" is no frame rate'),
-    ("in.mkv out.mkv --from 24", "--from needs --fps"),
-    ("in.mkv out.mkv --fps 25 --duration 4", "--duration sets the speed"),
-    ("in.mkv out.mkv --duration 1:75", "is no length of time"),
-    ("in.mkv out.mkv --fps 25 --pitch up", "keep or follow"),
-    ("in.mkv out.mkv --semitones 25", "from -24 to 24"),
-    ("in.mkv out.mkv --fps 25 --audio-codec h264", "is no sound codec"),
     ("in.mkv out.xyz --fps 25", "mkv mka webm mp4"),
     ("in.mkv -out.mkv --fps 25", "put -- before"),
 ])
@@ -103,12 +94,14 @@ def test_a_file_that_is_no_film_is_refused(parts, folder, content):
     assert "is not a film" in refused(folder, "odd.mkv", "out.mkv", "--fps", "25")
 
 
-@pytest.mark.parametrize("name, options", [("a.mkv", ""), ("a.mkv", "-live 1"), ("a.mp4", ""),
-                                           ("a.mp4", "-movflags faststart"), ("a.wav", ""), ("a.flac", "")])
-def test_a_truncated_file_is_refused(parts, tmp_path, name, options):
-    ffmpeg("-i", parts / "plain.mkv", "-c:v", "copy", *options.split(), tmp_path / name)
-    os.truncate(tmp_path / name, (tmp_path / name).stat().st_size * 3 // 4)
-    assert "is truncated" in refused(tmp_path, name, "out.mkv", "--from", "24", "--fps", "25")
+def test_a_truncated_file_is_refused(parts, tmp_path):
+    kinds = {"a.mkv": "", "live.mkv": "-live 1", "a.mp4": "", "web.mp4": "-movflags faststart", "a.wav": "",
+             "a.flac": "-vn"}
+    outputs = [word for name, options in kinds.items() for word in ("-c:v", "copy", *options.split(), tmp_path / name)]
+    ffmpeg("-i", parts / "plain.mkv", *outputs)
+    for name in kinds:
+        os.truncate(tmp_path / name, (tmp_path / name).stat().st_size * 3 // 4)
+        assert "is truncated" in refused(tmp_path, name, "out.mkv", "--from", "24", "--fps", "25")
 
 
 def test_a_download_with_a_hole_in_it_is_refused(folder):

@@ -7,11 +7,11 @@ import subprocess
 import numpy as np
 import pytest
 
-from media import H264, MARKS, PAL, Film, conform, decode, ffmpeg, flashes, mkvmerge, resample, warnings
+from media import H264, MARKS, PAL, Film, conform, decode, ffmpeg, flashes, mkvmerge, onsets, resample, warnings
 
 SCALE = float(PAL)
 XML = '<?xml version="1.0"?>\n'
-HEVC = "-c:v libx265 -x265-params log-level=none:pools=none:frame-threads=1:keyint=24"
+HEVC = "libx265 -preset ultrafast -x265-params log-level=none:pools=none:frame-threads=1:keyint=24"
 
 
 def header_fields(path, names):
@@ -21,19 +21,32 @@ def header_fields(path, names):
     return [{int(value) for value in re.findall(rf" {name} +[01]+ = (\d+)", trace)} for name in names]
 
 
-@pytest.mark.parametrize("encoder, source, target, header", [
-    ("-c:v libx264 -x264-params keyint=24:repeat-headers=1", "mkv", "mp4", {"time_scale": 50, "num_units_in_tick": 1}),
-    ("-c:v libx264", "ts", "mkv", {"time_scale": 50, "num_units_in_tick": 1}),
-    (HEVC + ":repeat-headers=1", "mkv", "mp4", {"vui_time_scale": 25, "vps_time_scale": 25}),
-    (HEVC + " -tag:v hvc1", "mp4", "mov", {"vui_time_scale": 25, "vui_num_units_in_tick": 1}),
-    ("-c:v mpeg2video -bf 2", "mkv", "mkv", {"frame_rate_code": 3}),
-    ("-c:v libvpx-vp9 -deadline realtime", "mkv", "webm", {}),
-    ("-c:v libaom-av1 -usage realtime -cpu-used 8", "mkv", "mp4", {}),
-    ("-c:v prores_ks -profile:v 3", "mov", "mov", {}),
-])
-def test_pictures_are_copied(parts, tmp_path, encoder, source, target, header):
-    source, output = tmp_path / f"in.{source}", tmp_path / f"out.{target}"
-    ffmpeg(*flashes("64x64"), "-i", parts / "stereo.wav", "-threads", "1", *encoder.split(), "-c:a", "ac3", source)
+# The source's name, then its encoder, the container to convert to, and what the stream's headers must say.
+PICTURES = {
+    "h264.mkv": ("libx264 -x264-params keyint=24:repeat-headers=1", "mp4", {"time_scale": 50, "num_units_in_tick": 1}),
+    "h264.ts": ("libx264", "mkv", {"time_scale": 50, "num_units_in_tick": 1}),
+    "hevc.mkv": (HEVC + ":repeat-headers=1", "mp4", {"vui_time_scale": 25, "vps_time_scale": 25}),
+    "hevc.mp4": (HEVC + " -tag:v hvc1", "mov", {"vui_time_scale": 25, "vui_num_units_in_tick": 1}),
+    "mpeg2.mkv": ("mpeg2video -bf 2", "mkv", {"frame_rate_code": 3}),
+    "vp9.mkv": ("libvpx-vp9 -deadline realtime", "webm", {}),
+    "av1.mkv": ("libaom-av1 -usage realtime -cpu-used 8", "mp4", {}),
+    "prores.mov": ("prores_ks -profile:v 3", "mov", {}),
+}
+
+
+@pytest.fixture(scope="module")
+def pictures(parts, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("pictures")
+    ffmpeg(*flashes("64x64"), "-i", parts / "stereo.wav", *[
+        word for name, (encoder, _, _) in PICTURES.items()
+        for word in (*f"-threads 1 -c:a ac3 -c:v {encoder}".split(), folder / name)])
+    return folder
+
+
+@pytest.mark.parametrize("name", PICTURES)
+def test_pictures_are_copied(pictures, tmp_path, name):
+    _, target, header = PICTURES[name]
+    source, output = pictures / name, tmp_path / f"out.{target}"
     resample(source, output)
     old, new = Film(source), Film(output)
     new.assert_in_sync()
@@ -59,7 +72,8 @@ def sound_film(parts, path, sound, codecs):
 
 @pytest.mark.parametrize("extension, sound, codecs", [
     ("mkv", "surround.wav", ["ac3 -b:a:# 640k", "eac3 -b:a:# 768k", "aac", "flac", "pcm_s24le", "truehd"]),
-    ("mkv", "stereo.wav", ["libvorbis", "libmp3lame -b:a:# 256k", "mp2", "alac", "flac -sample_fmt:a:# s32"]),
+    ("mkv", "stereo.wav", ["libvorbis", "libmp3lame -b:a:# 256k", "mp2", "alac",
+                           "flac -sample_fmt:a:# s32 -bits_per_raw_sample:a:# 24"]),
     ("mp4", "stereo.wav", ["aac -ar:a:# 44100", "ac3", "eac3", "libopus", "libmp3lame", "flac", "alac"]),
     ("mov", "stereo.wav", ["pcm_s24le", "pcm_s16be", "pcm_f32le", "aac"]),
 ])
@@ -124,8 +138,8 @@ def test_ac3_keeps_its_dialogue_level(parts, tmp_path):
 def test_sound_files_stay_on_time(parts, tmp_path, extension):
     there, back = tmp_path / f"there.{extension}", tmp_path / "back.wav"
     assert warnings(conform(parts / "stereo.wav", there, *"--from 24 --fps 25 --pitch follow".split())) == []
-    conform(there, back, "--from", "25", "--fps", "24", "--pitch", "follow")
-    Film(back).assert_in_sync(MARKS)
+    conform(there, back, "--from", "25", "--fps", "24", "--pitch", "follow", "--audio-codec", "pcm_s16le")
+    np.testing.assert_allclose(onsets(decode(back)), MARKS, rtol=0, atol=0.0005)
     if extension not in ("ac3", "aac"):
         assert len(decode(back)) == pytest.approx(192000, abs=1)
 
@@ -240,9 +254,9 @@ def test_an_edit_list_with_a_cut_in_the_middle_is_refused(parts, tmp_path):
 
 
 def test_a_variable_frame_rate_is_scaled_or_asks_for_the_nominal_one(parts, tmp_path):
-    for name, dropped in {"few": "eq(n,20)+eq(n,70)", "many": "eq(mod(n,3),2)"}.items():
-        ffmpeg("-i", parts / "plain.mkv", "-vf", f"select='not({dropped})'", "-fps_mode", "passthrough", *H264,
-               "-c:a", "copy", tmp_path / f"{name}.mkv")
+    options = ["-fps_mode", "passthrough", *H264]
+    ffmpeg("-i", parts / "picture.mp4", "-vf", "select='not(eq(n,20)+eq(n,70))'", *options, tmp_path / "few.mkv",
+           "-vf", "select='lt(mod(n,3),2)'", *options, tmp_path / "many.mkv")
     assert "variable frame rate (2 frames" in resample(tmp_path / "few.mkv", tmp_path / "a.mkv").stderr
     assert "--from" in conform(tmp_path / "many.mkv", tmp_path / "b.mp4", "--fps", "25", status=1).stderr
     conform(tmp_path / "many.mkv", tmp_path / "b.mp4", "--from", "24", "--fps", "25")
