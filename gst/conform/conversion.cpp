@@ -28,7 +28,9 @@ bool is_made_anew(const AVStream& track, const Input& input) {
 void warn_of_matroska_extras(const std::string& path, Report& report) {
   const MatroskaExtras extras = matroska_extras(path);
   if (extras.rich_chapters) {
-    report.warn("the chapters become one plain list: editions, nesting, order, hiding and further languages are lost");
+    report.warn(
+        "the chapters become one plain list: editions, nesting, order, hiding and further languages are "
+        "lost");
   }
   if (extras.cropping && !libav_reads_cropping) report.warn("the cropping that the container sets is lost");
   for (const std::string& code : extras.language_variants) {

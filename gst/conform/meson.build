@@ -51,6 +51,7 @@ if have_conform
   conform = executable('tsm-conform', 'main.cpp',
     dependencies: conform_parts_dep,
     override_options: conform_options,
-    install: true)
+    install: true,
+    install_rpath: library_rpath)
   install_man('tsm-conform.1')
 endif

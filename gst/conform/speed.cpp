@@ -11,7 +11,7 @@ namespace {
 constexpr double slowest_tempo = 0.05;
 constexpr double fastest_tempo = 32;
 
-Timeline announced(const Options& options, Ratio tempo, std::string cause, Report& report) {
+Timeline announced(const Options& options, Ratio tempo, const std::string& cause, Report& report) {
   if (tempo.value() < slowest_tempo || tempo.value() > fastest_tempo) {
     throw Failure(print("%s is %g times the speed; the limits are %g and %g", cause.c_str(), tempo.value(),
                         slowest_tempo, fastest_tempo));

@@ -77,7 +77,8 @@ std::optional<Cadence::Rate> Cadence::finish(const AVStream& stream) {
   }
   const double tick = av_q2d(stream.time_base);
   // In ticks, with a little for the nanoseconds' own rounding.
-  const double rounding = 1.001 * to_seconds(rounding_of_times(stream.time_base, from_seconds(median * tick))) / tick;
+  const double rounding =
+      1.001 * to_seconds(rounding_of_times(stream.time_base, from_seconds(median * tick))) / tick;
   Intervals regular;
   for (const auto& [ticks, count] : intervals_) {
     if (std::abs(static_cast<double>(ticks) - median) > std::max(rounding, median * interval_tolerance))

@@ -211,7 +211,8 @@ MatroskaExtras matroska_extras(const std::string& path) {
   PartReader file(path);
   const auto inside = [&](const std::vector<Part>& parents, std::uint64_t id) {
     std::vector<Part> found;
-    for (const Part& parent : parents) std::ranges::copy(with_id(file.elements(parent), id), std::back_inserter(found));
+    for (const Part& parent : parents)
+      std::ranges::copy(with_id(file.elements(parent), id), std::back_inserter(found));
     return found;
   };
   // Listed once, as this walks every cluster.
@@ -223,11 +224,13 @@ MatroskaExtras matroska_extras(const std::string& path) {
   extras.rich_chapters = editions.size() > 1 || (editions.size() == 1 && is_rich_edition(file, editions[0]));
   const auto tracks = inside(with_id(top, ebml::tracks), ebml::track);
   for (const Part& picture : inside(tracks, ebml::video)) {
-    for (const std::uint64_t side : ebml::crops) extras.cropping |= is_set(file, file.elements(picture), side);
+    for (const std::uint64_t side : ebml::crops)
+      extras.cropping |= is_set(file, file.elements(picture), side);
   }
   for (const Part& field : inside(tracks, ebml::language)) {
     const std::string code = file.bytes(field.begin, std::min(field.end - field.begin, longest_language));
-    if (code.find('-') != std::string::npos) extras.language_variants.push_back(code.substr(0, code.find('\0')));
+    if (code.find('-') != std::string::npos)
+      extras.language_variants.push_back(code.substr(0, code.find('\0')));
   }
   return extras;
 }

@@ -98,17 +98,21 @@ void Output::amend_mp4_tracks() {
   std::fstream bytes(path_, std::ios::binary | std::ios::in | std::ios::out);
   for (const AVStream* track : streams(*file_)) {
     // The muxer leaves these out of the list of tracks.
-    if ((track->disposition & AV_DISPOSITION_ATTACHED_PIC) != 0 || last_dts_[track->index] == AV_NOPTS_VALUE) continue;
+    if ((track->disposition & AV_DISPOSITION_ATTACHED_PIC) != 0 || last_dts_[track->index] == AV_NOPTS_VALUE)
+      continue;
     if (place == places.end()) break;
     const auto [flags, language] = *place++;
-    if (track->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE && (track->disposition & AV_DISPOSITION_DEFAULT) == 0) {
+    if (track->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE &&
+        (track->disposition & AV_DISPOSITION_DEFAULT) == 0) {
       const int old = bytes.seekg(static_cast<std::streamoff>(flags)).get();
       bytes.seekp(static_cast<std::streamoff>(flags)).put(static_cast<char>(old & ~1));
     }
     const std::string code = tag(track->metadata, "language");
     if (code.size() == 3 && code.find_first_not_of("abcdefghijklmnopqrstuvwxyz") == std::string::npos) {
       const int packed = (code[0] & 31) << 10 | (code[1] & 31) << 5 | (code[2] & 31);
-      bytes.seekp(static_cast<std::streamoff>(language)).put(static_cast<char>(packed >> 8)).put(static_cast<char>(packed));
+      bytes.seekp(static_cast<std::streamoff>(language))
+          .put(static_cast<char>(packed >> 8))
+          .put(static_cast<char>(packed));
     }
   }
   if (!bytes.flush()) throw Failure(cannot_write_);

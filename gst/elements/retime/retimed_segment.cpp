@@ -32,8 +32,7 @@ bool RetimedSegment::change_timeline(const Timeline& timeline, GstClockTime time
 
 GstClockTime RetimedSegment::timestamp(GstClockTime input) const {
   if (!GST_CLOCK_TIME_IS_VALID(input)) return input;
-  const auto time = static_cast<Nanoseconds>(std::min<GstClockTime>(input, G_MAXINT64 / 4));
-  return std::max<Nanoseconds>(timeline_.output_timestamp(input_, time), 0);
+  return std::max<Nanoseconds>(timeline_.output_timestamp(input_, signed_time(input)), 0);
 }
 
 GstClockTime RetimedSegment::duration(GstClockTime start, GstClockTime duration) const {

@@ -34,6 +34,9 @@ def command(*arguments):
 
 
 def conform(*arguments, status=0, **options):
+    if any(str(argument).lower().endswith((".mp4", ".mov", ".m4a")) for argument in arguments):
+        # Fast unwinding stops inside FFmpeg, short of the function that ffmpeg.supp names.
+        options["env"] = {**options.get("env", os.environ), "ASAN_OPTIONS": "fast_unwind_on_malloc=0"}
     result = subprocess.run(command(*arguments), capture_output=True, text=True, errors="replace", timeout=300,
                             **options)
     assert result.returncode == status, result.stderr

@@ -4,10 +4,15 @@ if have_conform
       dependencies: [gtest_dep, conform_parts_dep], override_options: test_options),
     protocol: 'gtest', suite: 'conform', timeout: 600)
 
+  conform_test_env = {
+    'TSM_CONFORM': conform.full_path(),
+    'OPENBLAS_NUM_THREADS': '1',
+    'LSAN_OPTIONS': 'print_suppressions=0:suppressions="@0@"'.format(meson.current_source_dir() / 'ffmpeg.supp'),
+  }
   foreach topic : ['command', 'formats', 'timing']
     test('conform-' + topic, python,
       args: pytest_args + ['--junitxml=' + test_reports / 'conform-' + topic + '.xml', files('test_' + topic + '.py')],
-      env: {'TSM_CONFORM': conform.full_path(), 'OPENBLAS_NUM_THREADS': '1'},
+      env: conform_test_env,
       depends: conform, suite: 'conform', timeout: 900)
   endforeach
 endif

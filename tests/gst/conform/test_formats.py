@@ -3,6 +3,7 @@ import json
 import re
 import struct
 import subprocess
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -64,7 +65,7 @@ def test_pictures_are_copied(pictures, tmp_path, name):
 
 def sound_film(parts, path, sound, codecs):
     maps = [word for _ in codecs for word in ("-map", "1")]
-    options = [word.replace("#", str(index)) for index, codec in enumerate(codecs) for word in f"-c:a:# {codec}".split()]
+    options = " ".join(f"-c:a:# {codec}".replace("#", str(index)) for index, codec in enumerate(codecs)).split()
     ffmpeg("-i", parts / "picture.mp4", "-i", parts / sound, "-map", "0", *maps, "-c:v", "copy", *options,
            "-strict", "experimental", path)
     return Film(path)
@@ -228,7 +229,8 @@ def test_a_timecode_track_counts_at_the_new_rate(parts, tmp_path):
     ffmpeg("-i", parts / "plain.mp4", "-c", "copy", "-timecode", "01:00:00:23", tmp_path / "in.mov")
     assert warnings(conform(tmp_path / "in.mov", tmp_path / "out.mov", "--fps", "20")) == []
     [track] = Film(tmp_path / "out.mov").of("data")
-    assert (track["tags"]["timecode"], track["avg_frame_rate"]) in [("01:00:00:19", "20/1"), ("01:00:00:19", "10240/512")]
+    assert track["tags"]["timecode"] == "01:00:00:19"
+    assert Fraction(track["avg_frame_rate"]) == 20
 
 
 def test_an_edit_list_is_kept_in_mp4_and_named_in_matroska(parts, tmp_path):
