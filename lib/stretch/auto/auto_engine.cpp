@@ -78,6 +78,8 @@ class AutoEngine final : public Engine {
   }
 
   int render(const Source& source, std::int64_t position, Rows<float>& output) noexcept override {
+    // Far above tempo 32, a grain that carried an attack may have left the queue already.
+    centre_ = std::max(centre_, source.input.begin());
     const Sound sound = classify(source);
     const GrainPlan plan = sound == Sound::music
                                ? planner_.plan(source, position, sizes_.music_hop, 0)

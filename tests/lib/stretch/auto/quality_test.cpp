@@ -200,7 +200,7 @@ TEST(Auto, DoesNotAllocateAndDoesNotDependOnBlocksInAnyTreatment) {
   for (const int at_rate : {8000, 22050, 44100}) {
     const Samples input = medley(at_rate);
     for (const bool low_latency : {false, true}) {
-      for (const double tempo : {0.2, 1.04, 2.0, 32.0}) {
+      for (const double tempo : {0.2, 1.04, 2.0, 32.0, 100.0}) {
         Stretcher stretcher({at_rate, 1}, at_tempo(tempo, low_latency));
         const Samples expected = process_in_random_blocks(stretcher, 1, input, 1);
         Samples output(expected.size());
