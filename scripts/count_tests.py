@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import Path
 from xml.etree import ElementTree
 
-REPORT_FLAGS = ("--gtest_output=xml:", "--junitxml=")
+PYTEST_FLAG = "--junitxml="
 
 
 def outcome(case: ElementTree.Element) -> str:
@@ -14,8 +14,9 @@ def outcome(case: ElementTree.Element) -> str:
     return "passed" if case.find("skipped") is None and case.get("status") != "notrun" else "skipped"
 
 
-def count(build: Path, command: list[str], result: str) -> Counter[str]:
-    reports = [build / word.removeprefix(flag) for word in command for flag in REPORT_FLAGS if word.startswith(flag)]
+def count(build: Path, name: str, command: list[str], result: str) -> Counter[str]:
+    reports = [Path(word.removeprefix(PYTEST_FLAG)) for word in command if word.startswith(PYTEST_FLAG)]
+    reports.append(build / f"{name.split(' / ')[-1]}.xml")  # where Meson has GoogleTest write
     cases = Counter(outcome(case) for report in reports if report.exists()
                     for case in ElementTree.parse(report).iter("testcase"))
     if result not in ("OK", "SKIP"):
@@ -31,7 +32,7 @@ def main() -> int:
     total: Counter[str] = Counter()
     for line in (build / "meson-logs" / "testlog.json").read_text().splitlines():
         test = json.loads(line)
-        total += count(build, test["command"], test["result"])
+        total += count(build, test["name"], test["command"], test["result"])
     if total["skipped"]:
         print(f"{total['skipped']} skipped")
     print(f"{total['passed']} passed, {total['failed']} failed")
