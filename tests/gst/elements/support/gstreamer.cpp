@@ -13,6 +13,10 @@
 #include <stdexcept>
 #include <type_traits>
 
+// GLib drops its first table of quarks on purpose. Its stacks end at g_malloc, so no narrower rule fits; the
+// leak tracer covers GStreamer's objects.
+extern "C" const char* __lsan_default_suppressions() { return "leak:^g_malloc$"; }
+
 namespace tsm::testing {
 namespace {
 

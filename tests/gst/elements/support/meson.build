@@ -14,21 +14,24 @@ element_test_deps = [
   element_support_deps,
 ]
 
-# A registry of their own keeps the build out of the user's.
+# A registry of their own keeps the build out of the user's. Test programs load the plugin by its file name.
 element_test_env = {
-  'GST_PLUGIN_PATH': plugin_build_dir,
   'GST_PRESET_PATH': meson.project_source_root() / 'gst' / 'elements' / 'presets',
   'GST_REGISTRY': meson.project_build_root() / 'element-tests.registry',
 }
-# The plugin scanner, gst-launch and Python can load a sanitised plugin only after the sanitiser itself.
+
+# For suites in Python.
+script_test_env = element_test_env + {
+  'GST_PLUGIN_PATH': plugin_build_dir,
+  'GST_REGISTRY': meson.project_build_root() / 'script-tests.registry',
+}
+# Other programs can load a sanitised plugin only after the sanitiser itself, and their leaks are their own.
 if get_option('b_sanitize').contains('address')
   preloads = []
   foreach name : ['libasan.so', 'libstdc++.so']
     preloads += run_command(cpp.cmd_array(), '-print-file-name=' + name, check: true).stdout().strip()
   endforeach
-  element_test_env += {'LD_PRELOAD': ' '.join(preloads)}
+  script_test_env += {'LD_PRELOAD': ' '.join(preloads), 'ASAN_OPTIONS': 'detect_leaks=0'}
 endif
-# For suites in Python, whose own leaks are not the plugin's.
-script_test_env = element_test_env + {'ASAN_OPTIONS': 'detect_leaks=0'}
 
 leak_check_source = files('leak_check.cpp')

@@ -49,7 +49,10 @@ void register_sound_card() {
 }
 
 bool sound_card_is_full(GstElement* card) {
-  return g_atomic_int_get(&GST_AUDIO_BASE_SINK(card)->ringbuffer->waiting) != 0;
+  // A flush leaves `waiting` set, but stops the device until it is full again.
+  GstAudioRingBuffer* ring = GST_AUDIO_BASE_SINK(card)->ringbuffer;
+  return g_atomic_int_get(&ring->state) == GST_AUDIO_RING_BUFFER_STATE_STARTED &&
+         g_atomic_int_get(&ring->waiting) != 0;
 }
 
 bool sound_card_resamples(GstElement* card) { return std::abs(GST_BASE_SINK(card)->segment.rate - 1) > 1e-9; }

@@ -55,14 +55,14 @@ def test_stretch_raw_names_a_bad_argument():
 
 
 def test_player_follows_its_keys(tmp_path):
-    result = run(PLAYER, wav_file(tmp_path, tone(440, 20)), "fakeaudiosink", keys=b" ]..,[[1..] ]]]]]]]]]]]]")
+    result = run(PLAYER, wav_file(tmp_path, tone(440, 24)), "fakeaudiosink", keys=b" ]..,[[1..] ]]]]]]]]]]]]")
     assert result.returncode == 0, result.stderr
     lines = re.findall(r"(\w+) at ([\d.]+) s, speed ([\d.]+)", result.stdout.decode())
     assert [state for state, _, _ in lines] == ["paused"] * 11 + ["playing"] * 13 + ["ended"]
     assert [float(speed) for _, _, speed in lines[:11]] == [1, 1.25, 1.25, 1.25, 1.25, 1, 0.75, 1, 1, 1, 1.25]
     start = float(lines[0][1])
     assert [float(at) - start for _, at, _ in lines[:10]] == pytest.approx([0, 0, 5, 10, 5, 5, 5, 5, 10, 15], abs=0.11)
-    assert float(lines[-1][1]) == pytest.approx(20, abs=0.11)
+    assert float(lines[-1][1]) == pytest.approx(24, abs=0.11)
     assert float(lines[-1][2]) == 4
 
 
