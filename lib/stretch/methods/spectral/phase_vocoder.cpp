@@ -87,12 +87,12 @@ void PhaseVocoder::lock_to_peaks() noexcept {
 // A peak continues the one in whose region it lies, and the phase differences to its neighbours are scaled
 // (Laroche and Dolson 1999).
 void PhaseVocoder::lock_to_tracked_peaks(float scale) noexcept {
-  const Rows<Complex>& back = reading_on_ ? last_spectra_ : hop_back_;
   auto last = last_peaks_.begin();
   for (const SpectralPeak& peak : peaks_) {
     while (last->end <= peak.bin) ++last;
+    // Beyond the main lobe it is another partial, whose phase says nothing about this one.
     const Complex turn =
-        direction_of(multiply(last_turns_[last->bin], agreement(last_spectra_, last->bin, back, peak.bin)));
+        direction_of(continuation(std::abs(last->bin - peak.bin) <= 2 ? last->bin : peak.bin));
     turn_region(peak, turn);
     if (peak.bin == 0) continue;
     for (const int step : {-1, 1}) {
