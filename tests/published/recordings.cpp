@@ -66,7 +66,7 @@ Clips decode_folder(fs::path folder, std::initializer_list<const char*> subfolde
     const Samples clip = decode(file, rate);
     if (std::ssize(clip) >= rate && all_finite(clip) && peak(clip) > 0) {
       clips.push_back(scaled(clip, static_cast<float>(0.5 / peak(clip))));
-    } else {
+    } else if (static std::set<fs::path> reported; reported.insert(file).second) {
       std::fprintf(stderr, "left out %s: it does not hold a second of sound\n", file.c_str());
     }
   }
