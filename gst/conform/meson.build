@@ -30,6 +30,7 @@ if have_conform
     'output/staged_file.cpp',
     'picture/header_rate.cpp',
     'picture/picture_track.cpp',
+    'sound/bit_rate.cpp',
     'sound/encoder.cpp',
     'sound/encoding_choice.cpp',
     'sound/sample_converter.cpp',

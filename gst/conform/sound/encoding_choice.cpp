@@ -6,25 +6,10 @@
 
 #include "common/failure.h"
 #include "common/text.h"
+#include "sound/bit_rate.h"
 
 namespace tsm::conform {
 namespace {
-
-// In bits a second for each channel: what a track gets when it changes codec, and the least it ever gets.
-constexpr std::int64_t generous_channel_rate = 96000;
-constexpr std::int64_t least_channel_rate = 32000;
-/// Encoders of a variable bit rate may land this far below what they are asked for.
-constexpr double bit_rate_headroom = 1.15;
-
-bool is_lossless(AVCodecID codec) {
-  const AVCodecDescriptor* descriptor = avcodec_descriptor_get(codec);
-  return descriptor != nullptr && (descriptor->props & AV_CODEC_PROP_LOSSLESS) != 0 &&
-         codec != AV_CODEC_ID_DTS;
-}
-
-bool is_lossless(const SourceSound& source) {
-  return is_lossless(source.codec) || source.profile.starts_with("DTS-HD MA");
-}
 
 int bits_for(const SourceSound& source) { return source.bits <= 16 ? 16 : 24; }
 
@@ -81,39 +66,10 @@ std::uint64_t channel_mask_for(const AVCodec& codec, const SoundFormat& format, 
   return !is_offered(mask) && is_offered(swapped) ? swapped : mask;
 }
 
-/// The rates that a codec of fixed rates has, in kb/s.
-std::vector<int> fixed_bit_rates(AVCodecID codec, int sample_rate) {
-  const bool mpeg = codec == AV_CODEC_ID_MP2 || codec == AV_CODEC_ID_MP3;
-  if (mpeg && sample_rate < 32000) return {32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160};
-  if (codec == AV_CODEC_ID_MP2) return {32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384};
-  if (codec == AV_CODEC_ID_MP3) return {32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320};
-  if (codec == AV_CODEC_ID_AC3)
-    return {32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384, 448, 512, 576, 640};
-  if (codec == AV_CODEC_ID_DTS)
-    return {384, 448, 512, 640, 768, 960, 1024, 1152, 1280, 1344, 1408, 1472, 1536};
-  return {};
-}
-
-std::int64_t highest_bit_rate(AVCodecID codec, const SoundFormat& format) {
-  // AAC holds 6144 bits a channel in a frame of 1024; the others are their encoders' limits.
-  if (codec == AV_CODEC_ID_AAC) return 6LL * format.sample_rate * format.channels;
-  if (codec == AV_CODEC_ID_OPUS) return 256000LL * format.channels;
-  if (codec == AV_CODEC_ID_VORBIS) return 5LL * std::min(format.sample_rate, 48000) * format.channels;
-  return 128LL * format.sample_rate;
-}
-
 class Chooser {
  public:
-  Chooser(const TrackSetup& setup, const SourceSound& source) : setup_(setup), source_(source) {
-    const double seconds = to_seconds(setup.survey.filled > Time() ? setup.survey.filled
-                                                                   : setup.survey.end - setup.survey.start);
-    const double measured = seconds > 0 ? 8.0 * static_cast<double>(setup.survey.bytes) / seconds : 0;
-    const std::int64_t stated = setup.source.codecpar->bit_rate;
-    // Rounded durations put the measure a few percent off, so an exact statement is better.
-    const bool constant = listed(avcodec_get_name(source.codec), "ac3 eac3 dts mp2 mp3") &&
-                          measured < static_cast<double>(stated) * 1.05;
-    source_rate_ = constant ? stated : std::max<std::int64_t>(stated, std::llround(measured));
-  }
+  Chooser(const TrackSetup& setup, const SourceSound& source)
+      : setup_(setup), source_(source), source_rate_(bit_rate_of(setup.source, setup.survey)) {}
 
   /// Nothing if the encoder or the container refuses; refusal() then says which.
   std::optional<Encoding> attempt(const std::string& name) {
@@ -136,7 +92,7 @@ class Chooser {
     if (const int exact = av_get_exact_bits_per_sample(codec->id); exact > 0) encoding.bits = exact;
 
     refusal_ = "its encoder does not take " + describe_format(encoding.format);
-    for (const std::int64_t rate : bit_rates(encoding)) {
+    for (const std::int64_t rate : bit_rates_to_try(encoding, source_, source_rate_)) {
       encoding.bit_rate = rate;
       if (const CodecParameters parameters = try_to_open(encoding)) {
         refusal_ = print("%s cannot hold it", setup_.output.container().name);
@@ -184,42 +140,6 @@ class Chooser {
     }
   }
 
-  [[nodiscard]] std::int64_t wanted_bit_rate(const Encoding& encoding) const {
-    const AVCodecID codec = encoding.codec->id;
-    const int channels = encoding.format.channels;
-    if (codec != source_.codec) {
-      // DTS needs four times what the others do.
-      const std::int64_t generous = generous_channel_rate * channels * (codec == AV_CODEC_ID_DTS ? 4 : 1);
-      return is_lossless(source_) ? generous : std::max(generous, source_rate_);
-    }
-    if (!listed(avcodec_get_name(codec), "aac opus vorbis")) return source_rate_;
-    // The encoder writes plain AAC, which needs twice the bits of HE-AAC.
-    const double factor = source_.profile.starts_with("HE-AAC") ? 2 : bit_rate_headroom;
-    const auto kilobits =
-        static_cast<std::int64_t>(std::ceil(static_cast<double>(source_rate_) * factor / 1000));
-    return std::max(kilobits * 1000, least_channel_rate * channels);
-  }
-
-  /// The rates to try: the wanted one, then higher ones, then lower. Encoders do not state their limits.
-  [[nodiscard]] std::vector<std::int64_t> bit_rates(const Encoding& encoding) const {
-    if (encoding.bits > 0) return {0};
-    const std::int64_t wanted = wanted_bit_rate(encoding);
-    std::vector<std::int64_t> rates;
-    for (const int kilobits : fixed_bit_rates(encoding.codec->id, encoding.format.sample_rate)) {
-      rates.push_back(kilobits * 1000LL);
-    }
-    if (rates.empty()) {
-      const std::int64_t highest = highest_bit_rate(encoding.codec->id, encoding.format);
-      for (const int percent : {100, 150, 200, 85, 70, 50, 30}) {
-        rates.push_back(std::min(std::min(wanted, highest) * percent / 100, highest));
-      }
-    }
-    std::ranges::sort(rates, {}, [wanted](std::int64_t rate) {
-      return std::pair(rate * 101 / 100 < wanted, std::abs(rate - wanted));
-    });
-    return rates;
-  }
-
   const TrackSetup& setup_;
   const SourceSound& source_;
   std::int64_t source_rate_ = 0;
@@ -252,7 +172,7 @@ Encoding choose_encoding(const TrackSetup& setup, const SourceSound& source, con
   if (!encoding) {
     const std::string reason = beyond_encoder ? "there is no encoder for DTS-HD" : chooser.refusal();
     std::array lists{container.lossy_codecs, container.lossless_codecs};
-    if (is_lossless(source)) std::swap(lists[0], lists[1]);
+    if (source.lossless) std::swap(lists[0], lists[1]);
     std::istringstream others(std::string(lists[0]).append(" ").append(lists[1]));
     std::string other;
     for (std::string next; !encoding && others >> next;) encoding = chooser.attempt(other = next);

@@ -21,6 +21,13 @@ std::optional<int> dialogue_level_of(std::span<const std::uint8_t> frame) {
 
 }  // namespace
 
+bool is_lossless(AVCodecID codec) {
+  const AVCodecDescriptor* descriptor = avcodec_descriptor_get(codec);
+  // DTS is lossless only in one profile.
+  return descriptor != nullptr && (descriptor->props & AV_CODEC_PROP_LOSSLESS) != 0 &&
+         codec != AV_CODEC_ID_DTS;
+}
+
 SoundDecoder::SoundDecoder(const std::string& path, int track)
     : input_(path, track), stream_(*input_.file().streams[track]), decoder_(open_decoder(stream_)) {
   first_ = decode();
@@ -31,6 +38,7 @@ SoundDecoder::SoundDecoder(const std::string& path, int track)
   const int raw_bits = decoder_->bits_per_raw_sample;
   source_ = {codec, profile == nullptr ? "" : profile, format,
              raw_bits > 0 ? raw_bits : 8 * av_get_bytes_per_sample(format.sample_format), dialogue_level_};
+  source_->lossless = is_lossless(codec) || source_->profile.starts_with("DTS-HD MA");
 }
 
 Frame SoundDecoder::next() { return first_ ? std::move(first_) : decode(); }

@@ -7,6 +7,8 @@
 
 namespace tsm::conform {
 
+bool is_lossless(AVCodecID codec);
+
 /// What choosing an encoder needs to know of a track.
 struct SourceSound {
   AVCodecID codec = AV_CODEC_ID_NONE;
@@ -16,6 +18,7 @@ struct SourceSound {
   int bits = 0;
   /// AC-3's dialogue level in dB, by which players set the volume.
   std::optional<int> dialogue_level;
+  bool lossless = false;
 };
 
 /// Decodes one track in a pass over the file of its own, so that it can run ahead of the others.

@@ -35,6 +35,13 @@ TrackEncoder::TrackEncoder(const Encoding& encoding, std::int64_t first_frame, P
   run_in_ = whole_packets(run_in_seconds);
   run_out_ = run_out_packets * packet;
   encoder_.start_at(first_frame);
+  if (in_pieces_) reserve_piece();
+}
+
+/// With a second to spare for the block that completes it, so that no piece is ever copied to grow.
+void TrackEncoder::reserve_piece() {
+  const SoundFormat& format = encoding_.format;
+  waiting_.reserve((run_in_ + piece_length_ + run_out_ + format.sample_rate) * format.channels);
 }
 
 void TrackEncoder::encode(std::span<const float> samples) {
@@ -72,7 +79,8 @@ void TrackEncoder::start_piece(bool last) {
   if (!last) {
     piece_start_ += piece_length_;
     waiting_start_ = piece_start_ - run_in_;
-    waiting_.reserve(samples.size());
+
+    reserve_piece();
     waiting_.assign(samples.begin() + (waiting_start_ - start) * encoding_.format.channels, samples.end());
   }
   packets_.send(

@@ -22,6 +22,7 @@ class TrackEncoder {
 
  private:
   void send_ready(Packets packets);
+  void reserve_piece();
   void start_piece(bool last);
 
   Encoding encoding_;
