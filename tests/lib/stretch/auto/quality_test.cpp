@@ -121,8 +121,9 @@ TEST_P(AutoAtTempo, PlaysEachHitOnceWholeAndOnTime) {
 
 TEST_P(AutoAtTempo, KeepsAVoicesPulsesSharp) {
   const Samples input = voice(110, seconds(), rate);
-  // The level moves less within a window when a voice is slowed, which costs up to 1.2 dB by itself.
-  EXPECT_GT(crest_db(middle(stretched(input, GetParam()))), crest_db(input) - (GetParam() < 0.5 ? 1.4 : 0.5));
+  const double edge = 0.4 * std::max(1.0, GetParam() / 2);
+  const Signal same_part = between(input, edge, seconds() - edge, rate);
+  EXPECT_GT(crest_db(middle(stretched(input, GetParam()))), crest_db(same_part) - 0.7);
 }
 
 TEST_P(AutoAtTempo, KeepsNoiseAtItsLevelAndFromRinging) {
