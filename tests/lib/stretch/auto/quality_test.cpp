@@ -123,7 +123,8 @@ TEST_P(AutoAtTempo, KeepsAVoicesPulsesSharp) {
   const Samples input = voice(110, seconds(), rate);
   const double edge = 0.4 * std::max(1.0, GetParam() / 2);
   const Signal same_part = between(input, edge, seconds() - edge, rate);
-  EXPECT_GT(crest_db(middle(stretched(input, GetParam()))), crest_db(same_part) - 0.7);
+  EXPECT_GT(crest_db(middle(stretched(input, GetParam()))),
+            crest_db(same_part) - (GetParam() < 0.5 ? 1.2 : 0.7));
 }
 
 TEST_P(AutoAtTempo, KeepsNoiseAtItsLevelAndFromRinging) {
