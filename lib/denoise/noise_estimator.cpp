@@ -54,6 +54,7 @@ NoiseEstimator::NoiseEstimator(const Framing& framing, const DenoiseSettings& se
       lesson_(framing.bins),
       block_(framing.bins),
       tracker_(framing),
+      ambience_(framing),
       hum_(framing),
       example_(framing.bins),
       noise_(framing.bins) {
@@ -68,6 +69,7 @@ void NoiseEstimator::reset() noexcept {
   block_.clear();
   example_.clear();
   tracker_.reset();
+  ambience_.reset();
   hum_.reset();
   if (switch_) switch_->reset();
   std::fill(std::ranges::copy(given_, noise_.begin()).out, noise_.end(), least_power);
@@ -102,9 +104,11 @@ void NoiseEstimator::track(const FilterBank& bank) noexcept {
   block_.add(bank.power());
   if (block_.count() < Framing::hops_per_frame) return;
   tracker_.add(block_.power());
+  ambience_.add(block_.power(), tracker_.noise());
   hum_.add(block_.power(), bank);
   block_.clear();
   std::ranges::copy(tracker_.noise(), noise_.begin());
+  ambience_.add_to(noise_);
   hum_.add_to(noise_);
   std::ranges::copy(given_, noise_.begin());
   if (switch_) switch_->remember(noise_);

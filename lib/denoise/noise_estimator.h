@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "denoise/ambience_tracker.h"
 #include "denoise/filter_bank.h"
 #include "denoise/hum_tracker.h"
 #include "denoise/noise_switch.h"
@@ -61,6 +62,7 @@ class NoiseEstimator {
   std::vector<float> given_;  // as far up as the profile goes
   PowerMean block_;
   NoiseTracker tracker_;
+  AmbienceTracker ambience_;
   HumTracker hum_;
   std::optional<NoiseSwitch> switch_;
   PowerMean example_;

@@ -19,12 +19,14 @@ class NoiseTracker {
   [[nodiscard]] std::span<const float> noise() const noexcept { return noise_; }
 
  private:
-  [[nodiscard]] float trust(int band) const noexcept;
+  void follow(Band band, float trust) noexcept;
 
   QuietSpectrum quiet_;
+  int overall_bands_;
+  std::vector<float> tonality_;  // as log2
+  std::vector<float> conviction_;
   std::vector<float> noise_;
   std::vector<float> ratios_;
-  int blocks_seen_ = 0;
 };
 
 }  // namespace tsm::denoise

@@ -5,21 +5,27 @@
 
 #include "core/aligned.h"
 #include "denoise/bands.h"
+#include "denoise/fine_structure.h"
 #include "denoise/framing.h"
 
 namespace tsm::denoise {
 
-/// What each band held in its quietest recent moments, and the signs of whether that was noise.
+/// What each band held in its quietest moments of the last two seconds, and the signs of whether that was
+/// noise. Unlike a minimum, a mean over those moments needs no correction for bias.
 class QuietSpectrum {
  public:
-  /// Levels and their spreads are in octaves of power, 3 dB each.
   struct Signs {
-    float f[8];
+    /// Noise stays at its level, where music only dips to it.
+    int quiet_blocks;
+    float quiet_share;
+    /// The fine structure that lasts from early quiet moments to late ones, as the variance of log2 of the
+    /// power. Notes have it and noise has none.
+    float tonality;
   };
 
   explicit QuietSpectrum(const Framing& framing);
 
-  void reset() noexcept;
+  void reset() noexcept { filled_ = 0; }
   /// Takes the mean power of the next block of frames.
   void add(std::span<const float> power) noexcept;
 
@@ -32,25 +38,24 @@ class QuietSpectrum {
   [[nodiscard]] int slot(int age) const noexcept {
     return (newest_ + blocks_.count() - age) % blocks_.count();
   }
-  void average_quiet_blocks(int band) noexcept;
+  [[nodiscard]] std::span<const int> quiet_ages(int band) noexcept;
+  void average(Band band, std::span<const int> ages, std::span<float> mean) const noexcept;
   void cut_peaks() noexcept;
-  void measure_texture() noexcept;
+  void measure_tonality() noexcept;
 
   std::vector<Band> bands_;
   Rows<float> blocks_;
-  Rows<float> levels_;  // a row for each band, newest first
+  Rows<float> levels_;  // a row for each band, newest first, as log2 of the power
   int newest_ = 0;
   int filled_ = 0;
   std::vector<Signs> signs_;
   std::vector<float> smoothed_;
-  // The quiet blocks are averaged in two halves: structure that both share is no accident.
+  std::vector<int> ages_;
   std::vector<float> earlier_;
   std::vector<float> later_;
-  std::vector<float> mean_;
   std::vector<float> floor_;
   std::vector<float> scratch_;
-  std::vector<float> scratch2_;
-  std::vector<float> padded_;
+  FineStructure structure_;
 };
 
 }  // namespace tsm::denoise

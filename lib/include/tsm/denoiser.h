@@ -27,7 +27,7 @@ struct DenoiseSettings {
 
   DenoiseMethod method = DenoiseMethod::automatic;
   /// The greatest attenuation. At 0 the sound passes unchanged.
-  double reduction_db = 18;
+  double reduction_db = 20;
 
   // These two shape every method but the automatic one.
   /// Multiplies the noise's power; at least 1.
