@@ -1,90 +1,95 @@
 #include "declick/channel_mender.h"
 
-#include "core/prediction/precise_kernels.h"
-#include "declick/gap_finder.h"
+#include <algorithm>
+#include <cmath>
 
 namespace tsm::declick {
 namespace {
 
-constexpr double long_order_seconds = 0.006;
-constexpr int final_rounds = 2;
-constexpr double final_variance = 1;
+// From the lowest sensitivity to the highest, the log odds that a repair needs fall by this much.
+constexpr double sensitivity_range = 24;
+
+// The rate of clicks is averaged over this long, and counts those whose log odds pass the bar.
+constexpr double rate_seconds = 1.5;
+constexpr double counting_bar = 4;
+
+// Blocks in which a suspect may wait between the search and the verdict.
+constexpr int waiting_blocks = 6;
 
 }  // namespace
 
-Workshop::Workshop(const Sizes& sizes)
-    : sizes(sizes),
-      finder(sizes),
-      judge(sizes),
-      filler(sizes),
-      model(sizes.surroundings, sizes.longest_click + 2 * sizes.surroundings),
-      estimator(sizes.longest_click),
-      sound(sizes.longest_click + 2 * sizes.surroundings),
-      click(sizes.longest_click) {}
-
-ChannelMender::ChannelMender(Workshop& workshop, int channel, Track heard, Track draft, Track mended)
-    : workshop_(&workshop), channel_(channel), heard_(heard), draft_(draft), mended_(mended) {
-  suspects_.reserve(8 * ClickFinder::most_per_block);
+ChannelMender::ChannelMender(Stages& stages, int channel, Track heard, Track draft, Track mended)
+    : stages_(&stages), channel_(channel), heard_(heard), draft_(draft), mended_(mended) {
+  suspects_.reserve(waiting_blocks * ClickFinder::most_per_block);
 }
 
-void ChannelMender::reset() noexcept { suspects_.clear(); }
-
-std::span<const double> ChannelMender::restore(Extent click) noexcept {
-  Workshop& w = *workshop_;
-  w.sound.load(draft_, click.widened(w.sizes.surroundings));
-  w.model.fit(w.sound[w.sound.extent()], std::max(short_order, w.sizes.frames(long_order_seconds)),
-              model_floor);
-  const auto added = w.click.cover(click);
-  const auto sound = w.sound[click];
-  const auto heard = heard_[click];
-  for (int i = 0; i < click.size(); ++i) added[i] = heard[i] - sound[i], sound[i] = heard[i];
-  w.estimator.refine(w.model, final_variance * w.model.variance(), sound.data(), added, final_rounds);
-  precise::add_scaled(added.data(), -1, sound.data(), click.size());
-  return sound;
+void ChannelMender::reset(std::int64_t start) noexcept {
+  suspects_.clear();
+  // The first samples cannot be predicted.
+  settled_until_ = start + short_order;
+  recent_rate_ = 0;
 }
 
 void ChannelMender::mend(Extent block, Extent stream, double sensitivity,
                          std::vector<Repair>& repairs) noexcept {
-  const Sizes& sizes = workshop_->sizes;
+  const Sizes& sizes = stages_->sizes;
   const Extent ahead{block.begin + sizes.search_lead, block.end + sizes.search_lead};
-  workshop_->finder.search(heard_, draft_, ahead,
-                           {std::max(block.end, stream.begin + short_order), stream.end - short_order},
-                           suspects_);
+  const Extent allowed{std::max(block.end, settled_until_), stream.end - short_order};
+  if (ahead.overlaps(allowed)) stages_->click_finder.search(heard_, draft_, ahead, allowed, suspects_);
 
-  for (Extent rest = block; rest.size() > 0;) {
-    const auto gap = find_gap(sizes, heard_, rest);
-    if (!gap) break;
-    std::erase_if(suspects_, [&](Extent s) {
-      if (!s.overlaps(gap->widened(sizes.millisecond))) return false;
-      std::ranges::copy(heard_[s], draft_[s].begin());
-      return true;
-    });
-    const auto filled =
-        workshop_->filler.fill(draft_, *gap, {block.begin - sizes.history, block.end + sizes.lookahead});
-    std::ranges::transform(filled, draft_[*gap].begin(), to_sample);
-    std::ranges::copy(draft_[*gap], mended_[*gap].begin());
-    repairs.push_back({Repair::Kind::dropout, channel_, gap->begin, gap->size()});
-    rest.begin = gap->end;
-  }
-
+  fill_gaps(block, stream, repairs);
+  recent_rate_ *= 1 - sizes.block / (rate_seconds * sizes.format.sample_rate);
   while (!suspects_.empty() && suspects_.front().begin < block.end) {
-    const Extent suspect = suspects_.front();
+    settle(suspects_.front(), sensitivity, repairs);
     suspects_.erase(suspects_.begin());
-    const Evidence evidence = workshop_->judge.examine(heard_, draft_, suspect);
-    const double score = click_score(evidence);
-    const bool believed = score > 0;
-    const bool wanted = score > (0.5 - sensitivity) * 20;
-    // DUMP
-    if (believed || wanted) {
-      const auto restored = restore(suspect);
-      if (believed) std::ranges::transform(restored, draft_[suspect].begin(), to_sample);
-      if (wanted) {
-        std::ranges::transform(restored, mended_[suspect].begin(), to_sample);
-        repairs.push_back({Repair::Kind::click, channel_, suspect.begin, suspect.size()});
-      }
-    }
-    if (!believed) std::ranges::copy(heard_[suspect], draft_[suspect].begin());
   }
+}
+
+void ChannelMender::fill_gaps(Extent block, Extent stream, std::vector<Repair>& repairs) noexcept {
+  const Sizes& sizes = stages_->sizes;
+  const std::int64_t horizon = std::min(block.end + sizes.lookahead, stream.end);
+  // Looking a little ahead finds a gap before its edge is judged as a click.
+  const int lead = sizes.longest_click + sizes.millisecond;
+  Extent range{std::max(block.begin + lead, settled_until_), block.end + lead};
+  for (int tries = 0; tries < most_gaps_per_block; ++tries) {
+    const auto gap = stages_->gap_finder.find(heard_, range);
+    if (!gap || gap->extent.end >= horizon) return;
+    const Extent extent = gap->extent;
+    range.begin = extent.end;
+    const Extent known{std::max(block.begin - sizes.history, stream.begin),
+                       stages_->gap_finder.next_silence(heard_, {extent.end, horizon})};
+    const auto filling = stages_->filler.fill(heard_, draft_, *gap, known);
+    if (filling.empty()) continue;
+    dismiss_suspects(extent.widened(sizes.millisecond));
+    for (const Track track : {draft_, mended_})
+      std::ranges::transform(filling, track[extent].begin(), to_sample);
+    repairs.push_back({Repair::Kind::dropout, channel_, extent.begin, extent.size()});
+    settled_until_ = extent.end;
+  }
+}
+
+void ChannelMender::dismiss_suspects(Extent range) noexcept {
+  std::erase_if(suspects_, [&](Extent suspect) {
+    if (suspect.overlaps(range)) std::ranges::copy(heard_[suspect], draft_[suspect].begin());
+    return suspect.overlaps(range);
+  });
+}
+
+void ChannelMender::settle(Extent suspect, double sensitivity, std::vector<Repair>& repairs) noexcept {
+  const Evidence evidence = stages_->judge.examine(heard_, draft_, suspect);
+  const double log_odds = click_log_odds(evidence, recent_rate_);
+  recent_rate_ += 1 / (1 + std::exp(counting_bar - log_odds)) / rate_seconds;
+  const bool believed = log_odds > 0;
+  const bool wanted = log_odds > (0.5 - sensitivity) * sensitivity_range;
+  if (believed || wanted) {
+    const auto restored = stages_->restorer.restore(heard_, draft_, suspect);
+    std::ranges::transform(restored, draft_[suspect].begin(), to_sample);
+  }
+  if (wanted) {
+    std::ranges::copy(draft_[suspect], mended_[suspect].begin());
+    repairs.push_back({Repair::Kind::click, channel_, suspect.begin, suspect.size()});
+  }
+  if (!believed) std::ranges::copy(heard_[suspect], draft_[suspect].begin());
 }
 
 }  // namespace tsm::declick

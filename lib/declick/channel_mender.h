@@ -4,43 +4,57 @@
 
 #include "declick/click_finder.h"
 #include "declick/click_judge.h"
+#include "declick/click_restorer.h"
 #include "declick/gap_filler.h"
+#include "declick/gap_finder.h"
 #include "tsm/declicker.h"
 
 namespace tsm::declick {
 
-/// What the channels use in turn. Nothing in it lasts from one call to the next.
-struct Workshop {
-  explicit Workshop(const Sizes& sizes);
+/// The stages, which the channels use in turn. Nothing in them lasts from one call to the next.
+struct Stages {
+  explicit Stages(const Sizes& sizes)
+      : sizes(sizes), click_finder(sizes), judge(sizes), restorer(sizes), gap_finder(sizes), filler(sizes) {}
 
   Sizes sizes;
-  ClickFinder finder;
+  ClickFinder click_finder;
   ClickJudge judge;
+  ClickRestorer restorer;
+  GapFinder gap_finder;
   GapFiller filler;
-  Predictor model;
-  ClickEstimator estimator;
-  Excerpt sound;
-  Excerpt click;
 };
 
+/// Takes one channel through the stages, a block at a time.
+///
+/// All analysis is on the draft, which does not depend on the sensitivity. That only picks which verdicts
+/// reach the mended sound, so raising it can never lose a repair.
 class ChannelMender {
+  static constexpr int most_gaps_per_block = 4;
+  // A block's suspects come from the searches of at most three.
+  static constexpr int most_clicks_per_block = 3 * ClickFinder::most_per_block;
+
  public:
-  static constexpr int most_repairs_per_block = 64;
+  static constexpr int most_repairs_per_block = most_gaps_per_block + most_clicks_per_block;
 
-  ChannelMender(Workshop& workshop, int channel, Track heard, Track draft, Track mended);
+  ChannelMender(Stages& stages, int channel, Track heard, Track draft, Track mended);
 
-  void reset() noexcept;
+  void reset(std::int64_t start) noexcept;
+  /// Makes the repairs that start in `block`, and adds them to `repairs`.
   void mend(Extent block, Extent stream, double sensitivity, std::vector<Repair>& repairs) noexcept;
 
  private:
-  std::span<const double> restore(Extent click) noexcept;
+  void fill_gaps(Extent block, Extent stream, std::vector<Repair>& repairs) noexcept;
+  void dismiss_suspects(Extent range) noexcept;
+  void settle(Extent suspect, double sensitivity, std::vector<Repair>& repairs) noexcept;
 
-  Workshop* workshop_;
+  Stages* stages_;
   int channel_;
   Track heard_;
   Track draft_;
   Track mended_;
   std::vector<Extent> suspects_;
+  std::int64_t settled_until_ = 0;
+  double recent_rate_ = 0;  // clicks a second
 };
 
 }  // namespace tsm::declick

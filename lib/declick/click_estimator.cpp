@@ -7,8 +7,9 @@ namespace {
 
 // The click's power at a sample is averaged over this share of its length to either side, which bridges the
 // zero crossings of its ringing.
-constexpr double envelope_reach = 0.17;
-constexpr double envelope_scale = 1;
+constexpr double envelope_reach = 0.3;
+// As a share of the sound's error, so that an envelope of zero can still grow.
+constexpr double least_envelope = 1e-6;
 
 }  // namespace
 
@@ -25,9 +26,9 @@ void ClickEstimator::refine(const Predictor& model, double error_variance, const
     for (int i = 0; i < size; ++i) {
       const int first = std::max(0, i - reach);
       const int last = std::min(size - 1, i + reach);
-      double energy = 1e-9 * error_variance;
+      double energy = least_envelope * error_variance;
       for (int j = first; j <= last; ++j) energy += click[j] * click[j];
-      stiffness_[i] = error_variance * (last - first + 1) / (envelope_scale * energy);
+      stiffness_[i] = error_variance * (last - first + 1) / energy;
     }
     if (!solver_.solve(model.curvature(), stiffness_, slopes, click)) return;
   }

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "core/prediction/precise_kernels.h"
+#include "declick/levels.h"
 
 namespace tsm::declick {
 namespace {
@@ -15,40 +15,57 @@ constexpr int background_cells = 7;
 // Cells next to a spike, which it may fill itself.
 constexpr int guard_cells = 1;
 constexpr int margin_cells = background_cells + guard_cells;
+// As a share of the model's error, for a click in digital silence.
+constexpr double least_background = 1e-4;
 
 // In standard deviations of the background.
 constexpr double least_spike = 5;
 
 // A sample joins a click if freeing it explains this many times the background's variance. Chance explains 1.
 constexpr double sample_price = 4;
+// A click dies away under the sound, so it is taken to be longer than it seems by this share.
+constexpr double hidden_tail = 0.5;
 
 constexpr int draft_rounds = 2;
-constexpr double tail_share = 0.0;
+
+int modelled_margin(const Sizes& sizes) { return margin_cells * sizes.millisecond + sizes.frames(0.004) + 1; }
 
 }  // namespace
 
 ClickFinder::ClickFinder(const Sizes& sizes)
     : sizes_(sizes),
-      model_(short_order, sizes.block + 2 * sizes.surroundings),
+      model_(short_order, sizes.block + 2 * modelled_margin(sizes)),
       solver_(2 * sizes.longest_click),
       estimator_(sizes.longest_click),
-      sound_(sizes.block + 2 * sizes.surroundings),
+      sound_(sizes.block + 2 * modelled_margin(sizes)),
       errors_(sizes.block + 2 * margin_cells * sizes.millisecond),
-      slopes_(sizes.block + 2 * sizes.surroundings),
+      slopes_(sizes.block),
       cell_power_(sizes.block / sizes.millisecond + 2 * margin_cells),
       cell_tried_(sizes.block / sizes.millisecond),
       scratch_(2 * sizes.longest_click) {}
 
 void ClickFinder::search(Track heard, Track draft, Extent block, Extent allowed,
                          std::vector<Extent>& suspects) noexcept {
-  sound_.load(draft, block.widened(margin_cells * sizes_.millisecond + 4 * sizes_.millisecond));
+  block_ = block;
+  sound_.load(draft, block.widened(modelled_margin(sizes_)));
   std::fill(cell_tried_.begin(), cell_tried_.end(), false);
-  for (int found = 0; found < most_per_block; ++found) {
-    measure(block);
-    const auto spike = tallest_spike(block);
+  for (int tries = 0; tries < most_per_block; ++tries) {
+    measure();
+    const auto spike = next_spike();
     if (!spike) return;
-    Extent click = delimit(*spike, allowed);
-    if (click.size() <= 0) continue;
+    if (*spike < allowed.begin || *spike >= allowed.end) continue;
+
+    // A loud click shapes the model, which then hides a part of it. A second look without it sees all.
+    const Extent range{std::max(*spike - sizes_.millisecond, allowed.begin),
+                       std::min(*spike + sizes_.longest_click, allowed.end)};
+    Extent click = delimit(range, background_at(*spike));
+    take_out(click, background_at(*spike));
+    measure();
+    std::ranges::copy(draft[click], sound_.at(click.begin));
+    const Extent wider = click.widened(sizes_.millisecond / 2 + click.size() / 2);
+    click = delimit({std::max({wider.begin, range.begin - sizes_.millisecond, allowed.begin}),
+                     std::min(wider.end, range.end)},
+                    background_at(*spike));
 
     // What touches an earlier suspect is a part of it that was missed.
     const auto first = std::ranges::find_if(suspects, [&](Extent other) { return other.end >= click.begin; });
@@ -58,75 +75,68 @@ void ClickFinder::search(Track heard, Track draft, Extent block, Extent allowed,
     if (click.size() > sizes_.longest_click || click.begin < allowed.begin) continue;
     suspects.insert(suspects.erase(first, last), click);
     std::ranges::copy(heard[click], sound_.at(click.begin));
-    take_out(click, spike->background, draft);
+    take_out(click, background_at(*spike));
+    std::ranges::transform(sound_[click], draft[click].begin(), to_sample);
   }
 }
 
-void ClickFinder::measure(Extent block) noexcept {
+void ClickFinder::measure() noexcept {
+  const int cell = sizes_.millisecond;
   model_.fit(sound_[sound_.extent()], short_order, model_floor);
-  const Extent cells = block.widened(margin_cells * sizes_.millisecond);
-  model_.errors(sound_.at(cells.begin), errors_.cover(cells));
-  for (int cell = 0; cell < std::ssize(cell_power_); ++cell) {
-    const double* errors = errors_.at(cells.begin + cell * sizes_.millisecond);
-    cell_power_[cell] = precise::dot(errors, errors, sizes_.millisecond) / sizes_.millisecond;
-  }
-  model_.slopes(sound_.at(block.begin), slopes_.cover(block));
+  const Extent cells = block_.widened(margin_cells * cell);
+  const auto errors = errors_.cover(cells);
+  model_.errors(sound_.at(cells.begin), errors);
+  for (int i = 0; i < std::ssize(cell_power_); ++i) cell_power_[i] = power_of(errors.subspan(i * cell, cell));
 }
 
-std::optional<ClickFinder::Spike> ClickFinder::tallest_spike(Extent block) noexcept {
-  const auto median_from = [this](int first) {
+double ClickFinder::background_at(std::int64_t position) const noexcept {
+  const auto median_from = [this](std::int64_t first) {
     std::array<double, background_cells> powers{};
     std::copy_n(&cell_power_[first], background_cells, powers.begin());
     std::ranges::nth_element(powers, powers.begin() + background_cells / 2);
     return powers[background_cells / 2];
   };
+  const std::int64_t cell = (position - block_.begin) / sizes_.millisecond;
+  return std::max({median_from(cell), median_from(cell + margin_cells + guard_cells + 1),
+                   least_background * model_.variance()});
+}
+
+// The tallest that has not been tried.
+std::optional<std::int64_t> ClickFinder::next_spike() noexcept {
   // The slope is the output of the filter matched to a lone wrong sample (Vaseghi and Rayner, 1990).
-  const double slope_gain = model_.curvature()[0];
-  const double least_background = 1e-4 * model_.variance();
-  std::optional<Spike> tallest;
-  double tallest_power = 0;
-  int tallest_cell = 0;
+  model_.slopes(sound_.at(block_.begin), slopes_.cover(block_));
+  const double slope_scale = 1 / model_.curvature()[0];
+  const auto power_at = [&](std::int64_t frame) {
+    return std::max(*slopes_.at(frame) * *slopes_.at(frame) * slope_scale,
+                    *errors_.at(frame) * *errors_.at(frame));
+  };
+  // No background is lower, and most cells are passed over by this alone.
+  double tallest_power = least_spike * least_spike * std::ranges::min(cell_power_);
+  std::optional<std::int64_t> tallest;
   for (int cell = 0; cell < std::ssize(cell_tried_); ++cell) {
     if (cell_tried_[cell]) continue;
-    const std::int64_t begin = block.begin + cell * sizes_.millisecond;
-    const double* slopes = slopes_.at(begin);
-    const double* errors = errors_.at(begin);
+    const std::int64_t begin = block_.begin + cell * sizes_.millisecond;
+    std::int64_t peak = begin;
     double power = 0;
-    int place = 0;
-    for (int i = 0; i < sizes_.millisecond; ++i) {
-      const double here = std::max(slopes[i] * slopes[i] / slope_gain, errors[i] * errors[i]);
-      if (here > power) power = here, place = i;
+    for (std::int64_t frame = begin; frame < begin + sizes_.millisecond; ++frame) {
+      if (const double here = power_at(frame); here > power) power = here, peak = frame;
     }
-    if (power <= tallest_power) continue;
-    const double background =
-        std::max({median_from(cell), median_from(cell + margin_cells + guard_cells + 1), least_background});
-    if (power < least_spike * least_spike * background) continue;
-    tallest = {begin + place, background};
+    if (power <= tallest_power || power < least_spike * least_spike * background_at(peak)) continue;
+    tallest = peak;
     tallest_power = power;
-    tallest_cell = cell;
   }
-  if (tallest) cell_tried_[tallest_cell] = true;
+  if (tallest) cell_tried_[(*tallest - block_.begin) / sizes_.millisecond] = true;
   return tallest;
 }
 
-// Each end is placed in turn, with the other held.
-Extent ClickFinder::delimit(Spike spike, Extent allowed) noexcept {
+// The end is placed with all before it free, and then the start with that end.
+Extent ClickFinder::delimit(Extent range, double background) noexcept {
   const int longest = sizes_.longest_click;
-  const Extent near = Extent{spike.position, spike.position}.widened(longest);
-  model_.slopes(sound_.at(near.begin), slopes_.cover(near));
-  const Extent range{std::max(near.begin, allowed.begin), std::min(near.end, allowed.end)};
-  if (spike.position < range.begin || spike.position >= range.end) return {};
-
-  Extent click{std::max(range.begin, spike.position - longest / 3), 0};
-  for (int pass = 0; pass < 2; ++pass) {
-    const Extent ahead{click.begin, std::min(range.end, click.begin + longest)};
-    click.end = click.begin + best_length(ahead, false, spike.background);
-    const Extent behind{std::max(range.begin, click.end - longest), click.end};
-    click.begin = click.end - best_length(behind, true, spike.background);
-  }
-  click.end =
-      std::min({range.end, click.begin + longest, click.end + static_cast<int>(tail_share * click.size())});
-  return click;
+  model_.slopes(sound_.at(range.begin), slopes_.cover(range));
+  const std::int64_t end = range.begin + best_length(range, false, background);
+  const int length = best_length({std::max(range.begin, end - longest), end}, true, background);
+  const int tail = std::min(static_cast<int>(hidden_tail * length), longest - length);
+  return {end - length, std::min(range.end, end + tail)};
 }
 
 int ClickFinder::best_length(Extent range, bool backward, double background) noexcept {
@@ -144,14 +154,13 @@ int ClickFinder::best_length(Extent range, bool backward, double background) noe
   return best;
 }
 
-void ClickFinder::take_out(Extent click, double background, Track draft) noexcept {
+void ClickFinder::take_out(Extent click, double background) noexcept {
   const auto added = std::span(scratch_).first(click.size());
   model_.slopes(sound_.at(click.begin), added);
   solver_.solve(model_.curvature(), added);
   std::ranges::copy(solver_.solution(), added.begin());
   estimator_.refine(model_, background, sound_.at(click.begin), added, draft_rounds);
   precise::add_scaled(added.data(), -1, sound_.at(click.begin), click.size());
-  std::ranges::transform(sound_[click], draft[click].begin(), to_sample);
 }
 
 }  // namespace tsm::declick

@@ -20,23 +20,20 @@ class ClickFinder {
 
   explicit ClickFinder(const Sizes& sizes);
 
-  /// Adds the suspects that peak in `block` to `suspects`, which stay in order and apart. None starts before
-  /// `allowed` or ends after it.
+  /// Adds the suspects that peak in `block` to `suspects`, which stay in order, apart and within `allowed`.
   void search(Track heard, Track draft, Extent block, Extent allowed, std::vector<Extent>& suspects) noexcept;
 
  private:
-  struct Spike {
-    std::int64_t position;
-    double background;  // the variance of the errors around it
-  };
-
-  void measure(Extent block) noexcept;
-  [[nodiscard]] std::optional<Spike> tallest_spike(Extent block) noexcept;
-  [[nodiscard]] Extent delimit(Spike spike, Extent allowed) noexcept;
+  void measure() noexcept;
+  /// The variance of the errors around a place in the block.
+  [[nodiscard]] double background_at(std::int64_t position) const noexcept;
+  [[nodiscard]] std::optional<std::int64_t> next_spike() noexcept;
+  [[nodiscard]] Extent delimit(Extent range, double background) noexcept;
   [[nodiscard]] int best_length(Extent range, bool backward, double background) noexcept;
-  void take_out(Extent click, double background, Track draft) noexcept;
+  void take_out(Extent click, double background) noexcept;
 
   Sizes sizes_;
+  Extent block_;
   Predictor model_;
   ToeplitzSolver solver_;
   ClickEstimator estimator_;

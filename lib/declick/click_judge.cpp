@@ -2,30 +2,57 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include "core/prediction/precise_kernels.h"
+#include "declick/levels.h"
 
 namespace tsm::declick {
 namespace {
 
-constexpr double least_power = 1e-24;
+// Spans in milliseconds.
+constexpr int model_reach = 12;
+constexpr int before_span = 7;
+constexpr int aftermath_span = 3;
+constexpr int near_span = 5;
+constexpr int far_span = 11;
 
-double power_of(std::span<const double> values) {
-  const int count = static_cast<int>(values.size());
-  return precise::dot(values.data(), values.data(), count) / count + least_power;
+// Past these, more of a thing says no more. In dB.
+constexpr double strongest_evidence = 45;
+constexpr double clear_dominance = 6;
+constexpr double clear_likeness = -30;
+
+// The rate of clicks, per second, that is expected of a recording that has shown none.
+constexpr double least_rate = 0.5;
+
+double ratio_db(double power, double reference) {
+  return std::clamp(10 * std::log10(std::max(power, least_energy) / reference), -strongest_evidence,
+                    strongest_evidence);
 }
-
-double peak_of(std::span<const double> values) {
-  double peak = least_power;
-  for (const double value : values) peak = std::max(peak, value * value);
-  return peak;
-}
-
-double ratio_db(double power, double reference) { return 10 * std::log10(power / reference); }
 
 int judged_frames(const Sizes& sizes) { return sizes.longest_click + 2 * sizes.surroundings + short_order; }
 
 }  // namespace
+
+// A logistic model. The weights are fitted to speech, music and drums, both clean and with clicks of several
+// shapes and rates, so as to leave the least error.
+double click_log_odds(const Evidence& evidence, double recent_rate) noexcept {
+  const std::pair<double, double> weighted_terms[] = {
+      {0.36, evidence.isolation},
+      {0.58, evidence.prominence},
+      {0.22, evidence.dominance},
+      {0.94, evidence.novelty},
+      {0.41, evidence.sharpness},
+      {-0.65, evidence.error_rise},
+      {-0.52, evidence.error_decay},
+      {-0.39, evidence.sound_rise},
+      {-0.76, evidence.length},
+      {-1.07, std::max(evidence.length, 0.0)},
+      {0.63, ratio_db(recent_rate + least_rate, 1)},
+  };
+  double log_odds = -32.8;
+  for (const auto& [weight, term] : weighted_terms) log_odds += weight * term;
+  return log_odds;
+}
 
 ClickJudge::ClickJudge(const Sizes& sizes)
     : sizes_(sizes),
@@ -34,66 +61,86 @@ ClickJudge::ClickJudge(const Sizes& sizes)
       draft_(judged_frames(sizes)),
       heard_errors_(judged_frames(sizes)),
       draft_errors_(judged_frames(sizes)),
-      matches_(judged_frames(sizes)) {}
+      scratch_(judged_frames(sizes)) {}
 
 Evidence ClickJudge::examine(Track heard, Track draft, Extent suspect) noexcept {
-  const int ms = sizes_.millisecond;
+  prepare(heard, draft, suspect);
+  // A click spoils the prediction of the samples after it too.
+  const Extent spike{suspect.begin, suspect.end + sizes_.millisecond / 2};
+  Evidence evidence{};
+  compare_with_background(suspect, spike, evidence);
+  compare_with_rivals(spike, evidence);
+  describe_removed(suspect, evidence);
+  return evidence;
+}
+
+void ClickJudge::prepare(Track heard, Track draft, Extent suspect) noexcept {
   const Extent around = suspect.widened(sizes_.surroundings);
   heard_.load(heard, {around.begin - short_order, around.end});
   draft_.load(draft, heard_.extent());
-  model_.fit(draft_[suspect.widened(12 * ms)], short_order, model_floor);
+  model_.fit(draft_[suspect.widened(model_reach * sizes_.millisecond)], short_order, model_floor);
   model_.errors(heard_.at(around.begin), heard_errors_.cover(around));
-  model_.errors(draft_.at(around.begin), draft_errors_.cover(around));
-  const auto before = [&](int from, int to) {
-    return Extent{suspect.begin - from * ms, suspect.begin - to * ms};
-  };
-  const auto after = [&](int from, int to) { return Extent{suspect.end + from * ms, suspect.end + to * ms}; };
-
-  const Extent own{suspect.begin, suspect.end + ms / 2};
-  const double peak = peak_of(heard_errors_[own]);
-  const double energy = power_of(heard_errors_[own]) * own.size();
-  double removed = least_power;
-  for (auto i = suspect.begin; i < suspect.end; ++i) removed += std::pow(*heard_.at(i) - *draft_.at(i), 2);
-
-  double nearest[2] = {energy, energy};
-  const int lags = around.size() - own.size();
-  precise::correlate(heard_errors_.at(own.begin), own.size(), heard_errors_.at(around.begin), matches_.data(),
-                     lags);
-  double window = power_of(heard_errors_[{around.begin, around.begin + own.size()}]) * own.size();
-  double rival[2] = {least_power, least_power};
-  for (int lag = 0; lag < lags; ++lag) {
-    const auto at = around.begin + lag;
-    if (std::abs(at - own.begin) > own.size() + ms / 2) {
-      const int side = at > own.begin;
-      nearest[side] = std::min(nearest[side], energy + window - 2 * std::abs(matches_[lag]));
-      rival[side] = std::max(rival[side], window);
-    }
-    window += std::pow(*heard_errors_.at(at + own.size()), 2) - std::pow(*heard_errors_.at(at), 2);
-  }
-  const Extent tail{suspect.end, suspect.end + ms / 2};
-  return {{
-      ratio_db(peak, power_of(draft_errors_[around])),
-      ratio_db(peak, power_of(draft_errors_[after(0, 3)])),
-      ratio_db(power_of(draft_errors_[after(0, 3)]), power_of(draft_errors_[before(5, 0)])),
-      ratio_db(power_of(draft_errors_[after(3, 12)]), power_of(draft_errors_[before(12, 1)])),
-      ratio_db(power_of(draft_errors_[before(1, 0)]), power_of(draft_errors_[before(10, 1)])),
-      ratio_db(power_of(draft_[after(0, 15)]), power_of(draft_[before(15, 0)])),
-      ratio_db(power_of(draft_[after(0, 3)]), power_of(draft_[before(3, 0)])),
-      ratio_db(energy, std::max(rival[0], rival[1])),
-      ratio_db(energy, std::min(rival[0], rival[1])),
-      ratio_db(std::max(std::min(nearest[0], nearest[1]), 1e-3 * energy), energy),
-      ratio_db(suspect.size(), ms),
-      ratio_db(removed / ms, power_of(draft_[around])),
-      ratio_db(power_of(heard_errors_[tail]), power_of(draft_errors_[tail])),
-      ratio_db(energy, removed),
-      ratio_db(energy / ms, power_of(draft_errors_[suspect.widened(5 * ms)])),
-      ratio_db(peak, peak_of(draft_errors_[around])),
-  }};
+  const Extent near = suspect.widened(near_span * sizes_.millisecond);
+  model_.errors(draft_.at(near.begin), draft_errors_.cover(near));
 }
 
-constexpr double bar = 20;
-double click_score(const Evidence& e) noexcept {
-  return std::min(e.f[0], e.f[1]) - std::max(0.0, e.f[2]) + 2 * e.f[9] - bar;
+void ClickJudge::compare_with_background(Extent suspect, Extent spike, Evidence& evidence) noexcept {
+  const int ms = sizes_.millisecond;
+  const auto errors = heard_errors_[spike];
+  const auto tallest = std::ranges::max_element(errors, {}, [](double error) { return std::abs(error); });
+  const double peak = *tallest * *tallest;
+  const std::int64_t top = spike.begin + (tallest - errors.begin());
+
+  const Extent before{suspect.begin - before_span * ms, suspect.begin};
+  const Extent near{top + ms, top + (1 + near_span) * ms};
+  const double error_before = typical_power<before_span>(heard_errors_[before]);
+  const double error_near = typical_power<near_span>(heard_errors_[near]);
+  const double error_far = typical_power<far_span>(heard_errors_[{near.end, near.end + far_span * ms}]);
+  const double sound_after = typical_power<before_span>(heard_[{top + 2 * ms, top + (2 + before_span) * ms}]);
+
+  evidence.isolation =
+      ratio_db(peak, power_of(draft_errors_[{suspect.end, suspect.end + aftermath_span * ms}]));
+  evidence.prominence = ratio_db(energy_of(errors) / ms, power_of(draft_errors_[draft_errors_.extent()]));
+  // Measured from the peak, so that a background far below it counts as silence.
+  evidence.error_rise = std::max(ratio_db(peak, error_before) - ratio_db(peak, error_far), 0.0);
+  evidence.error_decay = ratio_db(peak, error_far) - ratio_db(peak, error_near);
+  evidence.sound_rise = std::max(ratio_db(sound_after, typical_power<before_span>(heard_[before])), 0.0);
+}
+
+void ClickJudge::compare_with_rivals(Extent spike, Evidence& evidence) noexcept {
+  const Extent around = heard_errors_.extent();
+  const double* errors = heard_errors_.at(around.begin);
+  const int length = spike.size();
+  const int places = around.size() - length;
+  auto& matches = scratch_;
+  precise::correlate(heard_errors_.at(spike.begin), length, errors, matches.data(), places);
+
+  const double own_energy = energy_of(heard_errors_[spike]);
+  const int own_place = static_cast<int>(spike.begin - around.begin);
+  double energy = energy_of({errors, errors + length});
+  double strongest = least_energy;
+  double least_distance = own_energy;
+  for (int place = 0; place < places; ++place) {
+    if (std::abs(place - own_place) > length + sizes_.millisecond / 2) {
+      strongest = std::max(strongest, energy);
+      least_distance = std::min(least_distance, own_energy + energy - 2 * std::abs(matches[place]));
+    }
+    energy += errors[place + length] * errors[place + length] - errors[place] * errors[place];
+  }
+  evidence.dominance = std::min(ratio_db(own_energy, strongest), clear_dominance);
+  evidence.novelty = std::max(ratio_db(least_distance, own_energy), clear_likeness);
+}
+
+void ClickJudge::describe_removed(Extent suspect, Evidence& evidence) noexcept {
+  const auto removed_at = [this](std::int64_t frame) { return *heard_.at(frame) - *draft_.at(frame); };
+  double own = least_energy;
+  double steps = 0;
+  for (std::int64_t frame = suspect.begin; frame < suspect.end; ++frame) {
+    own += std::pow(removed_at(frame), 2);
+    steps += std::pow(removed_at(frame) - removed_at(frame - 1), 2);
+  }
+  evidence.length = ratio_db(suspect.size(), sizes_.millisecond);
+  evidence.sharpness = ratio_db(steps * sizes_.millisecond * sizes_.millisecond, own);
 }
 
 }  // namespace tsm::declick

@@ -40,27 +40,27 @@ class Declicker::Stream {
         heard_(channels_, sizes.history + sizes.block + sizes.lookahead + intake_frames),
         draft_(heard_),
         mended_(heard_),
-        workshop_(sizes) {
+        stages_(sizes) {
     for (int c = 0; c < channels_; ++c) {
-      menders_.emplace_back(workshop_, c, declick::Track(heard_, c), declick::Track(draft_, c),
+      menders_.emplace_back(stages_, c, declick::Track(heard_, c), declick::Track(draft_, c),
                             declick::Track(mended_, c));
     }
-    const int blocks_per_read = (sizes.lookahead + intake_frames) / sizes.block + 2;
+    const int blocks_per_read = (sizes.lookahead + intake_frames) / sizes.block + 3;
     repairs_.reserve(blocks_per_read * channels_ * declick::ChannelMender::most_repairs_per_block);
     reset_at(0);
   }
 
   void reset_at(std::int64_t start) noexcept {
+    // The search runs ahead, so the blocks that begin it lie before the stream.
+    next_block_ = start - sizes_.search_lead;
     for (SampleQueue* queue : {&heard_, &draft_, &mended_}) {
-      queue->reset(start - sizes_.history);
-      queue->append_silence(sizes_.history);
+      queue->reset(next_block_ - sizes_.history);
+      queue->append_silence(static_cast<int>(start - queue->begin()));
     }
-    for (auto& mender : menders_) mender.reset();
+    for (auto& mender : menders_) mender.reset(start);
     repairs_.clear();
     stream_ = {start, open_end};
     next_read_ = start;
-    // The search runs ahead, so the blocks that start it lie before the stream.
-    next_block_ = start;
   }
 
   std::size_t write(std::span<const float> samples) noexcept {
@@ -75,7 +75,11 @@ class Declicker::Stream {
     repairs_.clear();
     const std::size_t wanted = samples.size() / channels_;
     std::size_t given = 0;
-    while (given < wanted && next_read_ < stream_.end && (next_read_ < next_block_ || mend_block())) {
+    while (given < wanted && next_read_ < stream_.end) {
+      if (next_read_ >= next_block_) {
+        if (!mend_block()) break;
+        continue;
+      }
       const auto frames =
           std::min<std::size_t>(wanted - given, std::min(next_block_, stream_.end) - next_read_);
       give(samples.subspan(given * channels_, frames * channels_));
@@ -133,7 +137,7 @@ class Declicker::Stream {
   SampleQueue heard_;
   SampleQueue draft_;
   SampleQueue mended_;
-  declick::Workshop workshop_;
+  declick::Stages stages_;
   std::vector<declick::ChannelMender> menders_;
   std::vector<Repair> repairs_;
   declick::Extent stream_;

@@ -4,6 +4,7 @@
 
 #include "core/prediction/predictor.h"
 #include "core/prediction/toeplitz.h"
+#include "declick/gap_finder.h"
 #include "declick/sizes.h"
 #include "declick/track.h"
 
@@ -15,11 +16,14 @@ class GapFiller {
  public:
   explicit GapFiller(const Sizes& sizes);
 
-  /// Uses no frames outside `known`. The result is valid until the next call.
-  std::span<const double> fill(Track draft, Extent gap, Extent known) noexcept;
+  /// Uses no frames outside `known`. The result is valid until the next call, and empty if nothing turns out
+  /// to be missing.
+  std::span<const double> fill(Track heard, Track draft, Gap gap, Extent known) noexcept;
 
  private:
-  void interpolate(Extent gap) noexcept;
+  /// Leaves in the solver what to subtract from the gap. Returns by how much that lowers the summed square of
+  /// the errors, in milliseconds of the model's error.
+  double solve(Extent gap, int order, int context) noexcept;
 
   Sizes sizes_;
   Predictor model_;

@@ -1,13 +1,43 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "declick/sizes.h"
 #include "declick/track.h"
 
 namespace tsm::declick {
 
-/// The first run of zeros that starts in `range` and is no longer than the longest gap.
-std::optional<Extent> find_gap(const Sizes& sizes, Track heard, Extent range) noexcept;
+struct Gap {
+  Extent extent;
+  /// Not zeros, but what resampling or lossy coding has left of them. Music has such lulls too, so it counts
+  /// only if the sound on both sides says that something is missing.
+  bool blurred;
+};
+
+/// Finds dropouts: short silences that cut into a sound.
+class GapFinder {
+ public:
+  explicit GapFinder(const Sizes& sizes);
+
+  /// The first that starts in `range`.
+  [[nodiscard]] std::optional<Gap> find(Track heard, Extent range) noexcept;
+
+  /// Where the next run of zeros starts, or else the end of `range`.
+  [[nodiscard]] std::int64_t next_silence(Track heard, Extent range) const noexcept;
+
+ private:
+  [[nodiscard]] std::optional<Extent> find_zeros(Track heard, Extent range) noexcept;
+  [[nodiscard]] bool zeros_cut_into_sound(Track heard, Extent zeros) noexcept;
+  [[nodiscard]] std::optional<Extent> find_lull(Track heard, Extent range) noexcept;
+  [[nodiscard]] std::optional<Extent> lull_from(Track heard, std::int64_t start, double quiet_power) noexcept;
+  [[nodiscard]] bool quiet_is_usual(Extent gap, double quiet_power) noexcept;
+
+  Sizes sizes_;
+  int cell_;
+  int side_;
+  Excerpt sound_;
+  Excerpt around_;
+};
 
 }  // namespace tsm::declick

@@ -11,7 +11,7 @@ namespace tsm::declick {
 inline constexpr int short_order = 32;
 
 /// How deep a model's valleys may go, as a share of the sound's power.
-inline constexpr double model_floor = 1e-9;
+inline constexpr double model_floor = 1e-7;
 
 /// The lengths in frames that the stages must agree on.
 struct Sizes {

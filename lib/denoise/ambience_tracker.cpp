@@ -12,6 +12,8 @@ namespace {
 
 // Longer than a syllable.
 constexpr int pause_blocks = 12;
+// The present level is the mean of this many.
+constexpr int recent_blocks = 4;
 // The mean covers about this many blocks of pause.
 constexpr int memory_blocks = 100;
 
@@ -33,6 +35,8 @@ constexpr float most_energy_spread = 1.5F;
 constexpr float spreads_above = 1.5F;
 constexpr float spreads_below = 3;
 constexpr float level_slack = 0.3F;
+// The ambience is forgotten once the steady noise is this far above it.
+constexpr float outgrown_by = 1;
 
 // No pause is farther than this above the lowest level of late, which creeps up by the step in each block.
 constexpr float most_above_lowest = 1.7F;
@@ -125,8 +129,9 @@ void AmbienceTracker::add(std::span<const float> power, std::span<const float> s
   std::ranges::copy(power, blocks_[newest_].begin());
   std::shift_right(moments_.begin(), moments_.end(), 1);
   moments_[0] = describe(power);
-  if (filled_ < 4) return;
-  const float recent = (moments_[0].level + moments_[1].level + moments_[2].level + moments_[3].level) / 4;
+  if (filled_ < recent_blocks) return;
+  float recent = 0;
+  for (int age = 0; age < recent_blocks; ++age) recent += moments_[age].level / recent_blocks;
   const float steady = level_of(steady_noise);
   lowest_ = std::min(std::max(lowest_ + lowest_creep, steady), recent);
   if (filled_ < pause_blocks) return;
@@ -135,7 +140,7 @@ void AmbienceTracker::add(std::span<const float> power, std::span<const float> s
   if (absorbed_ > 0) {
     const float lowest = usual_.mean.level - spreads_below * std::sqrt(usual_.level_variance) - level_slack;
     const bool noise_has_fallen = recent < lowest - level_slack;
-    const bool noise_has_risen = steady > level_of(ambience_) + 1;
+    const bool noise_has_risen = steady > level_of(ambience_) + outgrown_by;
     if (noise_has_fallen || noise_has_risen) absorbed_ = 0;
   }
   if (is_pause(stretch)) absorb(stretch);

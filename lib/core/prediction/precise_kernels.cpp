@@ -28,6 +28,27 @@ double dot(const double* a, const double* b, int count) {
   return sum;
 }
 
+Products weighted_products(const double* a, const double* b, const double* weights, int count) {
+  const Doubles d;
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  auto shared = hn::Zero(d);
+  auto energy = shared;
+  int i = 0;
+  for (; i + lanes <= count; i += lanes) {
+    const auto first = hn::LoadU(d, a + i);
+    const auto second = hn::LoadU(d, b + i);
+    const auto weight = hn::LoadU(d, weights + i);
+    shared = hn::MulAdd(hn::Mul(first, second), weight, shared);
+    energy = hn::MulAdd(hn::MulAdd(first, first, hn::Mul(second, second)), weight, energy);
+  }
+  Products sums{hn::GetLane(hn::SumOfLanes(d, shared)), hn::GetLane(hn::SumOfLanes(d, energy))};
+  for (; i < count; ++i) {
+    sums.shared += a[i] * b[i] * weights[i];
+    sums.energy += (a[i] * a[i] + b[i] * b[i]) * weights[i];
+  }
+  return sums;
+}
+
 // The compiler vectorises the plain loops for each target.
 
 void add_scaled(const double* HWY_RESTRICT a, double gain, double* HWY_RESTRICT sum, int count) {
@@ -86,6 +107,11 @@ namespace tsm::precise {
 HWY_EXPORT(dot);
 double dot(const double* a, const double* b, int count) noexcept {
   return HWY_DYNAMIC_DISPATCH(dot)(a, b, count);
+}
+
+HWY_EXPORT(weighted_products);
+Products weighted_products(const double* a, const double* b, const double* weights, int count) noexcept {
+  return HWY_DYNAMIC_DISPATCH(weighted_products)(a, b, weights, count);
 }
 
 HWY_EXPORT(add_scaled);

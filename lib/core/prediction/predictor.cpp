@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 #include <cmath>
+#include <random>
 
 #include "core/prediction/precise_kernels.h"
 
@@ -23,7 +24,8 @@ Predictor::Predictor(int max_order, int max_frames)
       two_sided_(2 * max_order + 1),
       autocorrelation_(max_order + 1),
       forward_(max_frames + max_order),
-      backward_(max_frames) {}
+      backward_(max_frames),
+      weights_(max_frames) {}
 
 void Predictor::begin_fit(int order) noexcept {
   assert(order < std::ssize(reversed_));
@@ -64,7 +66,7 @@ void Predictor::fit(std::span<const double> samples, int order, double floor) no
 }
 
 void Predictor::fit_around_gap(std::span<const double> before, std::span<const double> after, int order,
-                               double floor) noexcept {
+                               double half_weight_frames, double floor) noexcept {
   assert(before.size() + after.size() <= backward_.size());
   struct Run {
     int start;
@@ -74,21 +76,34 @@ void Predictor::fit_around_gap(std::span<const double> before, std::span<const d
   const int total = split + static_cast<int>(after.size());
   const Run runs[] = {{0, split}, {split, total - split}};
   std::ranges::copy(after, std::ranges::copy(before, forward_.begin()).out);
-  std::copy_n(forward_.begin(), total, backward_.begin());
+  double total_weight = least_variance;
+  for (int i = 0; i < total; ++i) {
+    const double distance = (i - split) / half_weight_frames;
+    weights_[i] = 1 / (1 + distance * distance);
+    total_weight += weights_[i];
+  }
 
   begin_fit(order);
-  variance_ = precise::dot(forward_.data(), forward_.data(), total) / std::max(total, 1) + least_variance;
-  const double least_energy = 2 * total * (variance_ * floor + least_variance) + least_variance;
+  const double* samples = forward_.data();
+  variance_ = precise::weighted_products(samples, samples, weights_.data(), total).shared / total_weight +
+              least_variance;
+  // Burg's method sees only samples, so the floor has to be real noise. The same each time.
+  std::minstd_rand random;
+  const double noise_span = std::sqrt(12 * floor * variance_);
+  for (int i = 0; i < total; ++i)
+    forward_[i] += noise_span * (static_cast<double>(random()) / std::minstd_rand::max() - 0.5);
+  std::copy_n(forward_.begin(), total, backward_.begin());
   for (int stage = 1; stage <= order; ++stage) {
     double shared = 0;
-    double energy = least_energy;
+    double energy = least_variance;
     for (const Run run : runs) {
       if (run.count <= stage) continue;
-      const double* ahead = &forward_[run.start + stage];
-      const double* behind = &backward_[run.start];
-      const int count = run.count - stage;
-      shared += precise::dot(ahead, behind, count);
-      energy += precise::dot(ahead, ahead, count) + precise::dot(behind, behind, count);
+      // An error spans `stage` samples, and takes the weight of the one nearest to the gap.
+      const double* weights = &weights_[run.start == 0 ? stage : run.start];
+      const auto sums = precise::weighted_products(&forward_[run.start + stage], &backward_[run.start],
+                                                   weights, run.count - stage);
+      shared += sums.shared;
+      energy += sums.energy;
     }
     const double reflection = -2 * shared / energy;
     add_stage(stage, reflection);

@@ -14,10 +14,10 @@ class Predictor {
   /// `floor` times their power is taken to be added, which limits how deep the model's valleys go.
   void fit(std::span<const double> samples, int order, double floor) noexcept;
 
-  /// Fits by Burg's method (1975) to two separate runs, each longer than `order` or left out. Costs more, and
-  /// resolves partials that are closer together.
+  /// Fits by Burg's method (1975) to the runs on either side of a gap. A sample `half_weight_frames` from the
+  /// gap counts half. Costs more than fit(), and resolves partials that are closer together.
   void fit_around_gap(std::span<const double> before, std::span<const double> after, int order,
-                      double floor) noexcept;
+                      double half_weight_frames, double floor) noexcept;
 
   [[nodiscard]] int order() const noexcept { return order_; }
   /// The mean square of the error; above 0 even for silence.
@@ -54,6 +54,7 @@ class Predictor {
   std::vector<double> autocorrelation_;
   std::vector<double> forward_;
   std::vector<double> backward_;
+  std::vector<double> weights_;
 };
 
 }  // namespace tsm
