@@ -26,7 +26,7 @@ ChannelMender::ChannelMender(Stages& stages, int channel, Track heard, Track dra
 void ChannelMender::reset(std::int64_t start) noexcept {
   suspects_.clear();
   // The first samples cannot be predicted.
-  settled_until_ = start + short_order;
+  settled_until_ = start + stages_->sizes.short_order;
   recent_rate_ = 0;
 }
 
@@ -34,7 +34,7 @@ void ChannelMender::mend(Extent block, Extent stream, double sensitivity,
                          std::vector<Repair>& repairs) noexcept {
   const Sizes& sizes = stages_->sizes;
   const Extent ahead{block.begin + sizes.search_lead, block.end + sizes.search_lead};
-  const Extent allowed{std::max(block.end, settled_until_), stream.end - short_order};
+  const Extent allowed{std::max(block.end, settled_until_), stream.end - sizes.short_order};
   if (ahead.overlaps(allowed)) stages_->click_finder.search(heard_, draft_, ahead, allowed, suspects_);
 
   fill_gaps(block, stream, repairs);

@@ -34,7 +34,7 @@ int modelled_margin(const Sizes& sizes) { return margin_cells * sizes.millisecon
 
 ClickFinder::ClickFinder(const Sizes& sizes)
     : sizes_(sizes),
-      model_(short_order, sizes.block + 2 * modelled_margin(sizes)),
+      model_(sizes.short_order, sizes.block + 2 * modelled_margin(sizes)),
       solver_(2 * sizes.longest_click),
       estimator_(sizes.longest_click),
       sound_(sizes.block + 2 * modelled_margin(sizes)),
@@ -82,7 +82,7 @@ void ClickFinder::search(Track heard, Track draft, Extent block, Extent allowed,
 
 void ClickFinder::measure() noexcept {
   const int cell = sizes_.millisecond;
-  model_.fit(sound_[sound_.extent()], short_order, model_floor);
+  model_.fit(sound_[sound_.extent()], sizes_.short_order, model_floor);
   const Extent cells = block_.widened(margin_cells * cell);
   const auto errors = errors_.cover(cells);
   model_.errors(sound_.at(cells.begin), errors);

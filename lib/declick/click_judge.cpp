@@ -29,7 +29,9 @@ double ratio_db(double power, double reference) {
                     strongest_evidence);
 }
 
-int judged_frames(const Sizes& sizes) { return sizes.longest_click + 2 * sizes.surroundings + short_order; }
+int judged_frames(const Sizes& sizes) {
+  return sizes.longest_click + 2 * sizes.surroundings + sizes.short_order;
+}
 
 }  // namespace
 
@@ -56,7 +58,7 @@ double click_log_odds(const Evidence& evidence, double recent_rate) noexcept {
 
 ClickJudge::ClickJudge(const Sizes& sizes)
     : sizes_(sizes),
-      model_(short_order, judged_frames(sizes)),
+      model_(sizes.short_order, judged_frames(sizes)),
       heard_(judged_frames(sizes)),
       draft_(judged_frames(sizes)),
       heard_errors_(judged_frames(sizes)),
@@ -76,9 +78,9 @@ Evidence ClickJudge::examine(Track heard, Track draft, Extent suspect) noexcept 
 
 void ClickJudge::prepare(Track heard, Track draft, Extent suspect) noexcept {
   const Extent around = suspect.widened(sizes_.surroundings);
-  heard_.load(heard, {around.begin - short_order, around.end});
+  heard_.load(heard, {around.begin - sizes_.short_order, around.end});
   draft_.load(draft, heard_.extent());
-  model_.fit(draft_[suspect.widened(model_reach * sizes_.millisecond)], short_order, model_floor);
+  model_.fit(draft_[suspect.widened(model_reach * sizes_.millisecond)], sizes_.short_order, model_floor);
   model_.errors(heard_.at(around.begin), heard_errors_.cover(around));
   const Extent near = suspect.widened(near_span * sizes_.millisecond);
   model_.errors(draft_.at(near.begin), draft_errors_.cover(near));

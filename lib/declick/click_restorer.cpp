@@ -9,7 +9,7 @@ namespace {
 
 // Twice the longest click. More gains nothing, and nor does a higher sample rate need more than the limit.
 constexpr double restoring_order_seconds = 0.006;
-constexpr int highest_restoring_order = 400;
+constexpr int highest_restoring_order = 800;
 
 constexpr int restoring_rounds = 3;
 

@@ -10,7 +10,7 @@ namespace {
 // The model must reach across the gap, and over a period of a voice. The limit bounds the work.
 constexpr double order_per_gap_frame = 2;
 constexpr double least_order_seconds = 0.008;
-constexpr int highest_order = 1024;
+constexpr double highest_order_seconds = 0.025;
 // How much sound on each side it is fitted to, and how far away that counts half.
 constexpr double context_per_order = 2.5;
 constexpr double half_weight_per_order = 1.5;
@@ -29,7 +29,7 @@ int longest_fill(const Sizes& sizes) { return sizes.longest_gap + 2 * sizes.mill
 
 GapFiller::GapFiller(const Sizes& sizes)
     : sizes_(sizes),
-      model_(highest_order, longest_context(sizes)),
+      model_(sizes.frames(highest_order_seconds), longest_context(sizes)),
       solver_(longest_fill(sizes)),
       sound_(longest_context(sizes)),
       slopes_(longest_fill(sizes)) {}
@@ -44,11 +44,11 @@ std::span<const double> GapFiller::fill(Track heard, Track draft, Gap gap, Exten
   std::ranges::copy(heard[edges], sound_.at(edges.begin));
 
   if (gap.blurred &&
-      solve(extent, std::min(short_order, room), 2 * sizes_.longest_click) < least_short_relief)
+      solve(extent, std::min(sizes_.short_order, room), 2 * sizes_.longest_click) < least_short_relief)
     return {};
   const int wanted =
       sizes_.frames(least_order_seconds) + static_cast<int>(order_per_gap_frame * extent.size());
-  const int order = std::min({wanted, highest_order, room});
+  const int order = std::min({wanted, sizes_.frames(highest_order_seconds), room});
   const double relief = solve(extent, order, static_cast<int>(context_per_order * order));
 
   const Extent core = extent.widened(-std::min(extent.size() / 3, sizes_.millisecond / 2));

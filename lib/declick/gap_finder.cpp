@@ -126,7 +126,7 @@ std::optional<Extent> GapFinder::lull_from(Track heard, std::int64_t start, doub
   const double shortness =
       std::pow(std::min(1.0, static_cast<double>(lull.size()) / side_), short_lull_exponent);
   if (inside > lull_mean_share * shortness * softer || louder > most_imbalance * softer ||
-      edge < least_lull_edge || quiet_is_usual(lull, 2 * inside)) {
+      edge < least_lull_edge || quiet_is_usual(lull, 2 * inside + least_step * softer)) {
     return std::nullopt;
   }
   return lull.widened(cell_);

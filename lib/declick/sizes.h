@@ -6,10 +6,6 @@
 
 namespace tsm::declick {
 
-/// The order of the model that finds and judges clicks. It follows the broad shape of the spectrum, which
-/// takes as many poles at one sample rate as at another.
-inline constexpr int short_order = 32;
-
 /// How deep a model's valleys may go, as a share of the sound's power.
 inline constexpr double model_floor = 1e-7;
 
@@ -18,18 +14,23 @@ struct Sizes {
   Sizes(Format format, double max_gap_seconds)
       : format(format),
         millisecond(frames(0.001)),
+        short_order(std::max(std::min(2 * millisecond, 32), 2 * millisecond / 3)),
         block(10 * millisecond),
         longest_click(3 * millisecond),
         surroundings(22 * millisecond),
         longest_gap(frames(max_gap_seconds)),
         search_lead(surroundings + longest_click),
-        lookahead(std::clamp(longest_gap + 50 * millisecond, 50 * millisecond, frames(0.1) - block)),
+        lookahead(
+            std::clamp(longest_gap + 50 * millisecond, 50 * millisecond, format.sample_rate / 10 - block)),
         history(100 * millisecond) {}
 
   [[nodiscard]] int frames(double seconds) const noexcept { return frames_in(seconds, format); }
 
   Format format;
   int millisecond;
+  /// Of the model that finds and judges clicks. It follows the broad shape of the spectrum, and is short
+  /// enough that one click does not spoil the errors at the next.
+  int short_order;
   /// The step in which the stream is worked through.
   int block;
   /// Scratches on a record last up to about this long.

@@ -21,12 +21,17 @@ struct Term {
 // back to the same bins. The values minimise the error of waveform and loudness, and the musical noise, on
 // mixtures of speech and music with noise at 5 to 20 dB.
 constexpr std::array<Term, 2> terms = {{
-    {-14.9F, {-0.20F, 0.31F, 1.21F, -0.22F, 0.44F, -0.08F, 1.36F, 0.88F, 5.24F, -0.13F, 1.42F}},
-    {-4.0F, {-0.36F, -0.32F, 0.52F, -0.02F, 1.27F, 0.66F, 0.02F, 0.68F, -0.84F, -0.45F, -1.36F}},
+    {-16.9F, {-0.09F, 0.30F, 1.17F, -0.19F, 0.34F, -0.04F, 1.29F, 0.89F, 6.17F, -0.18F, 1.99F}},
+    {-6.8F, {-0.43F, -0.16F, 0.77F, -0.31F, 1.55F, 0.38F, 0.57F, 0.59F, 0.43F, -0.28F, -1.51F}},
 }};
 
 // A last term sees to it that a patch 20 dB or more above the noise is kept, whatever the other cues say.
-constexpr float log2_sure_ratio = 6.5F;
+constexpr float log2_sure_ratio = 6;
+
+// The terms are fitted for a floor of -20 dB, and in noise alone give little less. For a deeper floor, the
+// gains below the knee fall more steeply.
+constexpr float fitted_floor = 0.1F;
+constexpr float knee_gain = 0.3F;
 
 class ContextGain final : public GainRule {
  public:
@@ -50,7 +55,11 @@ class ContextGain final : public GainRule {
       }
       spectral::add_exp2(term_.data(), gains.data(), bins);
     }
-    for (float& gain : gains) gain = std::max(1 - 1 / gain, shape.floor);
+    const float steepness = std::max(0.0F, 1 - shape.floor / fitted_floor);
+    for (float& gain : gains) {
+      gain = 1 - 1 / gain;
+      gain = std::max(gain - steepness * std::max(0.0F, knee_gain - gain), shape.floor);
+    }
   }
 
  private:

@@ -15,12 +15,13 @@ constexpr int patch_lead_hops = 2;
 constexpr double held_seconds = 0.21;
 constexpr double habit_seconds = 2;
 constexpr double busy_seconds = 0.5;
-constexpr double lately_seconds = 0.45;
+constexpr double lately_seconds = 0.4;
 
 constexpr double region_hertz = 900;
 constexpr double voice_from_hertz = 200;
 constexpr double voice_to_hertz = 4000;
 constexpr double bass_hertz = 280;
+constexpr double deep_bass_hertz = 70;
 
 // Ratios are held within these, so that the averages soon forget a bang or a silence.
 constexpr float least_ratio = 0.05F;
@@ -59,7 +60,7 @@ Cues::Cues(const Framing& framing)
       blurred_(framing.bins),
       scratch_(framing.bins) {
   for (int k = 0; k < framing.bins; ++k)
-    scratch_[k] = std::min((k + 1) * framing.bin_hertz / bass_hertz, 1.0);
+    scratch_[k] = std::clamp((k + 1) * framing.bin_hertz, deep_bass_hertz, bass_hertz) / bass_hertz;
   set(height, scratch_);
 }
 

@@ -18,9 +18,9 @@ namespace {
 using denoise::Framing;
 
 // What one write() can take beyond the frames that a hop needs.
-constexpr int intake_frames = 4096;
+constexpr int denoise_intake_frames = 4096;
 
-constexpr std::int64_t open_end = std::numeric_limits<std::int64_t>::max();
+constexpr std::int64_t no_end_yet = std::numeric_limits<std::int64_t>::max();
 
 // A hop has digital silence in it if one of this many parts is all zeros.
 constexpr int parts_per_hop = 4;
@@ -63,7 +63,7 @@ class Denoiser::Stream {
                   ? denoise::make_context_gain(framing_)
                   : denoise::make_classic_gain(framing_, settings.method)),
         delay_(rule_->lookahead() * framing_.hop),
-        input_(format.channels, framing_.size + delay_ + intake_frames),
+        input_(format.channels, framing_.size + delay_ + denoise_intake_frames),
         removed_(format.channels, framing_.size),
         bank_(framing_, std::max(rule_->lookahead(), denoise::HumTracker::lag_hops) + 1),
         estimator_(framing_, settings),
@@ -75,7 +75,7 @@ class Denoiser::Stream {
     next_frame_ = start + framing_.hop - framing_.size;
     done_ = next_frame_ - delay_;
     next_read_ = start;
-    end_ = open_end;
+    end_ = no_end_yet;
     whole_hops_ = 0;
     input_.reset(done_);
     input_.append_silence(static_cast<int>(start - done_));
@@ -86,7 +86,7 @@ class Denoiser::Stream {
   }
 
   std::size_t write(std::span<const float> samples) noexcept {
-    if (end_ != open_end) return 0;
+    if (end_ != no_end_yet) return 0;
     const std::size_t frames = std::min<std::size_t>(samples.size() / input_.channels(), input_.room());
     input_.append(samples.first(frames * input_.channels()));
     return frames;
@@ -125,7 +125,7 @@ class Denoiser::Stream {
     removed_.discard_before(done_);
     const std::int64_t frame_end = next_frame_ + framing_.size;
     if (input_.end() < frame_end) {
-      if (end_ == open_end) return false;
+      if (end_ == no_end_yet) return false;
       estimator_.end_lesson();
       input_.append_silence(static_cast<int>(frame_end - input_.end()));
     }
@@ -172,7 +172,7 @@ class Denoiser::Stream {
   std::int64_t next_frame_ = 0;
   std::int64_t done_ = 0;
   std::int64_t next_read_ = 0;
-  std::int64_t end_ = open_end;
+  std::int64_t end_ = no_end_yet;
 };
 
 Denoiser::Denoiser(Format format, const DenoiseSettings& settings)

@@ -10,6 +10,7 @@ lib_sources += files(
   'noise_estimator.cpp',
   'noise_switch.cpp',
   'noise_tracker.cpp',
+  'note_guard.cpp',
   'quiet_spectrum.cpp',
   'spectral_kernels.cpp',
 )

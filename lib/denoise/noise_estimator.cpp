@@ -55,6 +55,7 @@ NoiseEstimator::NoiseEstimator(const Framing& framing, const DenoiseSettings& se
       block_(framing.bins),
       tracker_(framing),
       ambience_(framing),
+      guard_(framing),
       hum_(framing),
       example_(framing.bins),
       noise_(framing.bins) {
@@ -70,6 +71,7 @@ void NoiseEstimator::reset() noexcept {
   example_.clear();
   tracker_.reset();
   ambience_.reset();
+  guard_.reset();
   hum_.reset();
   if (switch_) switch_->reset();
   std::fill(std::ranges::copy(given_, noise_.begin()).out, noise_.end(), least_power);
@@ -105,10 +107,12 @@ void NoiseEstimator::track(const FilterBank& bank) noexcept {
   if (block_.count() < Framing::hops_per_frame) return;
   tracker_.add(block_.power());
   ambience_.add(block_.power(), tracker_.noise());
+  guard_.add(block_.power());
   hum_.add(block_.power(), bank);
   block_.clear();
   std::ranges::copy(tracker_.noise(), noise_.begin());
   ambience_.add_to(noise_);
+  guard_.limit(noise_);
   hum_.add_to(noise_);
   std::ranges::copy(given_, noise_.begin());
   if (switch_) switch_->remember(noise_);

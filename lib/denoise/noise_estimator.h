@@ -10,6 +10,7 @@
 #include "denoise/hum_tracker.h"
 #include "denoise/noise_switch.h"
 #include "denoise/noise_tracker.h"
+#include "denoise/note_guard.h"
 #include "tsm/denoiser.h"
 
 namespace tsm::denoise {
@@ -63,6 +64,7 @@ class NoiseEstimator {
   PowerMean block_;
   NoiseTracker tracker_;
   AmbienceTracker ambience_;
+  NoteGuard guard_;
   HumTracker hum_;
   std::optional<NoiseSwitch> switch_;
   PowerMean example_;

@@ -8,7 +8,7 @@ namespace {
 
 // The odds that a band's quiet moments are noise, as log2, from the signs in the bands near it and in all
 // bands where notes are strong. The weights are fitted to mixtures of speech and music with noise.
-constexpr float base_trust = -21;
+constexpr float base_trust = -22.5F;
 constexpr float near_tonality_weight = -1.2F;
 constexpr float overall_tonality_weight = -3.4F;
 constexpr float near_share_weight = 7.4F;
