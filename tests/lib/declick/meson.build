@@ -1,0 +1,4 @@
+test('declick',
+  executable('declick-tests', 'declicker_test.cpp', 'prediction_test.cpp',
+    dependencies: lib_test_deps, override_options: test_options),
+  protocol: 'gtest', suite: 'lib', timeout: 600)
