@@ -18,6 +18,9 @@ element_test_deps = [
 element_test_env = {
   'GST_PRESET_PATH': meson.project_source_root() / 'gst' / 'elements' / 'presets',
   'GST_REGISTRY': meson.project_build_root() / 'element-tests.registry',
+  # The sanitisers see neither GLib's own allocator nor its locks.
+  'G_SLICE': 'always-malloc',
+  'TSAN_OPTIONS': 'ignore_noninstrumented_modules=1',
 }
 
 # For suites in Python.
