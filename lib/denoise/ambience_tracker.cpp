@@ -26,7 +26,7 @@ constexpr int nearest_comparison = 2;
 constexpr int farthest_comparison = 5;
 
 // The limits of a pause, in octaves of power; tonality is in their square.
-constexpr float most_tonality = 0.3F;
+constexpr float most_tonality = 0.33F;
 constexpr float most_jumpiness = 0.47F;
 constexpr float most_level_spread = 1.1F;
 constexpr float most_energy_spread = 1.5F;
@@ -47,7 +47,7 @@ constexpr float lowest_creep = 0.005F;
 constexpr float least_flicker = 0.3F;
 constexpr double rumble_hertz = 400;
 constexpr float tallest_rumble = 16;
-constexpr float tallest_ripple = 3;
+constexpr float tallest_ripple = 4;
 
 }  // namespace
 

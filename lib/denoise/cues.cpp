@@ -10,7 +10,7 @@ namespace tsm::denoise {
 namespace {
 
 // The time constants of the averages. The patch takes frames early, which centres it.
-constexpr double patch_seconds = 0.032;
+constexpr double patch_seconds = 0.028;
 constexpr int patch_lead_hops = 2;
 constexpr double held_seconds = 0.21;
 constexpr double habit_seconds = 2;
@@ -56,6 +56,7 @@ Cues::Cues(const Framing& framing)
       recent_(framing.bins),
       lasting_(framing.bins),
       usual_power_(framing.bins),
+      noise_peak_(framing.bins),
       votes_(framing.bins + 1),
       blurred_(framing.bins),
       scratch_(framing.bins) {
@@ -69,6 +70,7 @@ void Cues::reset() noexcept {
   std::ranges::fill(recent_, 1.0F);
   std::ranges::fill(lasting_, 1.0F);
   std::ranges::fill(usual_power_, 0.0F);
+  std::ranges::fill(noise_peak_, 0.0F);
   swell_ = lately_ = busy_ = 1;
 }
 
@@ -110,7 +112,11 @@ void Cues::look_across_time(std::span<const float> power, std::span<const float>
   set(patch, blurred_);
   approach(lasting_, ratios(0), framing_.step_for(held_seconds));
   set(held, lasting_);
-  // Kept as a power, so that it agrees at once with a new estimate of the noise.
+  // Kept as a power, and cleared of noise that has gone, so that it agrees at once with a new estimate.
+  for (std::size_t k = 0; k < power.size(); ++k) {
+    usual_power_[k] = std::max(usual_power_[k] - std::max(noise_peak_[k] - 2 * noise[k], 0.0F), 0.0F);
+    noise_peak_[k] = std::min(std::max(noise_peak_[k], noise[k]), 2 * noise[k]);
+  }
   for (std::size_t k = 0; k < power.size(); ++k) scratch_[k] = std::min(power[k], clear_ratio * noise[k]);
   approach(usual_power_, scratch_, framing_.step_for(habit_seconds));
   for (std::size_t k = 0; k < power.size(); ++k) {

@@ -57,7 +57,8 @@ class Cues {
   std::vector<float> recent_;
   std::vector<float> lasting_;
   std::vector<float> usual_power_;
-  std::vector<float> votes_;  // summed from bin 0 up
+  std::vector<float> noise_peak_;  // lags a fall by 3 dB, so that mere wavering is no fall
+  std::vector<float> votes_;       // summed from bin 0 up
   std::vector<float> blurred_;
   std::vector<float> scratch_;
   float swell_ = 1;

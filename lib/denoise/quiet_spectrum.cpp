@@ -18,7 +18,7 @@ constexpr float wavering_margin = 0.4F;
 constexpr float chance_margin = 2;
 
 // Noise may rise by this factor over a few bins; what is taller is a note.
-constexpr float tallest_bump = 2;
+constexpr float tallest_bump = 1.6F;
 
 }  // namespace
 

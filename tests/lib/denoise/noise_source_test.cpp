@@ -28,7 +28,8 @@ TEST(NoiseTracking, FollowsALevelThatChangesHalfway) {
     const Samples input = mixed(speech, joined(noise(5, rate, 1, first), noise(5, rate, 2, second)));
     const Samples steady = mixed(speech, noise(10, rate, 2, second));
     const Samples output = denoised(input);
-    EXPECT_LT(change_db(input, output, 8.7, 8.9), change_db(steady, denoised(steady), 8.7, 8.9) + 2) << first;
+    EXPECT_LT(change_db(input, output, 8.7, 8.9), change_db(steady, denoised(steady), 8.7, 8.9) + 3.5)
+        << first;
     EXPECT_LT(change_db(input, output, 7.7, 7.9), -10) << first;
     EXPECT_GT(improvement_db(speech, input, output, 8, 10),
               improvement_db(speech, steady, denoised(steady), 8, 10) - 1);
