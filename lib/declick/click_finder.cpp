@@ -22,11 +22,17 @@ constexpr double least_background = 1e-4;
 constexpr double least_spike = 5;
 
 // A sample joins a click if freeing it explains this many times the background's variance. Chance explains 1.
-constexpr double sample_price = 4;
+constexpr double sample_price = 3;
 // A click dies away under the sound, so it is taken to be longer than it seems by this share.
 constexpr double hidden_tail = 0.5;
 
 constexpr int draft_rounds = 2;
+// A click is loud if it has this share of all the error around the block.
+constexpr double loud_share = 0.4;
+
+// The equaliser of a record player rounds a click into a bump about this wide, with too little treble for the
+// other tests.
+constexpr double bump_seconds = 0.0003;
 
 int modelled_margin(const Sizes& sizes) { return margin_cells * sizes.millisecond + sizes.frames(0.004) + 1; }
 
@@ -39,10 +45,15 @@ ClickFinder::ClickFinder(const Sizes& sizes)
       estimator_(sizes.longest_click),
       sound_(sizes.block + 2 * modelled_margin(sizes)),
       errors_(sizes.block + 2 * margin_cells * sizes.millisecond),
-      slopes_(sizes.block),
+      slopes_(sizes.block + 2 * sizes.millisecond),
       cell_power_(sizes.block / sizes.millisecond + 2 * margin_cells),
       cell_tried_(sizes.block / sizes.millisecond),
-      scratch_(2 * sizes.longest_click) {}
+      scratch_(2 * sizes.longest_click),
+      bump_(std::max(sizes.frames(bump_seconds), 2)),
+      bump_matches_(sizes.block) {
+  const std::vector<double> ones(bump_.size(), 1);
+  precise::taper(ones.data(), bump_.data(), static_cast<int>(bump_.size()));
+}
 
 void ClickFinder::search(Track heard, Track draft, Extent block, Extent allowed,
                          std::vector<Extent>& suspects) noexcept {
@@ -55,17 +66,19 @@ void ClickFinder::search(Track heard, Track draft, Extent block, Extent allowed,
     if (!spike) return;
     if (*spike < allowed.begin || *spike >= allowed.end) continue;
 
-    // A loud click shapes the model, which then hides a part of it. A second look without it sees all.
     const Extent range{std::max(*spike - sizes_.millisecond, allowed.begin),
                        std::min(*spike + sizes_.longest_click, allowed.end)};
     Extent click = delimit(range, background_at(*spike));
-    take_out(click, background_at(*spike));
-    measure();
-    std::ranges::copy(draft[click], sound_.at(click.begin));
-    const Extent wider = click.widened(sizes_.millisecond / 2 + click.size() / 2);
-    click = delimit({std::max({wider.begin, range.begin - sizes_.millisecond, allowed.begin}),
-                     std::min(wider.end, range.end)},
-                    background_at(*spike));
+    // A loud click shapes the model, which then hides a part of it. A second look without it sees all.
+    if (energy_of(errors_[click]) > loud_share * energy_of(errors_[errors_.extent()])) {
+      take_out(click, background_at(*spike));
+      measure();
+      std::ranges::copy(draft[click], sound_.at(click.begin));
+      const Extent wider = click.widened(sizes_.millisecond / 2 + click.size() / 2);
+      click = delimit({std::max({wider.begin, range.begin - sizes_.millisecond, allowed.begin}),
+                       std::min(wider.end, range.end)},
+                      background_at(*spike));
+    }
 
     // What touches an earlier suspect is a part of it that was missed.
     const auto first = std::ranges::find_if(suspects, [&](Extent other) { return other.end >= click.begin; });
@@ -101,14 +114,28 @@ double ClickFinder::background_at(std::int64_t position) const noexcept {
                    least_background * model_.variance()});
 }
 
+double ClickFinder::match_bump() noexcept {
+  const int width = static_cast<int>(bump_.size());
+  precise::correlate(bump_.data(), width, slopes_.at(block_.begin - width / 2),
+                     bump_matches_.cover(block_).data(), block_.size());
+  double gain = least_energy;
+  for (int lag = 0; lag < width; ++lag) {
+    gain +=
+        (lag > 0 ? 2 : 1) * model_.curvature()[lag] * precise::dot(bump_.data(), &bump_[lag], width - lag);
+  }
+  return 1 / gain;
+}
+
 // The tallest that has not been tried.
 std::optional<std::int64_t> ClickFinder::next_spike() noexcept {
   // The slope is the output of the filter matched to a lone wrong sample (Vaseghi and Rayner, 1990).
-  model_.slopes(sound_.at(block_.begin), slopes_.cover(block_));
+  const Extent sloped = block_.widened(sizes_.millisecond);
+  model_.slopes(sound_.at(sloped.begin), slopes_.cover(sloped));
+  const double bump_scale = match_bump();
   const double slope_scale = 1 / model_.curvature()[0];
   const auto power_at = [&](std::int64_t frame) {
-    return std::max(*slopes_.at(frame) * *slopes_.at(frame) * slope_scale,
-                    *errors_.at(frame) * *errors_.at(frame));
+    const auto square = [frame](Excerpt& values) { return *values.at(frame) * *values.at(frame); };
+    return std::max({square(errors_), square(slopes_) * slope_scale, square(bump_matches_) * bump_scale});
   };
   // No background is lower, and most cells are passed over by this alone.
   double tallest_power = least_spike * least_spike * std::ranges::min(cell_power_);

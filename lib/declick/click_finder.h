@@ -27,6 +27,8 @@ class ClickFinder {
   void measure() noexcept;
   /// The variance of the errors around a place in the block.
   [[nodiscard]] double background_at(std::int64_t position) const noexcept;
+  /// Returns what scales the square of a match to that of an error.
+  [[nodiscard]] double match_bump() noexcept;
   [[nodiscard]] std::optional<std::int64_t> next_spike() noexcept;
   [[nodiscard]] Extent delimit(Extent range, double background) noexcept;
   [[nodiscard]] int best_length(Extent range, bool backward, double background) noexcept;
@@ -43,6 +45,8 @@ class ClickFinder {
   std::vector<double> cell_power_;
   std::vector<bool> cell_tried_;
   std::vector<double> scratch_;
+  std::vector<double> bump_;
+  Excerpt bump_matches_;
 };
 
 }  // namespace tsm::declick

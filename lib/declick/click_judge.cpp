@@ -38,20 +38,20 @@ int judged_frames(const Sizes& sizes) {
 // A logistic model. The weights are fitted to speech, music and drums, both clean and with clicks of several
 // shapes and rates, so as to leave the least error.
 double click_log_odds(const Evidence& evidence, double recent_rate) noexcept {
+  if (evidence.is_rounding) return -HUGE_VAL;
   const std::pair<double, double> weighted_terms[] = {
-      {0.36, evidence.isolation},
-      {0.58, evidence.prominence},
-      {0.22, evidence.dominance},
-      {0.94, evidence.novelty},
-      {0.41, evidence.sharpness},
-      {-0.65, evidence.error_rise},
-      {-0.52, evidence.error_decay},
-      {-0.39, evidence.sound_rise},
-      {-0.76, evidence.length},
-      {-1.07, std::max(evidence.length, 0.0)},
-      {0.63, ratio_db(recent_rate + least_rate, 1)},
+      {0.28, evidence.isolation},
+      {0.55, evidence.prominence},
+      {0.20, evidence.dominance},
+      {0.99, evidence.novelty},
+      {-0.77, evidence.error_rise},
+      {-0.61, evidence.error_decay},
+      {-0.43, evidence.sound_rise},
+      {-0.92, evidence.length},
+      {-1.48, std::max(evidence.length, 0.0)},
+      {0.50, ratio_db(recent_rate + least_rate, 1)},
   };
-  double log_odds = -32.8;
+  double log_odds = -13.8;
   for (const auto& [weight, term] : weighted_terms) log_odds += weight * term;
   return log_odds;
 }
@@ -72,8 +72,26 @@ Evidence ClickJudge::examine(Track heard, Track draft, Extent suspect) noexcept 
   Evidence evidence{};
   compare_with_background(suspect, spike, evidence);
   compare_with_rivals(spike, evidence);
-  describe_removed(suspect, evidence);
+  evidence.length = ratio_db(suspect.size(), sizes_.millisecond);
+  evidence.is_rounding = is_rounding(suspect);
   return evidence;
+}
+
+bool ClickJudge::is_rounding(Extent suspect) noexcept {
+  const auto step_at = [this](std::int64_t frame) {
+    return std::abs(*heard_.at(frame) - *heard_.at(frame - 1));
+  };
+  double largest_own = 0;
+  for (std::int64_t frame = suspect.begin; frame <= suspect.end; ++frame)
+    largest_own = std::max(largest_own, step_at(frame));
+  const Extent around = suspect.widened(sizes_.surroundings);
+  bool has_other_steps = false;
+  for (std::int64_t frame = around.begin; frame < around.end; ++frame) {
+    if (step_at(frame) == 0 || (frame >= suspect.begin && frame <= suspect.end)) continue;
+    if (step_at(frame) < largest_own) return false;
+    has_other_steps = true;
+  }
+  return has_other_steps;
 }
 
 void ClickJudge::prepare(Track heard, Track draft, Extent suspect) noexcept {
@@ -131,18 +149,6 @@ void ClickJudge::compare_with_rivals(Extent spike, Evidence& evidence) noexcept 
   }
   evidence.dominance = std::min(ratio_db(own_energy, strongest), clear_dominance);
   evidence.novelty = std::max(ratio_db(least_distance, own_energy), clear_likeness);
-}
-
-void ClickJudge::describe_removed(Extent suspect, Evidence& evidence) noexcept {
-  const auto removed_at = [this](std::int64_t frame) { return *heard_.at(frame) - *draft_.at(frame); };
-  double own = least_energy;
-  double steps = 0;
-  for (std::int64_t frame = suspect.begin; frame < suspect.end; ++frame) {
-    own += std::pow(removed_at(frame), 2);
-    steps += std::pow(removed_at(frame) - removed_at(frame - 1), 2);
-  }
-  evidence.length = ratio_db(suspect.size(), sizes_.millisecond);
-  evidence.sharpness = ratio_db(steps * sizes_.millisecond * sizes_.millisecond, own);
 }
 
 }  // namespace tsm::declick

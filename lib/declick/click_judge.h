@@ -26,8 +26,8 @@ struct Evidence {
   double sound_rise;
   /// Over a millisecond.
   double length;
-  /// The slope of what was taken out, in relation to its size.
-  double sharpness;
+  /// Not in dB: it has no step larger than the smallest nearby, so it is the rounding of a coarse format.
+  bool is_rounding;
 };
 
 /// The natural logarithm of the odds that a suspect is a click, given how many a second there have been.
@@ -45,7 +45,8 @@ class ClickJudge {
   void prepare(Track heard, Track draft, Extent suspect) noexcept;
   void compare_with_background(Extent suspect, Extent spike, Evidence& evidence) noexcept;
   void compare_with_rivals(Extent spike, Evidence& evidence) noexcept;
-  void describe_removed(Extent suspect, Evidence& evidence) noexcept;
+
+  [[nodiscard]] bool is_rounding(Extent suspect) noexcept;
 
   Sizes sizes_;
   Predictor model_;
