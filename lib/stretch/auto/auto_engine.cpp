@@ -132,6 +132,9 @@ class AutoEngine final : public Engine {
       noise_.reset();
       return copy_grain(source, centre, plan.hop);
     }
+    // Turned phases would overshoot where the sound is cut off, and would not meet the next track's.
+    if (plan.end_comes && centre + turner_.reach_ahead() / 2 >= plan.coming.attack)
+      return copy_grain(source, centre, plan.hop);
     turner_.analyse(source.input, centre);
     noise_.take(turner_.magnitudes(), turner_.novelty());
     if (noise_.steady_noise() && !plan.carries_attack)
@@ -190,7 +193,7 @@ class AutoEngine final : public Engine {
     kernels::Pulls pulls{.link = bin_link};
     if (sound != Sound::music) {
       pulls = voice_pulls;
-    } else if (centre + turner_.reach_ahead() > plan.coming.attack) {
+    } else if (centre + turner_.reach_ahead() > plan.coming.attack && !plan.end_comes) {
       pulls = keeping(attack_pulls, plan.coming);
     } else if (centre - turner_.reach_ahead() < plan.passed.attack && tempo_ < echoing_tempo) {
       pulls = keeping(passed_attack_pulls, plan.passed);

@@ -63,6 +63,8 @@ void GrainPlanner::look_ahead(const Source& source, std::int64_t position, float
   for (;; found_.reset()) {
     if (!found_) found_ = finder_.next(source.input, source.horizon);
     if (!found_) break;
+    // Where a sound is cut off, the treble leaps too.
+    if (source.length && found_->position + margin_before_ >= *source.length) continue;
     const Landing landing{found_->position, output_of(source, found_->position), found_->strength};
     if (coming_ && fits(landing, *coming_, position)) break;
     const float needed = coming_ ? strength_to_displace * coming_->strength : weakest_attack;
@@ -95,8 +97,7 @@ GrainPlan GrainPlanner::plan(const Source& source, std::int64_t position, int ho
   plan.carries_attack = plan.hop == left;
   plan.passed = {passed_.input, position + plan.hop + passed_.input - passed_.output};
   plan.coming = {coming.input, position + plan.hop + coming.input - coming.output};
-  // The end is only where the sound is cut off, and no burst to be kept.
-  if (coming.input == source.length) plan.coming.attack = far_away;
+  plan.end_comes = coming.input == source.length;
   plan.free_from = passed_.input + margin_after_;
   plan.free_until = coming.input - margin_before_;
   plan.fade_from =

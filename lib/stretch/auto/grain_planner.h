@@ -27,6 +27,8 @@ struct GrainPlan {
   };
   Neighbour passed;
   Neighbour coming;
+  /// What comes is no attack, but the end of the stream.
+  bool end_comes = false;
 
   /// The input between the two attacks, which is all that may sound in the fade to this grain.
   std::int64_t free_from = 0;

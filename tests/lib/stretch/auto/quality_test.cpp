@@ -135,9 +135,14 @@ TEST_P(AutoAtTempo, KeepsNoiseAtItsLevelAndFromRinging) {
 }
 
 TEST_P(AutoAtTempo, KeepsTheFirstAndLastSound) {
-  const Samples output = stretched(tone(440, 1, rate), GetParam());
+  const Samples input = tone(440, 1.0006, rate);
+  const Samples output = stretched(input, GetParam());
+  // As both ends are the input's own, one track joins the next without a step.
+  EXPECT_TRUE(std::ranges::equal(Signal(output).first(rate / 250), Signal(input).first(rate / 250)));
+  EXPECT_TRUE(std::ranges::equal(Signal(output).last(rate / 250), Signal(input).last(rate / 250)));
+  EXPECT_LT(peak(Signal(output).last(rate / 20)), 0.55);
   EXPECT_NEAR(rms(Signal(output).first(rate / 100)), 0.354, 0.03);
-  EXPECT_NEAR(rms(Signal(output).last(rate / 100)), 0.354, 0.045);
+  EXPECT_GT(rms(Signal(output).last(rate / 50)), 0.25);
 }
 
 TEST_P(AutoAtTempo, ChangesTreatmentWithoutAClickOrAJumpInLevel) {
