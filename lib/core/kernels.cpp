@@ -125,31 +125,73 @@ void sanitise(float* samples, float limit, int count) {
   });
 }
 
+void split_in_two(const float* frames, float* left, float* right, int count) {
+  for_each_vector(count, [=](auto d, int i) HWY_ATTR {
+    auto first = hn::Zero(d);
+    auto second = first;
+    hn::LoadInterleaved2(d, frames + 2 * i, first, second);
+    hn::StoreU(first, d, left + i);
+    hn::StoreU(second, d, right + i);
+  });
+}
+
+void merge_two(const float* left, const float* right, float* frames, int count) {
+  for_each_vector(count, [=](auto d, int i) HWY_ATTR {
+    hn::StoreInterleaved2(hn::LoadU(d, left + i), hn::LoadU(d, right + i), d, frames + 2 * i);
+  });
+}
+
+// Six channels go by way of their even and their odd three, in pieces that stay in the cache.
+constexpr int surround_piece = 128;
+
 void deinterleave(const float* frames, int channels, float* planar, std::size_t stride, int count) {
   if (channels == 2) {
-    for_each_vector(count, [=](auto d, int i) HWY_ATTR {
-      auto left = hn::Zero(d);
-      auto right = left;
-      hn::LoadInterleaved2(d, frames + 2 * i, left, right);
-      hn::StoreU(left, d, planar + i);
-      hn::StoreU(right, d, planar + stride + i);
-    });
-    return;
-  }
-  for (int c = 0; c < channels; ++c) {
-    for (int i = 0; i < count; ++i) planar[c * stride + i] = frames[i * channels + c];
+    split_in_two(frames, planar, planar + stride, count);
+  } else if (channels == 6) {
+    float triples[2][3 * surround_piece];
+    for (int done = 0; done < count; done += surround_piece) {
+      const int piece = std::min(surround_piece, count - done);
+      split_in_two(frames + 6 * done, triples[0], triples[1], 3 * piece);
+      for (int odd = 0; odd < 2; ++odd) {
+        for_each_vector(
+            piece, [stride, in = triples[odd], out = planar + odd * stride + done](auto d, int i) HWY_ATTR {
+              auto first = hn::Zero(d);
+              auto second = first;
+              auto third = first;
+              hn::LoadInterleaved3(d, in + 3 * i, first, second, third);
+              hn::StoreU(first, d, out + i);
+              hn::StoreU(second, d, out + 2 * stride + i);
+              hn::StoreU(third, d, out + 4 * stride + i);
+            });
+      }
+    }
+  } else {
+    for (int c = 0; c < channels; ++c) {
+      for (int i = 0; i < count; ++i) planar[c * stride + i] = frames[i * channels + c];
+    }
   }
 }
 
 void interleave(const float* planar, std::size_t stride, int channels, float* frames, int count) {
   if (channels == 2) {
-    for_each_vector(count, [=](auto d, int i) HWY_ATTR {
-      hn::StoreInterleaved2(hn::LoadU(d, planar + i), hn::LoadU(d, planar + stride + i), d, frames + 2 * i);
-    });
-    return;
-  }
-  for (int c = 0; c < channels; ++c) {
-    for (int i = 0; i < count; ++i) frames[i * channels + c] = planar[c * stride + i];
+    merge_two(planar, planar + stride, frames, count);
+  } else if (channels == 6) {
+    float triples[2][3 * surround_piece];
+    for (int done = 0; done < count; done += surround_piece) {
+      const int piece = std::min(surround_piece, count - done);
+      for (int odd = 0; odd < 2; ++odd) {
+        for_each_vector(
+            piece, [stride, in = planar + odd * stride + done, out = triples[odd]](auto d, int i) HWY_ATTR {
+              hn::StoreInterleaved3(hn::LoadU(d, in + i), hn::LoadU(d, in + 2 * stride + i),
+                                    hn::LoadU(d, in + 4 * stride + i), d, out + 3 * i);
+            });
+      }
+      merge_two(triples[0], triples[1], frames + 6 * done, 3 * piece);
+    }
+  } else {
+    for (int c = 0; c < channels; ++c) {
+      for (int i = 0; i < count; ++i) frames[i * channels + c] = planar[c * stride + i];
+    }
   }
 }
 

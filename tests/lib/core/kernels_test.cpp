@@ -72,14 +72,14 @@ TEST_P(Kernels, SanitiseZeroesAndLimits) {
 }
 
 TEST_P(Kernels, InterleavingIsUndone) {
-  for (const int channels : {1, 2, 6}) {
+  for (const int channels : {1, 2, 5, 6}) {
     const Samples frames = random_values(odd_count * channels, 1);
     Samples planar(256 * channels);
     Samples again(frames.size());
     kernels::deinterleave(frames.data(), channels, planar.data(), 256, odd_count);
     kernels::interleave(planar.data(), 256, channels, again.data(), odd_count);
-    EXPECT_EQ(planar[256 * (channels - 1) + odd_count - 1], frames.back());
-    EXPECT_EQ(planar[5], frames[5 * channels]);
+    for (int i = 0; i < odd_count * channels; ++i)
+      ASSERT_EQ(planar[256 * (i % channels) + i / channels], frames[i]);
     EXPECT_EQ(again, frames);
   }
 }
