@@ -7,9 +7,10 @@
 namespace tsm::declick {
 namespace {
 
-// The model must reach across the gap, and over a period of a voice. The limit bounds the work.
+// The model must reach across the gap, and over a period of a voice. The limits bound the work.
 constexpr double order_per_gap_frame = 2;
 constexpr double least_order_seconds = 0.008;
+constexpr int most_order_per_gap_frame = 20;
 constexpr double highest_order_seconds = 0.025;
 // How much sound on each side it is fitted to, and how far away that counts half.
 constexpr double context_per_order = 2.5;
@@ -48,7 +49,8 @@ std::span<const double> GapFiller::fill(Track heard, Track draft, Gap gap, Exten
     return {};
   const int wanted =
       sizes_.frames(least_order_seconds) + static_cast<int>(order_per_gap_frame * extent.size());
-  const int order = std::min({wanted, sizes_.frames(highest_order_seconds), room});
+  const int order = std::min(
+      {wanted, most_order_per_gap_frame * extent.size(), sizes_.frames(highest_order_seconds), room});
   const double relief = solve(extent, order, static_cast<int>(context_per_order * order));
 
   const Extent core = extent.widened(-std::min(extent.size() / 3, sizes_.millisecond / 2));

@@ -21,11 +21,12 @@ struct Term {
 // back to the same bins. The values minimise the error of waveform and loudness, and the musical noise, on
 // mixtures of speech and music with noise at 5 to 20 dB.
 constexpr std::array<Term, 2> terms = {{
+    //        own     beside  patch  held    habit  overt.  region voice  lately busy    height
     {-18.9F, {-0.06F, 0.33F, 1.14F, -0.08F, 0.20F, -0.03F, 1.20F, 0.85F, 7.01F, -0.05F, 2.24F}},
     {-6.6F, {-0.28F, -0.29F, 0.84F, -0.40F, 1.58F, 0.34F, 0.66F, 0.58F, 0.38F, -0.26F, -1.43F}},
 }};
 
-// A last term sees to it that a patch 20 dB or more above the noise is kept, whatever the other cues say.
+// A last term sees to it that a patch 25 dB or more above the noise is kept, whatever the other cues say.
 constexpr float log2_sure_ratio = 6;
 
 // The terms are fitted for a floor of -20 dB, and in noise alone give little less. For a deeper floor, the

@@ -89,7 +89,7 @@ TEST(Declick, KeepsBitsThatAFloatCannotHold) {
     for (std::size_t at = 0; at < input.size(); at += width) {
       changed += std::memcmp(&input[at], &harness.output.bytes[at], width) != 0;
     }
-    EXPECT_NEAR(changed, rate / 200, 30) << format;
+    EXPECT_NEAR(changed, 0.005 * rate, 30) << format;
   }
 }
 
