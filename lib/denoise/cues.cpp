@@ -15,11 +15,13 @@ constexpr int patch_lead_hops = 2;
 constexpr double held_seconds = 0.21;
 constexpr double habit_seconds = 2;
 constexpr double busy_seconds = 0.5;
-constexpr double lately_seconds = 0.4;
+constexpr double lately_seconds = 0.35;
 
 constexpr double region_hertz = 900;
 constexpr double voice_from_hertz = 200;
 constexpr double voice_to_hertz = 4000;
+constexpr double treble_from_hertz = 5000;
+constexpr double treble_to_hertz = 16000;
 constexpr double bass_hertz = 280;
 constexpr double deep_bass_hertz = 70;
 
@@ -32,6 +34,9 @@ constexpr float clear_ratio = 30;
 constexpr float greatest_vote = 4;
 constexpr float greatest_lately = 4;
 constexpr float greatest_busy = 8;
+
+// The treble of a room or a street swells more often than its middle does, and counts less.
+constexpr float treble_weight = 0.5F;
 
 // out = values under the weights 1/4, 1/2, 1/4
 void blur(std::span<const float> values, std::span<float> out) {
@@ -51,6 +56,8 @@ Cues::Cues(const Framing& framing)
     : framing_(framing),
       voice_range_{framing.bin_at(voice_from_hertz),
                    framing.bin_at(voice_to_hertz) - framing.bin_at(voice_from_hertz)},
+      treble_{framing.bin_at(treble_from_hertz),
+              framing.bin_at(treble_to_hertz) - framing.bin_at(treble_from_hertz)},
       ratios_(lookahead + 1, framing.bins),
       logarithms_(count, framing.bins),
       recent_(framing.bins),
@@ -71,7 +78,7 @@ void Cues::reset() noexcept {
   std::ranges::fill(lasting_, 1.0F);
   std::ranges::fill(usual_power_, 0.0F);
   std::ranges::fill(noise_peak_, 0.0F);
-  swell_ = lately_ = busy_ = 1;
+  swell_ = lately_ = treble_lately_ = busy_ = 1;
 }
 
 void Cues::set(Kind kind, std::span<const float> values) noexcept {
@@ -90,6 +97,7 @@ void Cues::add(std::span<const float> power, std::span<const float> noise) noexc
   look_across_time(power, noise);
   count_votes();
   follow_swell(voice_range_.mean(power) / voice_range_.mean(noise));
+  if (treble_.count > 0) follow_treble(treble_.mean(power) / treble_.mean(noise));
 }
 
 void Cues::look_across_frequency() noexcept {
@@ -147,6 +155,17 @@ void Cues::follow_swell(float swell) noexcept {
   busy_ += framing_.step_for(busy_seconds) * (std::min(swell_, greatest_busy) - busy_);
   set(lately, std::min(lately_, greatest_lately));
   set(busy, busy_);
+}
+
+// A cymbal or a bird may sound with nothing in the range of a voice.
+void Cues::follow_treble(float swell) noexcept {
+  treble_lately_ = std::max(std::min(swell * treble_weight, clear_ratio),
+                            treble_lately_ * (1 - framing_.step_for(lately_seconds)));
+  const float greatest = std::min(std::max(lately_, treble_lately_), greatest_lately);
+  std::ranges::fill(logarithms_[lately].subspan(treble_.first), std::log2(greatest));
+  const float votes = (votes_[treble_.first + treble_.count] - votes_[treble_.first]) / treble_.count;
+  const auto voice_cue = logarithms_[voice].subspan(treble_.first);
+  std::ranges::fill(voice_cue, std::max(voice_cue.front(), std::log2(votes)));
 }
 
 }  // namespace tsm::denoise

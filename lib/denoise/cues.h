@@ -22,7 +22,7 @@ class Cues {
     overtones,  // the bins an octave and a fifth away
     region,     // a kilohertz around it
     voice,      // the whole range of a voice
-    lately,     // the greatest swell of that range in the last second or so
+    lately,     // the greatest swell of that range, or of the treble, in the last second or so
     busy,       // the mean of that swell
     height,     // no ratio, but 1 except in the bass, where noise comes in gusts
     count
@@ -48,9 +48,11 @@ class Cues {
   void look_across_time(std::span<const float> power, std::span<const float> noise) noexcept;
   void count_votes() noexcept;
   void follow_swell(float swell) noexcept;
+  void follow_treble(float swell) noexcept;
 
   Framing framing_;
   Band voice_range_;
+  Band treble_;
   int newest_ = 0;
   Rows<float> ratios_;
   Rows<float> logarithms_;
@@ -63,6 +65,7 @@ class Cues {
   std::vector<float> scratch_;
   float swell_ = 1;
   float lately_ = 1;
+  float treble_lately_ = 1;
   float busy_ = 1;
 };
 
