@@ -122,8 +122,8 @@ TEST(Denoiser, LeavesCleanSoundAlone) {
 }
 
 TEST(Denoiser, KeepsSoundThatHasOnlyTreble) {
-  std::vector<double> partials;
-  for (int i = 0; i < 40; ++i) partials.push_back(5500 + 47.3 * i + i * i % 17);
+  std::vector<double> partials(40);
+  for (int i = 0; i < 40; ++i) partials[i] = 5500 + 47.3 * i + i * i % 17;
   const Samples cymbal = joined(Samples(2 * rate), chord(partials, 0.3, rate, 0.005F));
   const Samples output = denoised(mixed(cymbal, noise(2.3, rate, 1, 0.01F)));
   EXPECT_GT(change_db(cymbal, output, 2.05, 2.25), -2);
