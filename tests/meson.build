@@ -4,8 +4,8 @@ python = find_program('/usr/bin/python3', 'python3', required: tests_wanted)
 
 subdir('support')
 if gtest_dep.found() and python.found()
-  # Test code is not the hot path, and compiles twice as fast like this.
-  test_options = ['optimization=1']
+  # Test code is not the hot path, and takes longer to optimise than to run.
+  test_options = ['optimization=0']
   pytest_args = ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider']
   # Each Python suite adds --junitxml=<test_reports>/<name>.xml, so that its cases are counted.
   test_reports = meson.project_build_root() / 'test-reports'

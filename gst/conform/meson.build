@@ -11,6 +11,9 @@ endforeach
 if have_conform
   # The hot loops are all in the libraries, and this builds in half the time.
   conform_options = get_option('optimization') in ['2', '3'] ? ['optimization=1'] : []
+  if get_option('b_sanitize') != 'none'
+    conform_options = ['optimization=0']
+  endif
   conform_parts = static_library('conform-parts',
     'common/failure.cpp',
     'common/frame_rate.cpp',
