@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/parabola.h"
 #include "core/format.h"
 #include "core/kernels.h"
 
@@ -96,8 +97,7 @@ float VoiceDetector::clearest_period() const noexcept {
     const float before = match_[lag - 1];
     const float after = match_[lag + 1];
     if (match_[lag] < needed - octave_margin || match_[lag] <= before || match_[lag] < after) continue;
-    const float shift = 0.5F * (before - after) / (before - 2 * match_[lag] + after - 1e-9F);
-    const float clarity = match_[lag] - 0.25F * (before - after) * shift;
+    const auto [shift, clarity] = parabola_summit(before, match_[lag], after);
     if (clarity > needed) {
       needed = clarity + octave_margin;
       period = static_cast<float>(lag) + shift;

@@ -62,28 +62,7 @@ void cross_fade(const float* from, const float* to, const float* rise, float* ou
 }
 
 void correlate(const float* pattern, int count, const float* signal, float* out, int lags) {
-  const Floats d;
-  const int lanes = static_cast<int>(hn::Lanes(d));
-  int lag = 0;
-  // Lags lie across the lanes, so nothing needs summing across them.
-  for (; lag + 4 * lanes <= lags; lag += 4 * lanes) {
-    auto sum0 = hn::Zero(d);
-    auto sum1 = sum0;
-    auto sum2 = sum0;
-    auto sum3 = sum0;
-    for (int i = 0; i < count; ++i) {
-      const auto weight = hn::Set(d, pattern[i]);
-      const float* at = signal + lag + i;
-      sum0 = hn::MulAdd(weight, hn::LoadU(d, at), sum0);
-      sum1 = hn::MulAdd(weight, hn::LoadU(d, at + lanes), sum1);
-      sum2 = hn::MulAdd(weight, hn::LoadU(d, at + 2 * lanes), sum2);
-      sum3 = hn::MulAdd(weight, hn::LoadU(d, at + 3 * lanes), sum3);
-    }
-    hn::StoreU(sum0, d, out + lag);
-    hn::StoreU(sum1, d, out + lag + lanes);
-    hn::StoreU(sum2, d, out + lag + 2 * lanes);
-    hn::StoreU(sum3, d, out + lag + 3 * lanes);
-  }
+  int lag = correlate_in_vectors(pattern, count, signal, out, lags);
   for (; lag < lags; ++lag) out[lag] = dot(pattern, signal + lag, count);
 }
 

@@ -13,10 +13,4 @@ AlignedVector<float> hann_window(int size) {
   return window;
 }
 
-AlignedVector<float> rising_fade(int size) {
-  AlignedVector<float> fade = hann_window(2 * size);
-  fade.resize(size);
-  return fade;
-}
-
 }  // namespace tsm

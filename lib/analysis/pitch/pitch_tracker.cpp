@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "analysis/parabola.h"
 #include "core/kernels.h"
 #include "core/window.h"
 
@@ -29,17 +30,6 @@ constexpr double same_note = 0.15;
 constexpr float same_note_bonus = 0.06F;
 // Mean power of -90 dBFS.
 constexpr float faintest_power = 1e-9F;
-
-struct Summit {
-  float offset;
-  float height;
-};
-
-Summit parabola_summit(float before, float at, float after) {
-  const float bend = before - 2 * at + after;
-  const float offset = bend < 0 ? std::clamp(0.5F * (before - after) / bend, -1.0F, 1.0F) : 0;
-  return {offset, at - 0.25F * (before - after) * offset};
-}
 
 }  // namespace
 

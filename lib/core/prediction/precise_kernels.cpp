@@ -7,6 +7,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "core/vector_loop.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace tsm::precise::HWY_NAMESPACE {
 
@@ -74,27 +76,7 @@ double taper(const double* HWY_RESTRICT samples, double* HWY_RESTRICT out, int c
 }
 
 void correlate(const double* pattern, int count, const double* signal, double* out, int lags) {
-  const Doubles d;
-  const int lanes = static_cast<int>(hn::Lanes(d));
-  int lag = 0;
-  for (; lag + 4 * lanes <= lags; lag += 4 * lanes) {
-    auto sum0 = hn::Zero(d);
-    auto sum1 = sum0;
-    auto sum2 = sum0;
-    auto sum3 = sum0;
-    for (int i = 0; i < count; ++i) {
-      const auto weight = hn::Set(d, pattern[i]);
-      const double* at = signal + lag + i;
-      sum0 = hn::MulAdd(weight, hn::LoadU(d, at), sum0);
-      sum1 = hn::MulAdd(weight, hn::LoadU(d, at + lanes), sum1);
-      sum2 = hn::MulAdd(weight, hn::LoadU(d, at + 2 * lanes), sum2);
-      sum3 = hn::MulAdd(weight, hn::LoadU(d, at + 3 * lanes), sum3);
-    }
-    hn::StoreU(sum0, d, out + lag);
-    hn::StoreU(sum1, d, out + lag + lanes);
-    hn::StoreU(sum2, d, out + lag + 2 * lanes);
-    hn::StoreU(sum3, d, out + lag + 3 * lanes);
-  }
+  int lag = kernels::HWY_NAMESPACE::correlate_in_vectors(pattern, count, signal, out, lags);
   for (; lag < lags; ++lag) out[lag] = dot(pattern, signal + lag, count);
 }
 

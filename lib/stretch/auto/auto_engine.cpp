@@ -206,7 +206,7 @@ class AutoEngine final : public Engine {
   [[nodiscard]] Fade fade_to(std::int64_t centre, const GrainPlan& plan) const {
     const std::int64_t end = std::min<std::int64_t>(plan.fade_until, plan.free_until - centre_);
     const std::int64_t begin = std::max<std::int64_t>(plan.fade_from, plan.free_from - (centre - plan.hop));
-    const int shortest = std::min(plan.hop, sizes_.shortest_fade);
+    const int shortest = std::min(plan.hop, planner_.shortest_fade());
     Fade fade;
     fade.end = static_cast<int>(std::clamp<std::int64_t>(end, shortest, plan.hop));
     fade.begin = static_cast<int>(std::clamp<std::int64_t>(begin, 0, fade.end - shortest));

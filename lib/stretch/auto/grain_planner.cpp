@@ -89,11 +89,9 @@ GrainPlan GrainPlanner::plan(const Source& source, std::int64_t position, int ho
   // The last two hops before an attack share what is left, and leave room for a fade ahead of it.
   const std::int64_t left = coming.output + centre_lag_ - position;
   GrainPlan plan;
-  plan.hop = static_cast<int>(left <= hop ? left : std::min<std::int64_t>(hop, left / 2));
-  if (left > hop)
-    plan.hop = std::min<std::int64_t>(
-        plan.hop,
-        std::max<std::int64_t>(left - centre_lag_ - margin_before_ - shortest_fade_, shortest_fade_));
+  const std::int64_t room =
+      std::max<std::int64_t>(left - centre_lag_ - margin_before_ - shortest_fade_, shortest_fade_);
+  plan.hop = static_cast<int>(left <= hop ? left : std::min<std::int64_t>({hop, left / 2, room}));
   plan.carries_attack = plan.hop == left;
   plan.passed = {passed_.input, position + plan.hop + passed_.input - passed_.output};
   plan.coming = {coming.input, position + plan.hop + coming.input - coming.output};

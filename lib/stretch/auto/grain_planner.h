@@ -47,6 +47,7 @@ class GrainPlanner {
   void start(const Source& source, std::int64_t position) noexcept;
   /// `position` is the last grain's centre in the output. The plan's hop is at most `hop`.
   GrainPlan plan(const Source& source, std::int64_t position, int hop, float weakest_attack) noexcept;
+  [[nodiscard]] int shortest_fade() const noexcept { return shortest_fade_; }
 
  private:
   struct Landing {

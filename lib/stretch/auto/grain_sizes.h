@@ -22,7 +22,6 @@ struct GrainSizes {
         // Noise that is heard again this much later does not ring.
         noise_behind(frames_in(0.08, format)),
         noise_ahead(frames_in(0.02, format)),
-        shortest_fade(frames_in(0.003, format)),
         // The delay is 39.5 ms, or 110 ms: what the window does not need shows attacks and voices in time.
         reach{frames_in(0.2, format), frames_in(low_latency ? 0.0295 : 0.062, format),
               low_latency ? music_hop : frames_in(0.048, format)} {}
@@ -34,7 +33,6 @@ struct GrainSizes {
   int voice_match;
   int noise_behind;
   int noise_ahead;
-  int shortest_fade;
   Reach reach;
 };
 
