@@ -60,7 +60,9 @@ class Cinema {
   explicit Cinema(const std::string& sound)
       : pipeline_((register_sound_card(),
                    "filesrc name=film ! matroskademux name=demux "
-                   "demux.video_0 ! queue ! fakesink name=screen sync=true signal-handoffs=true "
+                   // The clock waits for sound, so a full queue of pictures would stop the demuxer for good.
+                   "demux.video_0 ! queue max-size-time=0 max-size-buffers=0 max-size-bytes=0 ! "
+                   "fakesink name=screen sync=true signal-handoffs=true "
                    "demux.audio_0 ! queue ! " +
                        sound + " ! soundcard name=card slave-method=none")),
         card_(pipeline_.element("card")) {
