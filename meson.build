@@ -16,6 +16,7 @@ library_rpath = get_option('prefix') == '/usr' ? '' : get_option('prefix') / get
 
 subdir('lib')
 subdir('gst')
+subdir('tools')
 if not get_option('examples').disable_auto_if(meson.is_subproject()).disabled()
   subdir('examples')
 endif

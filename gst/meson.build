@@ -30,4 +30,3 @@ if have_gstreamer
     install_dir: plugin_dir)
   plugin_build_dir = meson.current_build_dir()
 endif
-subdir('conform')

@@ -31,7 +31,7 @@ def group(build: Path, sources: list[Path]) -> list[list[Path]]:
 def check(build: Path, sources: list[Path]) -> bool:
     roots = "|".join(re.escape(root) for root in (str(ROOT), os.path.relpath(ROOT, build)))
     command = ["clang-tidy", "-p", str(build), "--quiet", "--extra-arg=-fno-caret-diagnostics",
-               f"--header-filter=^({roots})/(lib|gst|tests|examples)/", str(sources[0])]
+               f"--header-filter=^({roots})/(lib|gst|tools|tests|examples)/", str(sources[0])]
     command += [f"--extra-arg=-include{source}" for source in sources[1:]]
     return subprocess.run(command, check=False).returncode == 0
 

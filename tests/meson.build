@@ -10,7 +10,7 @@ if gtest_dep.found() and python.found()
   # Each Python suite adds --junitxml=<test_reports>/<name>.xml, so that its cases are counted.
   test_reports = meson.project_build_root() / 'test-reports'
   subdir('lib')
-  subdir('gst/conform')
+  subdir('tools/conform')
   if have_gstreamer
     subdir('gst/elements')
     subdir('published')

@@ -192,6 +192,6 @@ def test_the_batch_in_the_manual_runs_as_written(folder):
 def test_the_manuals_name_every_option():
     options = re.findall(r" (--[a-z-]+)", conform("--help").stdout)
     assert "--time-map" in options
-    for page in ("docs/conform.md", "gst/conform/tsm-conform.1"):
+    for page in ("docs/conform.md", "tools/conform/tsm-conform.1"):
         text = (ROOT / page).read_text().replace("\\-", "-")
         assert [option for option in options if option not in text] == []
