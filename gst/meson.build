@@ -20,7 +20,15 @@ if have_gstreamer
     preset_dir = gst_deps[0].get_variable('prefix') / 'share' / 'gstreamer-1.0' / 'presets'
   endif
   summary('Plugin folder', get_option('prefix') / plugin_dir)
-  subdir('elements')
+  plugin_sources = files('plugin.cpp')
+  plugin_deps = gst_deps + tsmdsp_dep
+  subdir('timeline')
+  subdir('base')
+  subdir('tsmstretch')
+  subdir('retime')
+  subdir('pitchshift')
+  subdir('cleanup')
+  subdir('presets')
   plugin = shared_module('gsttsm', plugin_sources,
     include_directories: gst_includes,
     dependencies: plugin_deps,

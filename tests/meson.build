@@ -12,7 +12,7 @@ if gtest_dep.found() and python.found()
   subdir('lib')
   subdir('tools/conform')
   if have_gstreamer
-    subdir('gst/elements')
+    subdir('gst')
     subdir('published')
   endif
   if have_gstreamer and have_conform

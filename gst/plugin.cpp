@@ -1,0 +1,16 @@
+#include "plugin.h"
+
+namespace {
+
+gboolean register_elements(GstPlugin* plugin) {
+  using namespace tsm::gst;
+  return register_tsmstretch(plugin) && register_retime(plugin) && register_pitchshift(plugin) &&
+         register_denoise(plugin) && register_declick(plugin);
+}
+
+}  // namespace
+
+#define PACKAGE "gst-tsm"
+GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, tsm,
+                  "Changes the speed and pitch of sound and cleans it up", register_elements, TSM_VERSION,
+                  "GPL", PACKAGE, "Unknown package origin")

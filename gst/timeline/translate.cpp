@@ -1,0 +1,169 @@
+#include "timeline/translate.h"
+
+#include <algorithm>
+
+namespace tsm::gst {
+namespace {
+
+// Samples scale like time as long as the tempo is constant.
+bool scales(const Timeline& timeline, GstFormat format) {
+  return format == GST_FORMAT_TIME || (format == GST_FORMAT_DEFAULT && timeline.map() == nullptr);
+}
+
+gint64 output_value(const Timeline& timeline, gint64 value) {
+  return value < 0 ? value : static_cast<gint64>(timeline.output_time(value));
+}
+
+Owned<GstTagList> moved_tags(const Timeline& timeline, const GstTagList* tags) {
+  auto moved = own(gst_tag_list_copy(tags));
+  guint64 duration = 0;
+  if (gst_tag_list_get_uint64(tags, GST_TAG_DURATION, &duration)) {
+    gst_tag_list_add(moved.get(), GST_TAG_MERGE_REPLACE, GST_TAG_DURATION, timeline.output_time(duration),
+                     nullptr);
+  }
+  return moved;
+}
+
+GstTocEntry* moved_entry(const Timeline& timeline, const GstTocEntry* entry) {
+  GstTocEntry* moved = gst_toc_entry_new(gst_toc_entry_get_entry_type(entry), gst_toc_entry_get_uid(entry));
+  gint64 start = -1;
+  gint64 stop = -1;
+  gst_toc_entry_get_start_stop_times(entry, &start, &stop);
+  gst_toc_entry_set_start_stop_times(moved, output_value(timeline, start), output_value(timeline, stop));
+  GstTocLoopType loop = GST_TOC_LOOP_NONE;
+  gint repeats = 0;
+  gst_toc_entry_get_loop(entry, &loop, &repeats);
+  gst_toc_entry_set_loop(moved, loop, repeats);
+  if (const GstTagList* tags = gst_toc_entry_get_tags(entry)) {
+    gst_toc_entry_set_tags(moved, moved_tags(timeline, tags).release());
+  }
+  for (GList* item = gst_toc_entry_get_sub_entries(entry); item != nullptr; item = item->next) {
+    gst_toc_entry_append_sub_entry(moved, moved_entry(timeline, static_cast<GstTocEntry*>(item->data)));
+  }
+  return moved;
+}
+
+GstEvent* moved_toc_event(const Timeline& timeline, GstEvent* event) {
+  GstToc* parsed = nullptr;
+  gboolean updated = FALSE;
+  gst_event_parse_toc(event, &parsed, &updated);
+  const auto toc = own(parsed);
+  const auto moved = own(gst_toc_new(gst_toc_get_scope(toc.get())));
+  if (const GstTagList* tags = gst_toc_get_tags(toc.get())) {
+    gst_toc_set_tags(moved.get(), moved_tags(timeline, tags).release());
+  }
+  for (GList* item = gst_toc_get_entries(toc.get()); item != nullptr; item = item->next) {
+    gst_toc_append_entry(moved.get(), moved_entry(timeline, static_cast<GstTocEntry*>(item->data)));
+  }
+  return gst_event_new_toc(moved.get(), updated);
+}
+
+Owned<GstEvent> moved_seek(const Timeline& timeline, Owned<GstEvent> event) {
+  GstFormat format = GST_FORMAT_UNDEFINED;
+  GstSeekType start_type = GST_SEEK_TYPE_NONE;
+  GstSeekType stop_type = GST_SEEK_TYPE_NONE;
+  gint64 start = 0;
+  gint64 stop = 0;
+  gst_event_parse_seek(event.get(), nullptr, &format, nullptr, &start_type, &start, &stop_type, &stop);
+  if (format == GST_FORMAT_PERCENT) return event;
+  if (!scales(timeline, format)) return nullptr;
+
+  const auto target = [&](GstSeekType type, gint64 value) -> gint64 {
+    if (type == GST_SEEK_TYPE_END) return timeline.tempo().times(value);
+    return type == GST_SEEK_TYPE_SET && value >= 0 ? static_cast<gint64>(timeline.input_time(value)) : value;
+  };
+  // Editing a copy keeps the fields that other elements have added.
+  event.reset(gst_event_make_writable(event.release()));
+  gst_structure_set(gst_event_writable_structure(event.get()), "cur", G_TYPE_INT64, target(start_type, start),
+                    "stop", G_TYPE_INT64, target(stop_type, stop), nullptr);
+  return event;
+}
+
+GstEvent* moved_qos(Ratio tempo, GstEvent* event) {
+  GstQOSType type = GST_QOS_TYPE_OVERFLOW;
+  gdouble proportion = 1;
+  GstClockTimeDiff lateness = 0;
+  GstClockTime time = 0;
+  gst_event_parse_qos(event, &type, &proportion, &lateness, &time);
+  time = Timeline(tempo).input_time(time);
+  lateness = tempo.times(lateness);
+  if (GST_CLOCK_TIME_IS_VALID(time)) lateness = std::max(lateness, -static_cast<GstClockTimeDiff>(time));
+  return gst_event_new_qos(type, proportion, lateness, time);
+}
+
+}  // namespace
+
+Owned<GstEvent> in_place_of(GstEvent* original, GstEvent* event) {
+  gst_event_set_seqnum(event, gst_event_get_seqnum(original));
+  gst_event_set_running_time_offset(event, gst_event_get_running_time_offset(original));
+  return own(event);
+}
+
+Owned<GstEvent> translate_downstream(const Timeline& timeline, Owned<GstEvent> event) {
+  if (timeline.is_identity()) return event;
+  if (GST_EVENT_TYPE(event.get()) == GST_EVENT_TOC) {
+    return in_place_of(event.get(), moved_toc_event(timeline, event.get()));
+  }
+  if (GST_EVENT_TYPE(event.get()) == GST_EVENT_TAG) {
+    GstTagList* tags = nullptr;
+    gst_event_parse_tag(event.get(), &tags);
+    return in_place_of(event.get(), gst_event_new_tag(moved_tags(timeline, tags).release()));
+  }
+  return event;
+}
+
+Owned<GstEvent> translate_upstream(const Timeline& timeline, Owned<GstEvent> event) {
+  if (timeline.is_identity()) return event;
+  if (GST_EVENT_TYPE(event.get()) == GST_EVENT_SEEK) return moved_seek(timeline, std::move(event));
+  if (GST_EVENT_TYPE(event.get()) == GST_EVENT_QOS) {
+    auto moved = own(moved_qos(timeline.tempo(), event.get()));
+    gst_event_set_seqnum(moved.get(), gst_event_get_seqnum(event.get()));
+    return moved;
+  }
+  return event;
+}
+
+bool asks_about_time(GstQuery* query) {
+  const GstQueryType type = GST_QUERY_TYPE(query);
+  return type == GST_QUERY_POSITION || type == GST_QUERY_DURATION || type == GST_QUERY_SEEKING ||
+         type == GST_QUERY_SEGMENT;
+}
+
+bool answer_from_upstream(const Timeline& timeline, GstPad* sink_pad, GstQuery* query) {
+  if (!gst_pad_peer_query(sink_pad, query)) return false;
+  if (timeline.is_identity()) return true;
+
+  GstFormat format = GST_FORMAT_UNDEFINED;
+  gint64 first = -1;
+  gint64 last = -1;
+  const auto moved = [&](gint64 value) {
+    return scales(timeline, format) ? output_value(timeline, value) : value;
+  };
+  switch (GST_QUERY_TYPE(query)) {
+    case GST_QUERY_POSITION:
+      gst_query_parse_position(query, &format, &first);
+      gst_query_set_position(query, format, moved(first));
+      break;
+    case GST_QUERY_DURATION:
+      gst_query_parse_duration(query, &format, &last);
+      gst_query_set_duration(query, format, moved(last));
+      break;
+    case GST_QUERY_SEEKING: {
+      gboolean seekable = FALSE;
+      gst_query_parse_seeking(query, &format, &seekable, &first, &last);
+      gst_query_set_seeking(query, format, seekable, moved(first), moved(last));
+      break;
+    }
+    case GST_QUERY_SEGMENT: {
+      gdouble rate = 1;
+      gst_query_parse_segment(query, &rate, &format, &first, &last);
+      gst_query_set_segment(query, rate, format, moved(first), moved(last));
+      break;
+    }
+    default:
+      return true;
+  }
+  return scales(timeline, format) || format == GST_FORMAT_PERCENT;
+}
+
+}  // namespace tsm::gst

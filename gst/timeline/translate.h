@@ -1,0 +1,27 @@
+#pragma once
+
+#include <gst/gst.h>
+
+#include "base/handles.h"
+#include "timeline/timeline.h"
+
+// Carries events and queries between the two sides of a timeline. Events keep their sequence numbers.
+namespace tsm::gst {
+
+/// Moves chapters and duration tags. Other events come back as they are.
+Owned<GstEvent> translate_downstream(const Timeline& timeline, Owned<GstEvent> event);
+
+/// Moves seek targets and QoS times. Other events come back as they are, and a seek in a format that has no
+/// meaning on the new timeline as null.
+Owned<GstEvent> translate_upstream(const Timeline& timeline, Owned<GstEvent> event);
+
+/// Whether answer_from_upstream() has work to do: position, duration, seeking and segment queries.
+bool asks_about_time(GstQuery* query);
+
+/// Asks the peer of `sink_pad`, and moves the answer to the new timeline.
+bool answer_from_upstream(const Timeline& timeline, GstPad* sink_pad, GstQuery* query);
+
+/// Gives `event` the sequence number and running-time offset of `original`.
+Owned<GstEvent> in_place_of(GstEvent* original, GstEvent* event);
+
+}  // namespace tsm::gst
