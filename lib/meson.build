@@ -10,6 +10,7 @@ internal_includes = include_directories('.', 'include')
 lib_sources = []
 subdir('core')
 subdir('analysis')
+subdir('stream')
 subdir('stretch')
 subdir('pitch')
 subdir('denoise')

@@ -2,8 +2,8 @@
 
 #include "base/audio_element.h"
 #include "plugin.h"
-#include "tsmstretch/stretch_properties.h"
 #include "tsm/stretcher.h"
+#include "tsmstretch/stretch_properties.h"
 
 namespace tsm::gst {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "pitch/factor_curve.h"
-#include "stretch/engine.h"
+#include "stream/engine.h"
 
 namespace tsm {
 

@@ -3,7 +3,7 @@
 #include "core/fft.h"
 #include "pitch/factor_curve.h"
 #include "pitch/spectral_envelope.h"
-#include "stretch/engine.h"
+#include "stream/engine.h"
 
 namespace tsm {
 

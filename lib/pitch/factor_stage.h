@@ -1,7 +1,7 @@
 #pragma once
 
 #include "pitch/factor_curve.h"
-#include "stretch/engine_runner.h"
+#include "stream/engine_runner.h"
 
 namespace tsm {
 

@@ -8,8 +8,8 @@
 #include "pitch/attack_engine.h"
 #include "pitch/factor_stage.h"
 #include "pitch/voice_engines.h"
-#include "stretch/resample_engine.h"
-#include "stretch/tempo_schedule.h"
+#include "stream/resample_engine.h"
+#include "stream/tempo_schedule.h"
 #include "tsm/stretcher.h"
 
 namespace tsm {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "pitch/factor_curve.h"
-#include "stretch/engine.h"
+#include "stream/engine.h"
 
 // Engines that keep time as it is, and move either the harmonics or their envelope by a factor. The curve
 // outlives the engine.

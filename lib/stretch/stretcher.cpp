@@ -6,8 +6,9 @@
 
 #include "core/denormals.h"
 #include "core/format.h"
-#include "stretch/engine_runner.h"
-#include "stretch/tempo_schedule.h"
+#include "stream/engine_runner.h"
+#include "stream/tempo_schedule.h"
+#include "stretch/methods/engine_table.h"
 #include "stretch/uneven/speech_pacer.h"
 
 namespace tsm {

@@ -81,7 +81,7 @@ def test_the_plugin_goes_where_gstreamer_looks_for_each_prefix(tmp_path, prefix,
 
 def test_a_subproject_from_a_git_url_is_the_library_alone(tmp_path):
     origin, user = tmp_path / "origin", tmp_path / "user"
-    for name in "lib", "gst", "tests":
+    for name in "lib", "gst", "tools", "tests":
         shutil.copytree(ROOT / name, origin / name)
     for name in "meson.build", "meson_options.txt":
         shutil.copy(ROOT / name, origin)

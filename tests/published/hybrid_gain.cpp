@@ -5,6 +5,7 @@
 #include "engine_run.h"
 #include "experiments.h"
 #include "quality.h"
+#include "stretch/methods/engine_table.h"
 #include "variants.h"
 
 namespace tsm::testing {

@@ -3,6 +3,7 @@
 
 #include "engine_run.h"
 #include "experiments.h"
+#include "stretch/methods/engine_table.h"
 #include "stretch/methods/splice/splice_engine.h"
 #include "variants.h"
 

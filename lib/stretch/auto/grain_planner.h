@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "analysis/attack_finder.h"
-#include "stretch/engine.h"
+#include "stream/engine.h"
 
 namespace tsm {
 

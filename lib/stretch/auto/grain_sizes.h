@@ -4,7 +4,7 @@
 
 #include "core/fft.h"
 #include "core/format.h"
-#include "stretch/engine.h"
+#include "stream/engine.h"
 
 namespace tsm {
 

@@ -1,8 +1,10 @@
+#include "stretch/methods/engine_table.h"
+
 #include <array>
 #include <stdexcept>
 
+#include "stream/resample_engine.h"
 #include "stretch/auto/auto_engine.h"
-#include "stretch/engine.h"
 #include "stretch/methods/spectral/spectral_engines.h"
 #include "stretch/methods/splice/jumps.h"
 #include "stretch/methods/splice/psola_engine.h"
@@ -10,7 +12,6 @@
 #include "stretch/methods/splice/splice_engine.h"
 #include "stretch/methods/splice/wsola.h"
 #include "stretch/methods/subband/subband_engine.h"
-#include "stretch/resample_engine.h"
 
 namespace tsm {
 namespace {

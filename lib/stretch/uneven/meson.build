@@ -1,1 +1,1 @@
-lib_sources += files('key_point_rules.cpp', 'speech_pacer.cpp', 'time_map_file.cpp')
+lib_sources += files('speech_pacer.cpp')

@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "analysis/speech/pause_detector.h"
-#include "stretch/frame_map.h"
+#include "stream/frame_map.h"
 #include "tsm/stretch_settings.h"
 
 namespace tsm {

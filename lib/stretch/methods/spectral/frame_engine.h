@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stretch/engine.h"
+#include "stream/engine.h"
 #include "stretch/methods/attack_path.h"
 
 namespace tsm {

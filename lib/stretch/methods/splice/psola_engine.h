@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stretch/engine.h"
+#include "stream/engine.h"
 
 namespace tsm {
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <memory>
 
-#include "stretch/engine.h"
+#include "stream/engine.h"
 #include "stretch/methods/align/aligner.h"
 #include "stretch/methods/splice/tape.h"
 

@@ -1,4 +1,4 @@
-#include "stretch/engine_runner.h"
+#include "stream/engine_runner.h"
 
 #include <gtest/gtest.h>
 

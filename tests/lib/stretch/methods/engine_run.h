@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "stretch/engine.h"
+#include "stream/engine.h"
 #include "support/signals.h"
 
 namespace tsm::testing {

@@ -6,6 +6,7 @@
 #include <random>
 
 #include "engine_run.h"
+#include "stretch/methods/engine_table.h"
 #include "support/allocation_counter.h"
 #include "support/measures.h"
 #include "support/streaming.h"

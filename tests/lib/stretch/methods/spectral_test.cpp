@@ -5,6 +5,7 @@
 
 #include "engine_run.h"
 #include "quality.h"
+#include "stretch/methods/engine_table.h"
 #include "stretch/methods/spectral/phase_vocoder.h"
 #include "stretch/methods/subband/subband_engine.h"
 #include "tsm/stretcher.h"

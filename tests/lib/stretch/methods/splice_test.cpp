@@ -5,6 +5,7 @@
 #include <random>
 
 #include "engine_run.h"
+#include "stretch/methods/engine_table.h"
 #include "stretch/methods/splice/splice_engine.h"
 #include "support/measures.h"
 #include "variants.h"

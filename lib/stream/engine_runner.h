@@ -6,7 +6,7 @@
 #include <optional>
 #include <span>
 
-#include "stretch/engine.h"
+#include "stream/engine.h"
 
 namespace tsm {
 

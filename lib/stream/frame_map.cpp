@@ -1,4 +1,4 @@
-#include "stretch/frame_map.h"
+#include "stream/frame_map.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "stretch/tempo_schedule.h"
+#include "stream/tempo_schedule.h"
 
 #include <algorithm>
 #include <cmath>

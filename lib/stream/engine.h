@@ -6,7 +6,7 @@
 
 #include "core/aligned.h"
 #include "core/sample_queue.h"
-#include "stretch/frame_map.h"
+#include "stream/frame_map.h"
 #include "tsm/processor.h"
 #include "tsm/stretch_settings.h"
 
@@ -54,8 +54,5 @@ class Engine {
 
   [[nodiscard]] virtual bool follows(Ratio /*tempo*/) const noexcept { return true; }
 };
-
-/// Throws std::invalid_argument if the method cannot work with these settings.
-std::unique_ptr<Engine> make_engine(Format format, const StretchSettings& settings);
 
 }  // namespace tsm

@@ -8,7 +8,7 @@
 #include "core/text/cells.h"
 #include "core/text/text.h"
 #include "core/text/written_time.h"
-#include "stretch/uneven/key_point_rules.h"
+#include "stream/key_point_rules.h"
 #include "tsm/time_map.h"
 
 namespace tsm {

@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "stretch/uneven/key_point_rules.h"
+#include "stream/key_point_rules.h"
 
 namespace tsm {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "stretch/frame_map.h"
+#include "stream/frame_map.h"
 #include "tsm/time_map.h"
 
 namespace tsm {

@@ -1,4 +1,4 @@
-#include "stretch/uneven/key_point_rules.h"
+#include "stream/key_point_rules.h"
 
 #include <array>
 #include <charconv>

@@ -1,4 +1,4 @@
-#include "stretch/resample_engine.h"
+#include "stream/resample_engine.h"
 
 #include <algorithm>
 #include <array>

@@ -1,0 +1,9 @@
+lib_sources += files(
+  'engine_runner.cpp',
+  'frame_map.cpp',
+  'key_point_rules.cpp',
+  'resample_engine.cpp',
+  'tempo_schedule.cpp',
+  'time_map.cpp',
+  'time_map_file.cpp',
+)
