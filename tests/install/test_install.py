@@ -38,7 +38,8 @@ def only(folder, name):
 def test_exported_symbols_are_the_pinned_ones():
     lines = run("nm", "--dynamic", "--defined-only", "--demangle", os.environ["TSM_LIBRARY"]).splitlines()
     exported = {line.split(" ", 2)[2] for line in lines}
-    assert exported == set(Path(__file__).with_name("symbols.txt").read_text().splitlines())
+    lists = Path(__file__).with_name("symbols").glob("*.txt")
+    assert exported == {line for path in lists for line in path.read_text().splitlines()}
 
 
 def test_the_soname_has_a_version():

@@ -68,17 +68,16 @@ std::string current_value(GstElement* element, const GParamSpec* spec) {
 
 constexpr std::array all_elements{"tsmstretch", "retime", "pitchshift", "denoise", "declick"};
 
-// Lines may be added to properties.txt. Changing or removing one breaks users' pipelines.
+// Lines may be added to the files in properties/. Changing or removing one breaks users' pipelines.
 TEST(Interface, PropertiesAreAsPinned) {
-  std::string actual;
   for (const char* name : all_elements) {
     const auto element = make_element(name);
-    actual += std::string(name) + ' ' + G_OBJECT_TYPE_NAME(element.get()) + ' ' +
-              gst_element_get_metadata(element.get(), GST_ELEMENT_METADATA_KLASS) + '\n';
+    std::string actual = std::string(name) + ' ' + G_OBJECT_TYPE_NAME(element.get()) + ' ' +
+                         gst_element_get_metadata(element.get(), GST_ELEMENT_METADATA_KLASS) + '\n';
     for (GParamSpec* spec : own_properties(element.get())) actual += line_for(spec);
+    std::ifstream file(TSM_SOURCE_ROOT "/tests/gst/shared/properties/" + std::string(name) + ".txt");
+    EXPECT_EQ(actual, std::string(std::istreambuf_iterator<char>(file), {}));
   }
-  std::ifstream file(TSM_SOURCE_ROOT "/tests/gst/shared/properties.txt");
-  EXPECT_EQ(actual, std::string(std::istreambuf_iterator<char>(file), {}));
 }
 
 TEST(Interface, PropertiesStartAtTheirDefaults) {
