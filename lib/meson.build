@@ -15,6 +15,8 @@ subdir('stretch')
 subdir('pitch')
 subdir('denoise')
 subdir('declick')
+subdir('limit')
+subdir('match')
 
 # Highway compiles a file once for each instruction set, so such files cannot join a unity build.
 vector_sources = []
