@@ -2,7 +2,7 @@ fftw_dep = dependency('fftw3f')
 # Holds fftwf_make_planner_thread_safe, and has no pkg-config file.
 fftw_threads_dep = cpp.find_library('fftw3f_threads')
 highway_dep = dependency('libhwy', version: '>= 1.0')
-lib_deps = [fftw_dep, fftw_threads_dep, highway_dep, dependency('threads')]
+lib_deps = [fftw_dep, fftw_threads_dep, highway_dep, dependency('threads'), dependency('dl', required: false)]
 
 public_includes = include_directories('include')
 internal_includes = include_directories('.', 'include')

@@ -4,8 +4,6 @@
 #include <memory>
 #include <span>
 
-struct fftwf_plan_s;
-
 namespace tsm {
 
 using Complex = std::complex<float>;
@@ -15,16 +13,19 @@ inline Complex multiply(Complex a, Complex b) noexcept {
   return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
-/// The even size nearest to `frames` that FFTW is fast at: a power of two, or three or five times one.
+/// The even size nearest to `frames` that is fast to transform: a power of two, or three or five times one.
 int fast_fft_size(double frames) noexcept;
 
+/// What the FFT library needs for one size and direction. The build picks the library.
+struct FftSetup;
 struct FftPlanDeleter {
-  void operator()(fftwf_plan_s* plan) const noexcept;
+  void operator()(FftSetup* setup) const noexcept;
 };
-using FftPlan = std::unique_ptr<fftwf_plan_s, FftPlanDeleter>;
+using FftPlan = std::unique_ptr<FftSetup, FftPlanDeleter>;
 
 // Both transforms are unscaled, so a round trip multiplies by size(). Input and output are distinct arrays
-// that start where an AlignedVector or a row of Rows does.
+// that start where an AlignedVector or a row of Rows does. A size is even and has no prime factor above 5.
+// One thread at a time may use a transform.
 
 class RealFft {
  public:

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/fft.h"
+#include "core/stft.h"
 #include "pitch/factor_curve.h"
 #include "pitch/spectral_envelope.h"
 #include "stream/engine.h"
@@ -20,7 +20,7 @@ class EnvelopeEngine : public Engine {
 
   EnvelopeEngine(Format format, double window_seconds, const FactorCurve& factor);
 
-  [[nodiscard]] const RealFft& fft() const noexcept { return fft_; }
+  [[nodiscard]] const RealFft& fft() const noexcept { return stft_.fft(); }
 
   virtual void forget() noexcept {}
   /// Each channel's spectrum has its time 0 in the middle of the window; `power` is their sum.
@@ -32,11 +32,9 @@ class EnvelopeEngine : public Engine {
   void step_on() noexcept;
 
   const FactorCurve& factor_;
-  RealFft fft_;
+  Stft stft_;
   int hop_;
   SpectralEnvelope envelope_;
-  AlignedVector<float> window_;
-  AlignedVector<float> frame_;
   AlignedVector<float> power_;
   Rows<Complex> spectra_;
   Rows<float> sum_;  // the output from the start of the next window on

@@ -1,4 +1,5 @@
 lib_sources += files(
+  'block_stream.cpp',
   'engine_runner.cpp',
   'frame_map.cpp',
   'key_point_rules.cpp',

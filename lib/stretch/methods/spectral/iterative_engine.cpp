@@ -46,7 +46,7 @@ class IterativeEngine final : public FrameEngine {
     Rows<float> wave;
   };
 
-  Stft& stft() noexcept { return first_guess_.stft(); }
+  HannStft& stft() noexcept { return first_guess_.stft(); }
 
   void restart(const Source& source, std::int64_t centre) noexcept override {
     first_guess_.restart(source.input, centre - hop());

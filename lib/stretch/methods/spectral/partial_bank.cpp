@@ -4,7 +4,7 @@
 #include <array>
 #include <numbers>
 
-#include "stretch/methods/spectral/stft.h"
+#include "stretch/methods/spectral/hann_stft.h"
 
 namespace tsm {
 namespace {

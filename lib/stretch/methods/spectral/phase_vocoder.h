@@ -1,7 +1,7 @@
 #pragma once
 
 #include "analysis/peaks/spectral_peaks.h"
-#include "stretch/methods/spectral/stft.h"
+#include "stretch/methods/spectral/hann_stft.h"
 #include "tsm/stretch_settings.h"
 
 namespace tsm {
@@ -15,7 +15,7 @@ class PhaseVocoder {
  public:
   PhaseVocoder(int channels, int hop, int hops);
 
-  Stft& stft() noexcept { return stft_; }
+  HannStft& stft() noexcept { return stft_; }
   [[nodiscard]] const Rows<Complex>& spectra() const noexcept { return spectra_; }
   [[nodiscard]] std::span<const float> power() const noexcept { return power_; }
   std::span<Complex> turns() noexcept { return turns_; }
@@ -41,7 +41,7 @@ class PhaseVocoder {
   void turn_region(const SpectralPeak& peak, Complex turn) noexcept;
 
   int hop_;
-  Stft stft_;
+  HannStft stft_;
   Rows<Complex> spectra_;
   Rows<Complex> last_spectra_;
   Rows<Complex> hop_back_;

@@ -6,10 +6,10 @@
 #include "analysis/peaks/spectral_peaks.h"
 #include "analysis/pitch/pitch_tracker.h"
 #include "stretch/methods/spectral/frame_engine.h"
+#include "stretch/methods/spectral/hann_stft.h"
 #include "stretch/methods/spectral/partial_bank.h"
 #include "stretch/methods/spectral/spectral_band.h"
 #include "stretch/methods/spectral/spectral_engines.h"
-#include "stretch/methods/spectral/stft.h"
 
 namespace tsm {
 namespace {
@@ -79,7 +79,7 @@ class SinusoidalEngine final : public FrameEngine {
         gains_(window_hops[0] * hop / 2 + 1) {
     layers_.reserve(window_hops.size());
     for (std::size_t i = 0; i < window_hops.size(); ++i) {
-      layers_.emplace_back(Stft(format.channels, hop, window_hops[i]),
+      layers_.emplace_back(HannStft(format.channels, hop, window_hops[i]),
                            window_lowest_hertz[i] / format.sample_rate);
     }
     for (int i = 0; i < random_turns; ++i)
@@ -88,13 +88,13 @@ class SinusoidalEngine final : public FrameEngine {
 
  private:
   struct Layer {
-    Layer(Stft transform, double lowest)
+    Layer(HannStft transform, double lowest)
         : stft(std::move(transform)),
           band(stft.size(), lowest),
           spectra(stft.make_spectra()),
           power(stft.bins()) {}
 
-    Stft stft;
+    HannStft stft;
     SpectralBand band;
     Rows<Complex> spectra;
     /// Once the partials are taken, that of the noise alone.

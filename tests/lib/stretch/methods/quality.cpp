@@ -5,7 +5,7 @@
 
 #include "analysis/pitch/pitch_tracker.h"
 #include "core/prediction/predictor.h"
-#include "stretch/methods/spectral/stft.h"
+#include "stretch/methods/spectral/hann_stft.h"
 
 namespace tsm::testing {
 namespace {
@@ -35,7 +35,7 @@ bool is_loud(Signal input, double level, std::int64_t centre, int reach) {
 double spectrogram_error_db(Signal input, Signal output, double tempo, int window_frames) {
   const SampleQueue before = mono_queue(input);
   const SampleQueue after = mono_queue(output);
-  Stft stft(1, window_frames / 4, 4);
+  HannStft stft(1, window_frames / 4, 4);
   Rows<Complex> wanted = stft.make_spectra();
   Rows<Complex> made = stft.make_spectra();
   double error = 0;

@@ -170,7 +170,7 @@ TEST(Sinusoidal, SlowedNoiseDoesNotRing) {
     const Samples output = by(method, 0.125, input);
     SampleQueue queue(1, static_cast<int>(output.size()));
     queue.append(output);
-    Stft stft(1, 2048, 4);
+    HannStft stft(1, 2048, 4);
     Rows<Complex> spectrum = stft.make_spectra();
     stft.analyse(queue, queue.end() / 2, spectrum);
     double second = 0;

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/fft.h"
+#include "core/stft.h"
 #include "stretch/methods/align/excerpt.h"
 
 namespace tsm {
@@ -16,8 +16,8 @@ inline Complex direction_of(Complex value) noexcept {
   return {value.real() * scale + faint, value.imag() * scale};
 }
 
-/// The sum over the channels of a[bin_a] times the conjugate of b[bin_b]: the turn from b to a that suits the
-/// loudest channels best.
+/// The sum over the channels of a[bin_a] times the conjugate of b[bin_b]: the rotation from b to a that suits
+/// the loudest channels best.
 inline Complex agreement(const Rows<Complex>& a, int bin_a, const Rows<Complex>& b, int bin_b) noexcept {
   Complex sum = 0;
   for (int c = 0; c < a.count(); ++c) sum += multiply(a[c][bin_a], std::conj(b[c][bin_b]));
@@ -26,13 +26,13 @@ inline Complex agreement(const Rows<Complex>& a, int bin_a, const Rows<Complex>&
 
 /// Hann-windowed frames to spectra and back. Phases are those at the frame's centre, and a sine of amplitude
 /// 1 peaks at 1.
-class Stft {
+class HannStft {
  public:
   /// At least three hops make a frame.
-  Stft(int channels, int hop, int hops);
+  HannStft(int channels, int hop, int hops);
 
-  [[nodiscard]] int size() const noexcept { return fft_.size(); }
-  [[nodiscard]] int bins() const noexcept { return fft_.bins(); }
+  [[nodiscard]] int size() const noexcept { return stft_.size(); }
+  [[nodiscard]] int bins() const noexcept { return stft_.bins(); }
   [[nodiscard]] Rows<Complex> make_spectra() const { return {frames_.count(), bins()}; }
   /// The two windows multiplied. Its copies a hop apart add up to 1.
   [[nodiscard]] std::span<const float> weight() const noexcept { return weight_; }
@@ -48,11 +48,8 @@ class Stft {
   void copy_middle(Rows<float>& middle) const noexcept;
 
  private:
-  RealFft fft_;
-  AlignedVector<float> analysis_window_;
-  AlignedVector<float> synthesis_window_;
+  Stft stft_;
   AlignedVector<float> weight_;
-  AlignedVector<float> samples_;
   AlignedVector<Complex> spectrum_;
   Rows<float> frames_;  // with their halves swapped, so that the centre is the origin of time
 };
