@@ -22,8 +22,6 @@ std::string fault_in_column(const std::string& column, TimeMap::Time last, TimeM
   }
   if (next < last)
     return "the " + column + " time runs backward, from " + seconds(last) + " to " + seconds(next);
-  if (next == last)
-    return "the " + column + " time stands still at " + seconds(next) + "; both times must rise";
   return {};
 }
 
@@ -32,11 +30,14 @@ std::string fault_in_column(const std::string& column, TimeMap::Time last, TimeM
 std::string fault_between(TimeMap::KeyPoint last, TimeMap::KeyPoint next) {
   if (auto fault = fault_in_column("input", last.input, next.input); !fault.empty()) return fault;
   if (auto fault = fault_in_column("output", last.output, next.output); !fault.empty()) return fault;
+  if (next.input == last.input && next.output == last.output) return "it repeats the point before it";
+  if (next.input == last.input || next.output == last.output) return {};
   const double tempo = static_cast<double>((next.input - last.input).count()) /
                        static_cast<double>((next.output - last.output).count());
   if (tempo >= slowest_map_tempo && tempo <= fastest_map_tempo) return {};
   return "the tempo up to here would be " + decimal(tempo, 5) + "; it must be " +
-         decimal(slowest_map_tempo, 5) + " to " + decimal(fastest_map_tempo, 5);
+         decimal(slowest_map_tempo, 5) + " to " + decimal(fastest_map_tempo, 5) +
+         ". To insert or cut, give two points the same input time or the same output time";
 }
 
 }  // namespace tsm

@@ -46,4 +46,40 @@ Time TimeMap::input_time(Time output, Ratio tempo) const noexcept {
   return translate(key_points_, &KeyPoint::output, &KeyPoint::input, output, tempo);
 }
 
+Time TimeMap::earliest_output_time(Time input, Ratio tempo) const noexcept {
+  if (input == Time()) return {};
+  const auto first = std::ranges::lower_bound(key_points_, input, {}, &KeyPoint::input);
+  return first != key_points_.end() && first->input == input ? first->output : output_time(input, tempo);
+}
+
+bool TimeMap::is_continuous() const noexcept {
+  KeyPoint last{};
+  for (const KeyPoint point : key_points_) {
+    if ((point.input == last.input) != (point.output == last.output)) return false;
+    last = point;
+  }
+  return true;
+}
+
+bool TimeMap::cuts(Time input) const noexcept {
+  const auto next = std::ranges::upper_bound(key_points_, input, {}, &KeyPoint::input);
+  if (input < Time() || next == key_points_.end()) return false;
+  return next->output == (next == key_points_.begin() ? Time() : (next - 1)->output);
+}
+
+TimeMap TimeMap::delayed(Time delay, Ratio tempo) const {
+  if (delay == Time()) return *this;
+  if (delay > latest_key_point || delay < -latest_key_point) {
+    throw std::invalid_argument("the delay is past the limit of " + std::to_string(latest_key_point.count()) +
+                                " hours");
+  }
+  std::vector<KeyPoint> points{delay > Time() ? KeyPoint{{}, delay}
+                                              : KeyPoint{input_time(-delay, tempo), {}}};
+  for (const auto& [input, output] : key_points_) {
+    const bool origin = input == Time() && output == Time();
+    if (!origin && output + delay > Time()) points.push_back({input, output + delay});
+  }
+  return TimeMap(std::move(points));
+}
+
 }  // namespace tsm

@@ -82,11 +82,17 @@ TEST(TimeMapFile, TakesTheOriginAndTheTempoLimitsThemselves) {
   EXPECT_EQ(outcome("0 0\n1 20\n33 21"), "0>0 1000>20000 33000>21000 ");
 }
 
+TEST(TimeMapFile, ReadsDelaysInsertsAndCuts) {
+  EXPECT_EQ(outcome("0 2"), "0>2000 ");
+  EXPECT_EQ(outcome("input;output\n0;0\n1,5;0\n"), "0>0 1500>0 ");
+  EXPECT_EQ(outcome("5 5\n5 7 # insert\n5 7\n9 11\n20 11 cut"),
+            "5000>5000 5000>7000 9000>11000 20000>11000 ");
+}
+
 TEST(TimeMapFile, NamesTheLineAndTheCause) {
   const std::vector<std::pair<std::string, std::string>> faults{
       {"1 1\r\n\r\n3 3\r\n2 4", "line 4: the input time runs backward, from 3 s to 2 s"},
       {"1 2\n2 1.5", "line 2: the output time runs backward"},
-      {"0 2", "line 1: the input time stands still"},
       {"1 1\n41 2", "line 2: the tempo up to here would be 40;"},
       {"1 21", "line 1: the tempo up to here would be 0.047619;"},
       {"-1 2", "line 1: \"-1\" is negative"},
@@ -166,8 +172,11 @@ TEST(TimeMapFile, GivesAValidMapOrAPrintableErrorForDamagedFiles) {
     }
     try {
       const TimeMap map = TimeMap::parse(bytes);
-      for (const auto& [input, output] : map.key_points())
-        ASSERT_EQ(map.output_time(input, {}), output) << bytes;
+      for (const auto& [input, output] : map.key_points()) {
+        ASSERT_LE(map.earliest_output_time(input, {}), output) << bytes;
+        ASSERT_GE(map.output_time(input, {}), output) << bytes;
+        ASSERT_TRUE(map.output_time(input, {}) == output || !map.is_continuous()) << bytes;
+      }
       ++accepted;
     } catch (const std::invalid_argument& error) {
       const std::string message = error.what();

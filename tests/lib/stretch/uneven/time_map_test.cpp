@@ -33,7 +33,44 @@ TEST(TimeMap, TranslatesBothWays) {
   EXPECT_EQ(bent.output_time(TimeMap::Time::max(), {1, 2}), TimeMap::Time::max());
 }
 
+TEST(TimeMap, RunsStraightToAFirstPointThatIsOnNeitherAxis) {
+  const TimeMap map({{4s, 6s}});
+  EXPECT_TRUE(map.is_continuous());
+  EXPECT_EQ(map.output_time(2s, {}), 3s);
+}
+
+TEST(TimeMap, TranslatesAcrossInsertsAndCuts) {
+  const TimeMap map({{0s, 2s}, {1s, 3s}, {5s, 3s}, {6s, 4s}, {6s, 7s}});
+  EXPECT_FALSE(map.is_continuous());
+  EXPECT_EQ(map.output_time(0s, {}), 2s);
+  EXPECT_EQ(map.earliest_output_time(0s, {}), 0s);
+  EXPECT_EQ(map.output_time(4s, {}), 3s);
+  EXPECT_EQ(map.output_time(6s, {}), 7s);
+  EXPECT_EQ(map.earliest_output_time(6s, {}), 4s);
+  EXPECT_EQ(map.earliest_output_time(8s, {2, 1}), 8s);
+  EXPECT_EQ(map.input_time(1s, {}), 0s);
+  EXPECT_EQ(map.input_time(3s, {}), 5s);
+  EXPECT_EQ(map.input_time(5s, {}), 6s);
+  for (const auto time : {-1s, 0s, 5s, 6s, 9s}) EXPECT_FALSE(map.cuts(time));
+  for (const auto time : {1s, 4s}) EXPECT_TRUE(map.cuts(time));
+  EXPECT_TRUE(TimeMap({{2s, 0s}}).cuts(0s));
+}
+
+TEST(TimeMap, IsDelayedEitherWay) {
+  const Ratio tempo(2, 1);
+  for (const TimeMap& map : {TimeMap(), bent, TimeMap({{0s, 0s}, {1s, 0s}, {2s, 1s}, {2s, 4s}})}) {
+    for (const TimeMap::Time delay : {-9000ms, -2000ms, -1000ms, 0ms, 1500ms}) {
+      const TimeMap moved = map.delayed(delay, tempo);
+      for (TimeMap::Time time{}; time < 30s; time += 250ms) {
+        ASSERT_EQ(moved.output_time(time, tempo), std::max(map.output_time(time, tempo) + delay, 0ns));
+      }
+    }
+  }
+  EXPECT_THROW((void)bent.delayed(TimeMap::Time::min(), tempo), std::invalid_argument);
+}
+
 TEST(TimeMap, RefusesPointsThatCannotBePlayed) {
+  EXPECT_THROW(TimeMap({{2s, 2s}, {2s, 2s}}), std::invalid_argument);
   EXPECT_THROW(TimeMap({{2s, 2s}, {1s, 3s}}), std::invalid_argument);
   EXPECT_THROW(TimeMap({{33s, 1s}}), std::invalid_argument);
   EXPECT_THROW(TimeMap({{TimeMap::Time::min(), 1s}}), std::invalid_argument);
