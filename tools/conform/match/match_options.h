@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+
+namespace tsm::conform {
+
+/// The options that fit the input to another release of the film.
+struct MatchOptions {
+  enum class Fill { film, silence };
+
+  /// From --match FILM ("Fit the input to this release of the film") or --mux FILM; empty without either.
+  std::string film;
+  /// --match without --time-map.
+  bool search = false;
+  /// --mux: "Write the film, untouched, plus the fitted sound and subtitles".
+  bool mux = false;
+  /// --save-map FILE: "Write the match as a time map".
+  std::string save_map;
+  /// --plot FILE: "Draw the match as an SVG picture".
+  std::string plot;
+  /// --fill film|silence: "What plays where the input lacks a scene (default: film)".
+  std::optional<Fill> fill;
+  /// --language CODE and --title TEXT: the labels of the fitted tracks, if not their own.
+  std::string language;
+  std::string title;
+  /// --match-tracks INPUT,FILM: "The numbers of the two sound tracks to compare".
+  std::optional<std::pair<int, int>> tracks;
+  /// --no-picture clears it: "Match by sound alone".
+  bool use_picture = true;
+};
+
+}  // namespace tsm::conform
