@@ -10,6 +10,7 @@
 #include "pitch/voice_engines.h"
 #include "stream/resample_engine.h"
 #include "stream/tempo_schedule.h"
+#include "stream/time_map_editor.h"
 #include "tsm/stretcher.h"
 
 namespace tsm {
@@ -41,11 +42,11 @@ bool in_factor_range(double factor) {
   return factor >= Stretcher::min_tempo && factor <= Stretcher::max_tempo;
 }
 
-StretchSettings stretch_settings_of(const PitchSettings& settings) {
+StretchSettings stretch_settings_of(const PitchSettings& settings, const TimeMap& time_map) {
   StretchSettings stretch;
   stretch.tempo = settings.shift.tempo;
   stretch.low_latency = settings.low_latency;
-  stretch.time_map = settings.time_map;
+  stretch.time_map = time_map;
   return stretch;
 }
 
@@ -72,8 +73,9 @@ class PitchShifter::Chain {
         method_(settings.method),
         has_time_map_(!settings.time_map.key_points().empty()),
         keeps_attacks_(method_ == PitchMethod::automatic && !settings.low_latency),
-        stretcher_(format, stretch_settings_of(settings)),
-        schedule_(settings.time_map, format.sample_rate, settings.shift.tempo),
+        editor_(format, settings.time_map),
+        stretcher_(format, stretch_settings_of(settings, editor_.continuous_map())),
+        schedule_(editor_.continuous_map(), format.sample_rate, settings.shift.tempo),
         attacks_(format, make_attack_engine),
         resampler_(channels_, make_resample_engine(format, {}), resampling_map_, Stretcher::max_tempo),
         voice_(format, voice_engine_of(method_)),
@@ -85,9 +87,11 @@ class PitchShifter::Chain {
     }
   }
 
+  MapEditor& editor() { return editor_; }
   [[nodiscard]] const FrameMap& map() const { return schedule_.map(); }
 
   void reset_at(std::int64_t start_frame) {
+    start_frame = editor_.reset_at(start_frame);
     stretcher_.reset_at(start_frame);
     schedule_.reset_at(start_frame);
     resampling_map_.reset(Ratio(factors_.resampling));
@@ -150,7 +154,8 @@ class PitchShifter::Chain {
     const auto stretched =
         static_cast<double>(stretcher_.latency() + 1 + (keeps_attacks_ ? attacks_.latency() : 0));
     const double slowest = resampling_map_.slowest_from(static_cast<double>(resampler_.delivered()));
-    return static_cast<std::size_t>(std::ceil(stretched / slowest)) + resampler_.latency(slowest) + voice;
+    return static_cast<std::size_t>(std::ceil(stretched / slowest)) + resampler_.latency(slowest) + voice +
+           editor_.latency(schedule_.slowest());
   }
 
  private:
@@ -184,6 +189,7 @@ class PitchShifter::Chain {
   bool has_time_map_;
   bool keeps_attacks_;
   Factors factors_{1, 1};
+  MapEditor editor_;
   Stretcher stretcher_;
   TempoSchedule schedule_;  // from the first stage's input to the last one's output
   FactorStage attacks_;
@@ -200,19 +206,23 @@ PitchShifter::PitchShifter(Format format, const PitchSettings& settings)
 
 PitchShifter::~PitchShifter() = default;
 
-std::size_t PitchShifter::write(std::span<const float> samples) noexcept { return chain_->write(samples); }
-std::size_t PitchShifter::read(std::span<float> samples) noexcept { return chain_->read(samples); }
-void PitchShifter::finish() noexcept { chain_->finish(); }
+std::size_t PitchShifter::write(std::span<const float> samples) noexcept {
+  return chain_->editor().write(*chain_, samples);
+}
+std::size_t PitchShifter::read(std::span<float> samples) noexcept {
+  return chain_->editor().read(*chain_, samples);
+}
+void PitchShifter::finish() noexcept { chain_->editor().finish(*chain_); }
 void PitchShifter::reset_at(std::int64_t start_frame) noexcept { chain_->reset_at(start_frame); }
 std::size_t PitchShifter::latency() const noexcept { return chain_->latency(); }
 bool PitchShifter::set_shift(const PitchShift& shift) noexcept { return chain_->set_shift(shift); }
 
 double PitchShifter::input_position(double output_frame) const noexcept {
-  return chain_->map().input_at(output_frame);
+  return chain_->editor().input_at(chain_->map().input_at(output_frame));
 }
 
 double PitchShifter::output_position(double input_frame) const noexcept {
-  return chain_->map().output_at(input_frame);
+  return chain_->map().output_at(chain_->editor().edited_at(input_frame));
 }
 
 }  // namespace tsm

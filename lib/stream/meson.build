@@ -6,5 +6,7 @@ lib_sources += files(
   'resample_engine.cpp',
   'tempo_schedule.cpp',
   'time_map.cpp',
+  'time_map_editor.cpp',
+  'time_map_edits.cpp',
   'time_map_file.cpp',
 )

@@ -8,6 +8,7 @@
 #include "core/format.h"
 #include "stream/engine_runner.h"
 #include "stream/tempo_schedule.h"
+#include "stream/time_map_editor.h"
 #include "stretch/methods/engine_table.h"
 #include "stretch/uneven/speech_pacer.h"
 
@@ -39,7 +40,8 @@ std::unique_ptr<SpeechPacer> pacer_for(Format format, const StretchSettings& set
 class Stretcher::Driver {
  public:
   Driver(Format format, const StretchSettings& settings)
-      : schedule_(settings.time_map, format.sample_rate, settings.tempo),
+      : editor_(format, settings.time_map),
+        schedule_(editor_.continuous_map(), format.sample_rate, settings.tempo),
         pacer_(pacer_for(format, settings)),
         map_(pacer_ ? pacer_->map() : schedule_.map()),
         runner_(format.channels, make_engine(format, settings), map_, max_tempo,
@@ -54,10 +56,11 @@ class Stretcher::Driver {
     reset_at(0);
   }
 
+  MapEditor& editor() { return editor_; }
   [[nodiscard]] const FrameMap& map() const { return map_; }
 
   void reset_at(std::int64_t start_frame) {
-    schedule_.reset_at(start_frame);
+    schedule_.reset_at(editor_.reset_at(start_frame));
     if (pacer_) pacer_->reset(schedule_.map());
     runner_.reset();
   }
@@ -93,7 +96,8 @@ class Stretcher::Driver {
   [[nodiscard]] std::size_t latency() const {
     double coming = schedule_.slowest();
     if (pacer_) coming = pacer_->slowest(std::min(coming, schedule_.map().slowest_from(0)));
-    return runner_.latency(std::min(coming, map_.slowest_from(static_cast<double>(runner_.delivered()))));
+    const double slowest = std::min(coming, map_.slowest_from(static_cast<double>(runner_.delivered())));
+    return runner_.latency(slowest) + editor_.latency(slowest);
   }
 
  private:
@@ -103,6 +107,7 @@ class Stretcher::Driver {
     });
   }
 
+  MapEditor editor_;
   TempoSchedule schedule_;
   std::unique_ptr<SpeechPacer> pacer_;
   FrameMap& map_;
@@ -114,19 +119,23 @@ Stretcher::Stretcher(Format format, const StretchSettings& settings)
 
 Stretcher::~Stretcher() = default;
 
-std::size_t Stretcher::write(std::span<const float> samples) noexcept { return driver_->write(samples); }
-std::size_t Stretcher::read(std::span<float> samples) noexcept { return driver_->read(samples); }
-void Stretcher::finish() noexcept { driver_->finish(); }
+std::size_t Stretcher::write(std::span<const float> samples) noexcept {
+  return driver_->editor().write(*driver_, samples);
+}
+std::size_t Stretcher::read(std::span<float> samples) noexcept {
+  return driver_->editor().read(*driver_, samples);
+}
+void Stretcher::finish() noexcept { driver_->editor().finish(*driver_); }
 void Stretcher::reset_at(std::int64_t start_frame) noexcept { driver_->reset_at(start_frame); }
 std::size_t Stretcher::latency() const noexcept { return driver_->latency(); }
 bool Stretcher::set_tempo(Ratio tempo, Ratio speed) noexcept { return driver_->set_tempo(tempo, speed); }
 
 double Stretcher::input_position(double output_frame) const noexcept {
-  return driver_->map().input_at(output_frame);
+  return driver_->editor().input_at(driver_->map().input_at(output_frame));
 }
 
 double Stretcher::output_position(double input_frame) const noexcept {
-  return driver_->map().output_at(input_frame);
+  return driver_->map().output_at(driver_->editor().edited_at(input_frame));
 }
 
 }  // namespace tsm
