@@ -29,6 +29,16 @@ class FlushDenormals {
     return bits;
   }
   static void set_mode(std::uint64_t bits) noexcept { asm volatile("msr fpcr, %0" : : "r"(bits)); }
+#elif defined(__arm__) && defined(__ARM_FP)
+  static constexpr std::uint64_t flush_bits = 1 << 24;  // FZ
+  static std::uint64_t mode() noexcept {
+    std::uint32_t bits = 0;
+    asm volatile("vmrs %0, fpscr" : "=r"(bits));
+    return bits;
+  }
+  static void set_mode(std::uint64_t bits) noexcept {
+    asm volatile("vmsr fpscr, %0" : : "r"(static_cast<std::uint32_t>(bits)));
+  }
 #else
   static constexpr std::uint64_t flush_bits = 0;
   static std::uint64_t mode() noexcept { return 0; }
