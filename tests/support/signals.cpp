@@ -9,7 +9,7 @@
 namespace tsm::testing {
 namespace {
 
-constexpr double turn = 2 * std::numbers::pi;
+constexpr double two_pi = 2 * std::numbers::pi;
 
 template <typename Wave>
 Samples generate(double seconds, int rate, Wave wave) {
@@ -29,28 +29,29 @@ Samples tone(double hertz, double seconds, int rate, float amplitude) {
 Samples chord(const std::vector<double>& partials, double seconds, int rate, float amplitude_each) {
   return generate(seconds, rate, [&](double t) {
     double sum = 0;
-    for (const double hertz : partials) sum += std::sin(turn * hertz * t + hertz);
+    for (const double hertz : partials) sum += std::sin(two_pi * hertz * t + hertz);
     return amplitude_each * sum;
   });
 }
 
 Samples sweep(double from_hertz, double to_hertz, double seconds, int rate, float amplitude) {
   return generate(seconds, rate, [=](double t) {
-    return amplitude * std::sin(turn * t * (from_hertz + (to_hertz - from_hertz) * t / (2 * seconds)));
+    return amplitude * std::sin(two_pi * t * (from_hertz + (to_hertz - from_hertz) * t / (2 * seconds)));
   });
 }
 
 Samples noise(double seconds, int rate, unsigned seed, float rms) {
   std::mt19937 random(seed);
-  std::normal_distribution<float> normal(0, rms);
-  return generate(seconds, rate, [&](double /*t*/) { return normal(random); });
+  // Scaled afterwards, as the distribution may not have a width of 0.
+  std::normal_distribution<float> normal;
+  return generate(seconds, rate, [&](double /*t*/) { return rms * normal(random); });
 }
 
 Samples voice(double pitch_hertz, double seconds, int rate) {
   double phase = 0;
   return generate(seconds, rate, [&](double t) {
-    const double pitch = pitch_hertz * std::exp2(0.15 * std::sin(turn * 0.8 * t));
-    phase += turn * pitch / rate;
+    const double pitch = pitch_hertz * std::exp2(0.15 * std::sin(two_pi * 0.8 * t));
+    phase += two_pi * pitch / rate;
     const std::complex<double> step = std::polar(1.0, phase);
     std::complex<double> wave = 1;
     double sum = 0;
@@ -63,7 +64,7 @@ Samples voice(double pitch_hertz, double seconds, int rate) {
       }
       sum += (wave * std::conj(damping)).real() / std::norm(damping);
     }
-    return 0.06 * sum * (0.55 - 0.45 * std::cos(turn * 3 * t));
+    return 0.06 * sum * (0.55 - 0.45 * std::cos(two_pi * 3 * t));
   });
 }
 
