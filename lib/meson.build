@@ -1,8 +1,11 @@
-fftw_dep = dependency('fftw3f')
-# Holds fftwf_make_planner_thread_safe, and has no pkg-config file.
-fftw_threads_dep = cpp.find_library('fftw3f_threads')
-highway_dep = dependency('libhwy', version: '>= 1.0')
-lib_deps = [fftw_dep, fftw_threads_dep, highway_dep, dependency('threads'), dependency('dl', required: false)]
+if get_option('fft') == 'fftw'
+  # The second holds fftwf_make_planner_thread_safe, and has no pkg-config file.
+  fft_deps = [dependency('fftw3f'), cpp.find_library('fftw3f_threads'), dependency('dl', required: false)]
+else
+  fft_deps = [dependency('kissfft-float', include_type: 'system')]
+endif
+summary('FFT', get_option('fft'))
+lib_deps = [fft_deps, dependency('libhwy', version: '>= 1.0'), dependency('threads')]
 
 public_includes = include_directories('include')
 internal_includes = include_directories('.', 'include')
@@ -42,10 +45,12 @@ tsmdsp_parts = static_library('tsmdsp-parts', plain_sources, link_whole: tsmdsp_
 tsmdsp_parts_dep = declare_dependency(
   link_with: tsmdsp_parts, include_directories: internal_includes, dependencies: lib_deps)
 
+# Where the linker takes no version script, visibility alone picks what is exported.
+export_arguments = cpp.get_supported_link_arguments('-Wl,--version-script=' + meson.current_source_dir() / 'exports.map')
 tsmdsp = shared_library('tsmdsp',
   link_whole: tsmdsp_parts,
   dependencies: lib_deps,
-  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
+  link_args: export_arguments,
   link_depends: 'exports.map',
   version: meson.project_version(),
   soversion: 0,

@@ -1,6 +1,6 @@
 lib_sources += files(
   'fft.cpp',
-  'fft_fftw.cpp',
+  'fft_@0@.cpp'.format(get_option('fft')),
   'format.cpp',
   'kernels.cpp',
   'ratio.cpp',
