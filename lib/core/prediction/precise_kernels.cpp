@@ -1,5 +1,6 @@
 #include "core/prediction/precise_kernels.h"
 
+#define TSM_DOUBLE_VECTORS
 #include "core/simd_targets.h"
 
 #undef HWY_TARGET_INCLUDE
