@@ -49,6 +49,21 @@ class MapEditor {
     return frames;
   }
 
+  /// As Stretcher::input_needed(), which the stage has too. The answer stops at the next edit.
+  template <typename Stage>
+  std::size_t input_needed(Stage& stage, std::size_t output_frames) noexcept {
+    if (edits_.changes_nothing() || stage.input_needed(output_frames) == 0) {
+      return stage.input_needed(output_frames);
+    }
+    started_ = true;
+    if (!flush(stage)) return 0;
+    const auto needed = static_cast<std::int64_t>(stage.input_needed(output_frames));
+    if (needed == 0) return 0;
+    // What is cut needs no room, and is better not asked for a frame at a time.
+    return std::min(edits_[index_].kind == Kind::cut ? std::max(needed, fade_frames_) : needed,
+                    end_ - position_);
+  }
+
   template <typename Stage>
   void finish(Stage& stage) noexcept {
     finished_ = true;
