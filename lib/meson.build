@@ -20,13 +20,15 @@ subdir('denoise')
 subdir('declick')
 subdir('limit')
 subdir('match')
+subdir('c_api')
 
 # Highway compiles a file once for each instruction set, so such files cannot join a unity build.
-vector_sources = []
+# Nor does the FFT, so that a test can link the other one in its place.
+separate_sources = fft_sources[get_option('fft')]
 plain_sources = []
 foreach source : lib_sources
   if import('fs').name(source).endswith('kernels.cpp')
-    vector_sources += source
+    separate_sources += source
   else
     plain_sources += source
   endif
@@ -39,7 +41,7 @@ part_arguments = {
   'gnu_symbol_visibility': 'inlineshidden',
   'pic': true,
 }
-tsmdsp_kernels = static_library('tsmdsp-kernels', vector_sources, override_options: ['unity=off'], kwargs: part_arguments)
+tsmdsp_kernels = static_library('tsmdsp-kernels', separate_sources, override_options: ['unity=off'], kwargs: part_arguments)
 # Tests link this archive, to reach the parts that the shared library hides.
 tsmdsp_parts = static_library('tsmdsp-parts', plain_sources, link_whole: tsmdsp_kernels, kwargs: part_arguments)
 tsmdsp_parts_dep = declare_dependency(

@@ -1,6 +1,5 @@
 lib_sources += files(
   'fft.cpp',
-  'fft_@0@.cpp'.format(get_option('fft')),
   'format.cpp',
   'kernels.cpp',
   'ratio.cpp',
@@ -8,6 +7,7 @@ lib_sources += files(
   'stft.cpp',
   'window.cpp',
 )
+fft_sources = {'fftw': files('fft_fftw.cpp'), 'kissfft': files('fft_kissfft.cpp')}
 subdir('prediction')
 subdir('resample')
 subdir('text')

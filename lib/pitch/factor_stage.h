@@ -15,6 +15,9 @@ class FactorStage {
   [[nodiscard]] EngineRunner& runner() noexcept { return runner_; }
   [[nodiscard]] bool has_had_work() const noexcept { return factor_.unity_end() != EngineRunner::unlimited; }
   [[nodiscard]] std::size_t latency() const noexcept { return runner_.latency(1); }
+  [[nodiscard]] std::size_t input_missing(std::size_t output_frames) const noexcept {
+    return runner_.input_missing(output_frames, factor_.unity_end());
+  }
 
   void reset(double factor) noexcept;
   /// `frame` is not before the end of the input so far.

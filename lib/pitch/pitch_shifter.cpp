@@ -42,6 +42,27 @@ bool in_factor_range(double factor) {
   return factor >= Stretcher::min_tempo && factor <= Stretcher::max_tempo;
 }
 
+bool is_within(const PitchShift& shift, const PitchRange& range) {
+  return shift.pitch >= range.lowest_pitch && shift.pitch <= range.highest_pitch &&
+         shift.formants >= range.lowest_formants && shift.formants <= range.highest_formants &&
+         (range.may_preserve_formants || !shift.preserve_formants) && shift.tempo * shift.speed == Ratio();
+}
+
+void require_range(const PitchSettings& settings, const PitchRange& range) {
+  if (!settings.time_map.key_points().empty() || !is_within(settings.shift, range)) {
+    throw std::invalid_argument(
+        "with a fixed latency the shift must lie within its range, with no change of tempo and no time map");
+  }
+  for (const double pitch : {range.lowest_pitch, range.highest_pitch}) {
+    for (const double formants : {range.lowest_formants, range.highest_formants}) {
+      if (!in_factor_range(pitch) || !in_factor_range(formants) || !in_factor_range(pitch / formants)) {
+        throw std::invalid_argument(
+            "the ranges of the pitch and the formants must be within a factor of 128 of 1 and of each other");
+      }
+    }
+  }
+}
+
 StretchSettings stretch_settings_of(const PitchSettings& settings, const TimeMap& time_map) {
   StretchSettings stretch;
   stretch.tempo = settings.shift.tempo;
@@ -87,6 +108,22 @@ class PitchShifter::Chain {
     }
   }
 
+  // Each stage holds back the most when the resampler is slowest, whatever the shifts before and after.
+  void fix_latency(const PitchRange& range, const PitchShift& shift) {
+    const bool moves_formants = range.lowest_formants != 1 || range.highest_formants != 1;
+    if (method_ != PitchMethod::automatic && !moves_formants) {
+      fixed_latency_ = voice_.latency();
+    } else {
+      const bool by_pitch = method_ == PitchMethod::automatic;
+      const double slowest = by_pitch ? range.lowest_pitch : range.lowest_formants;
+      stretcher_.set_tempo({}, Ratio(slowest).inverse());
+      fixed_latency_ = latency_before_voice(slowest) +
+                       (moves_formants || range.may_preserve_formants ? voice_.latency() : 0);
+      set_shift(shift);
+    }
+    range_ = range;
+  }
+
   MapEditor& editor() { return editor_; }
   [[nodiscard]] const FrameMap& map() const { return schedule_.map(); }
 
@@ -103,6 +140,7 @@ class PitchShifter::Chain {
   }
 
   bool set_shift(const PitchShift& shift) {
+    if (range_ && !is_within(shift, *range_)) return false;
     const Factors factors = factors_of(shift, method_);
     const auto in_range = [](Ratio tempo) { return in_factor_range(tempo.value()); };
     if (!in_factor_range(factors.resampling) || !in_factor_range(factors.voice) ||
@@ -146,19 +184,29 @@ class PitchShifter::Chain {
     return frames;
   }
 
+  std::size_t input_needed(std::size_t output_frames) {
+    return stretcher_.input_needed(
+        attacks_.input_missing(resampler_.input_missing(voice_.input_missing(output_frames))));
+  }
+
   // The stages that the method shifts with always count, and the others once they have had work.
   [[nodiscard]] std::size_t latency() const {
+    if (range_) return fixed_latency_;
     const bool by_resampling = method_ == PitchMethod::automatic;
     const std::size_t voice = !by_resampling || voice_.has_had_work() ? voice_.latency() : 0;
     if (!by_resampling && only_voice_has_work()) return voice;
-    const auto stretched =
-        static_cast<double>(stretcher_.latency() + 1 + (keeps_attacks_ ? attacks_.latency() : 0));
     const double slowest = resampling_map_.slowest_from(static_cast<double>(resampler_.delivered()));
-    return static_cast<std::size_t>(std::ceil(stretched / slowest)) + resampler_.latency(slowest) + voice +
-           editor_.latency(schedule_.slowest());
+    return latency_before_voice(slowest) + voice + editor_.latency(schedule_.slowest());
   }
 
  private:
+  // `slowest` is the resampler's lowest tempo.
+  [[nodiscard]] std::size_t latency_before_voice(double slowest) const {
+    const auto stretched =
+        static_cast<double>(stretcher_.latency() + 1 + (keeps_attacks_ ? attacks_.latency() : 0));
+    return static_cast<std::size_t>(std::ceil(stretched / slowest)) + resampler_.latency(slowest);
+  }
+
   [[nodiscard]] bool only_voice_has_work() const {
     return !has_time_map_ && map().identity_end() == EngineRunner::unlimited &&
            resampling_map_.identity_end() == EngineRunner::unlimited;
@@ -199,10 +247,18 @@ class PitchShifter::Chain {
   AlignedVector<float> transfer_;
   std::int64_t written_ = 0;
   std::optional<std::int64_t> length_;
+  std::optional<PitchRange> range_;
+  std::size_t fixed_latency_ = 0;
 };
 
 PitchShifter::PitchShifter(Format format, const PitchSettings& settings)
     : chain_(std::make_unique<Chain>(checked(format), settings)) {}
+
+PitchShifter::PitchShifter(Format format, const PitchSettings& settings, const PitchRange& range)
+    : PitchShifter(format, settings) {
+  require_range(settings, range);
+  chain_->fix_latency(range, settings.shift);
+}
 
 PitchShifter::~PitchShifter() = default;
 
@@ -215,6 +271,9 @@ std::size_t PitchShifter::read(std::span<float> samples) noexcept {
 void PitchShifter::finish() noexcept { chain_->editor().finish(*chain_); }
 void PitchShifter::reset_at(std::int64_t start_frame) noexcept { chain_->reset_at(start_frame); }
 std::size_t PitchShifter::latency() const noexcept { return chain_->latency(); }
+std::size_t PitchShifter::input_needed(std::size_t output_frames) noexcept {
+  return chain_->editor().input_needed(*chain_, output_frames);
+}
 bool PitchShifter::set_shift(const PitchShift& shift) noexcept { return chain_->set_shift(shift); }
 
 double PitchShifter::input_position(double output_frame) const noexcept {

@@ -8,6 +8,9 @@
 namespace tsm {
 namespace {
 
+// More than any queue holds, and few enough that 128 times as many fit a 32-bit count.
+constexpr std::size_t most_frames_asked = 1 << 24;
+
 Reach looking_back(Reach reach, int frames) {
   reach.input_behind = std::max(reach.input_behind, frames);
   return reach;
@@ -42,12 +45,28 @@ void EngineRunner::reset() noexcept {
   input_.reset(-reach_.input_behind);
   input_.append_silence(reach_.input_behind);
   restart_at(0);
-  block_begin_ = block_end_ = 0;
+  block_begin_ = block_end_ = room_until_ = 0;
   engine_running_ = false;
 }
 
 std::size_t EngineRunner::input_room() const noexcept {
-  return std::clamp<std::int64_t>(horizon() + planning_frames_ + write_ahead - written(), 0, input_.room());
+  const std::int64_t end = std::max(horizon_at(block_end_) + planning_frames_ + write_ahead, room_until_);
+  return std::clamp<std::int64_t>(end - written(), 0, input_.room());
+}
+
+// The engine picks the length of each block, so the last one may begin at the last frame asked for.
+std::size_t EngineRunner::input_missing(std::size_t output_frames, std::int64_t start_by) const noexcept {
+  const std::int64_t output_end =
+      delivered() + static_cast<std::int64_t>(std::min(output_frames, most_frames_asked));
+  if (finished() || output_end <= block_end_) return 0;
+  const bool stays_idle = !engine_running_ && output_end <= std::min(map_.identity_end(), start_by);
+  const std::int64_t input_end = (stays_idle ? output_end : horizon_at(output_end - 1)) + planning_frames_;
+  return std::max<std::int64_t>(input_end - written(), 0);
+}
+
+std::size_t EngineRunner::make_room(std::size_t frames) noexcept {
+  room_until_ = written() + static_cast<std::int64_t>(frames);
+  return std::min(frames, room());
 }
 
 void EngineRunner::take_input(std::span<const float> samples) noexcept {
@@ -64,8 +83,8 @@ std::size_t EngineRunner::read(std::span<float> samples, std::int64_t settled,
 std::int64_t EngineRunner::ready_end() const noexcept { return engine_running_ ? block_end_ : idle_until_; }
 
 // One frame more than the reach, so that a tempo change to come cannot touch what the engine sees.
-std::int64_t EngineRunner::horizon() const noexcept {
-  const double farthest = map_.input_at(static_cast<double>(block_end_ + reach_.output_ahead));
+std::int64_t EngineRunner::horizon_at(std::int64_t block_begin) const noexcept {
+  const double farthest = map_.input_at(static_cast<double>(block_begin + reach_.output_ahead));
   return static_cast<std::int64_t>(std::ceil(farthest)) + reach_.input_ahead + 1;
 }
 
@@ -84,7 +103,7 @@ void EngineRunner::give_output(std::span<float> samples, std::int64_t position) 
 bool EngineRunner::make_block() noexcept {
   // Also before waiting for input, which needs the room.
   forget_the_past();
-  Source source{input_, map_, horizon(), std::nullopt};
+  Source source{input_, map_, horizon_at(block_end_), std::nullopt};
   if (settled_ < source.horizon) {
     if (!finished()) return false;
     source.length = written();

@@ -30,6 +30,12 @@ class EngineRunner final : public BlockStream {
   std::size_t read(std::span<float> samples, std::int64_t settled = unlimited,
                    std::int64_t start_by = unlimited) noexcept;
 
+  /// How many more frames must be written before read() can give `output_frames`, if the map stays as it is.
+  [[nodiscard]] std::size_t input_missing(std::size_t output_frames,
+                                          std::int64_t start_by = unlimited) const noexcept;
+  /// Lets write() take that many frames, even past its usual look-ahead. Returns how many of them fit.
+  std::size_t make_room(std::size_t frames) noexcept;
+
  private:
   [[nodiscard]] std::size_t input_room() const noexcept override;
   void take_input(std::span<const float> samples) noexcept override;
@@ -37,7 +43,7 @@ class EngineRunner final : public BlockStream {
   bool make_block() noexcept override;
   void give_output(std::span<float> samples, std::int64_t position) noexcept override;
 
-  [[nodiscard]] std::int64_t horizon() const noexcept;
+  [[nodiscard]] std::int64_t horizon_at(std::int64_t block_begin) const noexcept;
   void start_engine(const Source& source) noexcept;
   void forget_the_past() noexcept;
 
@@ -49,6 +55,7 @@ class EngineRunner final : public BlockStream {
   Rows<float> block_;  // the output from block_begin_ to block_end_
   std::int64_t block_begin_ = 0;
   std::int64_t block_end_ = 0;
+  std::int64_t room_until_ = 0;
   bool engine_running_ = false;
   // Both hold for the read() under way.
   std::int64_t settled_ = 0;

@@ -1,6 +1,7 @@
 lib_sources += files(
   'block_stream.cpp',
   'engine_runner.cpp',
+  'fixed_delay.cpp',
   'frame_map.cpp',
   'key_point_rules.cpp',
   'resample_engine.cpp',

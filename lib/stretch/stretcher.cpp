@@ -93,6 +93,10 @@ class Stretcher::Driver {
     return pacer_ && !runner_.finished() ? runner_.read(samples, pacer_->settled()) : runner_.read(samples);
   }
 
+  std::size_t input_needed(std::size_t output_frames) {
+    return runner_.make_room(runner_.input_missing(output_frames));
+  }
+
   [[nodiscard]] std::size_t latency() const {
     double coming = schedule_.slowest();
     if (pacer_) coming = pacer_->slowest(std::min(coming, schedule_.map().slowest_from(0)));
@@ -128,6 +132,9 @@ std::size_t Stretcher::read(std::span<float> samples) noexcept {
 void Stretcher::finish() noexcept { driver_->editor().finish(*driver_); }
 void Stretcher::reset_at(std::int64_t start_frame) noexcept { driver_->reset_at(start_frame); }
 std::size_t Stretcher::latency() const noexcept { return driver_->latency(); }
+std::size_t Stretcher::input_needed(std::size_t output_frames) noexcept {
+  return driver_->editor().input_needed(*driver_, output_frames);
+}
 bool Stretcher::set_tempo(Ratio tempo, Ratio speed) noexcept { return driver_->set_tempo(tempo, speed); }
 
 double Stretcher::input_position(double output_frame) const noexcept {

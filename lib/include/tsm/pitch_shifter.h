@@ -32,6 +32,16 @@ struct PitchSettings {
   TimeMap time_map = {};
 };
 
+/// The shifts over which a PitchShifter keeps one latency. That grows as the lowest pitch falls, and is
+/// shorter if the formants can only follow the pitch.
+struct PitchRange {
+  double lowest_pitch = 0.5;
+  double highest_pitch = 2;
+  double lowest_formants = 0.5;
+  double highest_formants = 2;
+  bool may_preserve_formants = true;
+};
+
 /// Changes pitch, formants and tempo, each on its own. The output is as long as a Stretcher's would be.
 /// A stream in which nothing has been changed since its last reset passes bit-exact.
 ///
@@ -39,19 +49,23 @@ struct PitchSettings {
 class TSM_API PitchShifter final : public Processor {
  public:
   explicit PitchShifter(Format format, const PitchSettings& settings = {});
+  /// Keeps the length and has one latency(), as FixedDelay needs. It takes no time map, no change of tempo
+  /// and no shift outside `range`.
+  PitchShifter(Format format, const PitchSettings& settings, const PitchRange& range);
   ~PitchShifter() override;
 
   std::size_t write(std::span<const float> samples) noexcept override;
   std::size_t read(std::span<float> samples) noexcept override;
   void finish() noexcept override;
   void reset_at(std::int64_t start_frame) noexcept override;
-  /// Changes with the shift.
+  /// Changes with the shift, unless a range was given.
   [[nodiscard]] std::size_t latency() const noexcept override;
 
   /// Applies from the next frame written. Returns false, and changes nothing, if it is out of range.
   bool set_shift(const PitchShift& shift) noexcept;
 
   /// As in Stretcher.
+  [[nodiscard]] std::size_t input_needed(std::size_t output_frames) noexcept;
   [[nodiscard]] double input_position(double output_frame) const noexcept;
   [[nodiscard]] double output_position(double input_frame) const noexcept;
 

@@ -24,6 +24,11 @@ class TSM_API Stretcher final : public Processor {
   void reset_at(std::int64_t start_frame) noexcept override;
   [[nodiscard]] std::size_t latency() const noexcept override;
 
+  /// How many frames to write now so that read() can give `output_frames`; write() takes them all. A host
+  /// that writes no more than this hears a change of tempo as early as can be. Where a time map or the speech
+  /// sets the tempo, or the input would not fit at once, read() may give fewer: ask again for the rest.
+  [[nodiscard]] std::size_t input_needed(std::size_t output_frames) noexcept;
+
   /// Applies from the next frame written. `tempo` is for what follows the time map; `speed` multiplies both,
   /// as a player's speed does. Returns false, and changes nothing, if a product is out of range or the method
   /// cannot follow it.

@@ -3,8 +3,10 @@
 #include <cmath>
 #include <limits>
 
-#include "core/fft.h"
+#include "core/denormals.h"
 #include "core/sample_queue.h"
+#include "core/stft.h"
+#include "core/window.h"
 #include "support/allocation_counter.h"
 #include "support/measures.h"
 #include "support/signals.h"
@@ -18,6 +20,8 @@ TEST(Ratio, FindsTheFractionBehindADouble) {
   EXPECT_EQ(Ratio(25.0 / 24), Ratio(25, 24));
   EXPECT_EQ(Ratio(1001.0 / 960), Ratio(25, 1) / Ratio(24000, 1001));
   EXPECT_EQ(Ratio(1.0417), Ratio(10417, 10000));
+  EXPECT_EQ(Ratio(3.0 / 2000000011), Ratio(3, 2000000011));
+  EXPECT_EQ(Ratio(1e300), Ratio(2147483647, 1));
   EXPECT_NEAR(Ratio(std::sqrt(2.0)).value(), std::sqrt(2.0), 1e-15);
 }
 
@@ -33,6 +37,9 @@ TEST(Ratio, RoundsHalvesUpAndSaturates) {
   EXPECT_EQ(Ratio(1, 3).times(-2), -1);
   EXPECT_EQ(Ratio(960, 1001).times(1001'000'000'000'000'000), 960'000'000'000'000'000);
   EXPECT_EQ(Ratio(32, 1).times(std::int64_t{1} << 62), std::numeric_limits<std::int64_t>::max());
+  EXPECT_EQ(Ratio(32, 1).times(-(std::int64_t{1} << 62)), std::numeric_limits<std::int64_t>::min());
+  // The largest terms, and a count that leaves the largest remainder.
+  EXPECT_EQ(Ratio(2147483646, 2147483647).times(2147483646), 2147483645);
 }
 
 TEST(Ratio, StaysCloseWhenAProductOutgrowsItsTerms) {
@@ -46,24 +53,38 @@ TEST(AllocationCounter, SeesAnAllocation) {
   EXPECT_GT(allocation_count(), before);
 }
 
-TEST(Fft, MakesARoundTripWithoutAllocatingAtEveryFastSize) {
-  for (int size = 8; size <= 32768; size = fast_fft_size(size * 1.26)) {
-    const RealFft real(size);
-    const ComplexFft complex(size);
-    const Samples signal = noise(1, size, 1);
-    const AlignedVector<float> input(signal.begin(), signal.end());
-    const AlignedVector<Complex> pairs(signal.begin(), signal.end());
-    AlignedVector<float> output(size);
-    AlignedVector<Complex> spectrum(size);
-    AlignedVector<Complex> restored(size);
-    const std::size_t before = allocation_count();
-    real.forward(input, spectrum);
-    real.inverse(spectrum, output);
-    complex.forward(pairs, spectrum);
-    complex.inverse(spectrum, restored);
-    EXPECT_EQ(allocation_count(), before) << size;
-    EXPECT_LT(error_db(scaled(signal, static_cast<float>(size)), output), -120) << size;
-    EXPECT_NEAR(restored[3].real() / static_cast<float>(size), signal[3], 1e-6) << size;
+TEST(FlushDenormals, TakesThemForZeroWhileItLives) {
+#if !defined(__SSE2__) && !defined(__aarch64__) && !defined(__ARM_FP)
+  GTEST_SKIP() << "this processor's mode is left alone";
+#endif
+  const volatile float smallest = std::numeric_limits<float>::min();
+  volatile float flushed = 1;
+  {
+    const FlushDenormals flush;
+    flushed = smallest / 4;
+  }
+  EXPECT_EQ(flushed, 0);
+  EXPECT_GT(smallest / 4, 0);
+}
+
+TEST(Stft, PutsThePhaseAtItsOriginAndAddsTheFrameBack) {
+  constexpr int size = 64;
+  for (const Stft::Origin origin : {Stft::Origin::start, Stft::Origin::centre}) {
+    Stft stft(AlignedVector<float>(size, 2), hann_window(size), origin);
+    Samples click(size);
+    click[origin == Stft::Origin::start ? 0 : size / 2] = 1;
+    AlignedVector<Complex> spectrum(stft.bins());
+    stft.analyse(click.data(), spectrum);
+    for (const Complex bin : spectrum) EXPECT_LT(std::abs(bin - Complex(2)), 1e-6);
+
+    const Samples frame = noise(1, size, 1);
+    Samples sum(size, 1);
+    stft.analyse(frame.data(), spectrum);
+    stft.synthesise(spectrum, sum.data());
+    stft.analyse(frame.data(), spectrum);
+    stft.synthesise(spectrum, 0.5F, sum.data());
+    const AlignedVector<float> window = hann_window(size);
+    for (int i = 0; i < size; ++i) EXPECT_NEAR(sum[i], 1 + 3 * size * window[i] * frame[i], 1e-4);
   }
 }
 

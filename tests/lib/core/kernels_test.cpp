@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 
+#include "core/resample/polyphase.h"
 #include "support/each_target.h"
 
 namespace tsm::testing {
@@ -81,6 +82,34 @@ TEST_P(Kernels, InterleavingIsUndone) {
     for (int i = 0; i < odd_count * channels; ++i)
       ASSERT_EQ(planar[256 * (i % channels) + i / channels], frames[i]);
     EXPECT_EQ(again, frames);
+  }
+}
+
+TEST_P(Kernels, PolyphaseInterpolatesItsRowsAndFiltersEachChannel) {
+  constexpr int phases = 4;
+  constexpr int radius = 16;
+  constexpr int channels = 3;
+  const Samples values = random_values(Polyphase::rows_for(phases) * 2 * radius, 1);
+  const AlignedVector<float> rows(values.begin(), values.end());
+  SampleQueue input(channels, 100);
+  input.append(random_values(100 * channels, 2));
+  const std::array positions{20.0, 33.3, 70.99};
+  Rows<float> output(channels, positions.size());
+  apply({rows.data(), phases, radius}, input, positions, output);
+  for (std::size_t frame = 0; frame < positions.size(); ++frame) {
+    const auto whole = static_cast<int>(positions[frame]);
+    const double place = (positions[frame] - whole) * phases;
+    const auto shares = cubic_shares(place - std::floor(place));
+    for (int c = 0; c < channels; ++c) {
+      double sum = 0;
+      for (int tap = 0; tap < 2 * radius; ++tap) {
+        for (int row = 0; row < 4; ++row) {
+          const float weight = rows[(static_cast<int>(place) + row) * 2 * radius + tap];
+          sum += shares[row] * weight * *input.at(c, whole + 1 - radius + tap);
+        }
+      }
+      EXPECT_NEAR(output[c][frame], sum, 1e-5);
+    }
   }
 }
 

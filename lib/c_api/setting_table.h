@@ -1,0 +1,144 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <vector>
+
+#include "c_api/errors.h"
+#include "c_api/handles.h"
+
+// Each kind of processor is a class with a `kind_name`, a struct of `Options`, a table() of its settings and
+// a constructor from a format and the options. The two templates below do the rest.
+namespace tsm::c_api {
+
+enum class SettingType { number, toggle, choice };
+
+template <typename Kind>
+struct Setting {
+  std::string_view name;
+  SettingType type;
+  /// A choice comes as its index.
+  void (*store)(typename Kind::Options&, double);
+  /// Null if it cannot change while the sound plays. Returns false if the value is out of range.
+  bool (*change)(Kind&, double) = nullptr;
+  /// In the order of their enumeration.
+  std::vector<std::string_view> choices = {};
+};
+
+template <typename Enum>
+Enum chosen(double index) noexcept {
+  return static_cast<Enum>(static_cast<int>(index));
+}
+
+template <typename Kind>
+const Setting<Kind>* find_setting(std::string_view name, tsm_error* error) noexcept {
+  for (const Setting<Kind>& setting : Kind::table()) {
+    if (setting.name == name) return &setting;
+  }
+  fail(error, TSM_ERROR_UNSUPPORTED, {"a ", Kind::kind_name, " has no setting \"", name, "\""});
+  return nullptr;
+}
+
+inline tsm_status check_number(std::string_view name, SettingType type, double value,
+                               tsm_error* error) noexcept {
+  if (type == SettingType::choice) {
+    return fail(error, TSM_ERROR_INVALID, {"\"", name, "\" is a choice, which tsm_settings_choose() sets"});
+  }
+  if (type == SettingType::toggle && value != 0 && value != 1) {
+    return fail(error, TSM_ERROR_INVALID, {"\"", name, "\" must be 0 or 1"});
+  }
+  return std::isfinite(value) ? TSM_OK : fail(error, TSM_ERROR_INVALID, {"\"", name, "\" must be finite"});
+}
+
+template <typename Kind>
+class SettingsOf final : public tsm_settings {
+ public:
+  // The table is built on its first use, which must not be in an audio callback.
+  SettingsOf() { Kind::table(); }
+
+  [[nodiscard]] std::string_view kind() const noexcept override { return Kind::kind_name; }
+
+  tsm_status set(std::string_view name, double value, tsm_error* error) noexcept override {
+    const Setting<Kind>* setting = find_setting<Kind>(name, error);
+    if (setting == nullptr) return TSM_ERROR_UNSUPPORTED;
+    const tsm_status status = check_number(name, setting->type, value, error);
+    if (status == TSM_OK) setting->store(options_, value);
+    return status;
+  }
+
+  tsm_status choose(std::string_view name, std::string_view choice, tsm_error* error) override {
+    const Setting<Kind>* setting = find_setting<Kind>(name, error);
+    if (setting == nullptr) return TSM_ERROR_UNSUPPORTED;
+    if (setting->type != SettingType::choice) {
+      return fail(error, TSM_ERROR_INVALID, {"\"", name, "\" is a number, which tsm_settings_set() sets"});
+    }
+    if (const auto found = std::ranges::find(setting->choices, choice); found != setting->choices.end()) {
+      setting->store(options_, static_cast<double>(found - setting->choices.begin()));
+      return TSM_OK;
+    }
+    std::string list;
+    for (const std::string_view each : setting->choices) list.append(list.empty() ? "" : ", ").append(each);
+    return fail(error, TSM_ERROR_UNSUPPORTED, {"\"", name, "\" is one of ", list, "; not \"", choice, "\""});
+  }
+
+  TimeMap* time_map() noexcept override {
+    if constexpr (requires { options_.time_map; }) return &options_.time_map;
+    return nullptr;
+  }
+
+  std::optional<NoiseProfile>* noise_profile() noexcept override {
+    if constexpr (requires { options_.profile; }) return &options_.profile;
+    return nullptr;
+  }
+
+  [[nodiscard]] std::unique_ptr<tsm_processor> build(Format format) const override {
+    auto processor = std::make_unique<Kind>(format, options_);
+    if constexpr (requires { options_.fixed_delay; }) {
+      if (options_.fixed_delay) processor->fixed_delay.emplace(format, *processor->stream);
+    }
+    if constexpr (!requires { processor->processor().input_needed(0); }) {
+      if (!processor->fixed_delay)
+        processor->stream = &processor->intake.emplace(*processor->stream, format.channels);
+    }
+    return processor;
+  }
+
+ private:
+  typename Kind::Options options_;
+};
+
+template <typename Kind, typename Inner>
+class ProcessorOf : public tsm_processor {
+ public:
+  [[nodiscard]] std::string_view kind() const noexcept final { return Kind::kind_name; }
+
+  tsm_status set(std::string_view name, double value, tsm_error* error) noexcept final {
+    const Setting<Kind>* setting = find_setting<Kind>(name, error);
+    if (setting == nullptr) return TSM_ERROR_UNSUPPORTED;
+    if (setting->change == nullptr) {
+      return fail(error, TSM_ERROR_UNSUPPORTED,
+                  {"\"", name, "\" cannot change once the ", kind(), " is built"});
+    }
+    if (const tsm_status status = check_number(name, setting->type, value, error); status != TSM_OK)
+      return status;
+    if (setting->change(static_cast<Kind&>(*this), value)) return TSM_OK;
+    return fail(error, TSM_ERROR_INVALID,
+                {"that value of \"", name, "\" is out of this ", kind(), "'s range"});
+  }
+
+  Inner& processor() noexcept { return processor_; }
+  [[nodiscard]] const Inner& processor() const noexcept { return processor_; }
+
+ protected:
+  /// `make` returns the processor, which cannot be moved.
+  template <typename Make>
+  ProcessorOf(Format format, Make make) : tsm_processor(format), processor_(make()) {
+    stream = &processor_;
+  }
+
+ private:
+  Inner processor_;
+};
+
+}  // namespace tsm::c_api
