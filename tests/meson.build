@@ -9,8 +9,20 @@ if gtest_dep.found() and python.found()
   pytest_args = ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider']
   # Each Python suite adds --junitxml=<test_reports>/<name>.xml, so that its cases are counted.
   test_reports = meson.project_build_root() / 'test-reports'
+  # Other programs can load a sanitised module only after the sanitiser itself, and their leaks are their own.
+  foreign_host_env = {}
+  if get_option('b_sanitize').contains('address')
+    runtimes = []
+    foreach name : ['libasan.so', 'libstdc++.so']
+      runtimes += run_command(cpp.cmd_array(), '-print-file-name=' + name, check: true).stdout().strip()
+    endforeach
+    foreign_host_env = {'LD_PRELOAD': ' '.join(runtimes), 'ASAN_OPTIONS': 'detect_leaks=0'}
+  endif
   subdir('lib')
   subdir('tools/conform')
+  if have_ladspa
+    subdir('tools/ladspa')
+  endif
   if have_gstreamer
     subdir('gst')
     subdir('published')

@@ -1,1 +1,2 @@
 subdir('conform')
+subdir('ladspa')

@@ -1,0 +1,170 @@
+#include "effects.h"
+
+#include <cmath>
+
+#include "tsm/declicker.h"
+#include "tsm/denoiser.h"
+#include "tsm/fixed_delay.h"
+#include "tsm/limiter.h"
+#include "tsm/pitch_shifter.h"
+
+namespace tsm::ladspa {
+namespace {
+
+constexpr Control toggle(const char* name, bool initial) { return {name, 0, 1, initial ? 1.0F : 0.0F, true}; }
+
+template <typename Kind>
+struct Delayed {
+  template <typename... Settings>
+  explicit Delayed(Format format, const Settings&... settings)
+      : processor(format, settings...), line(format, processor) {}
+
+  Kind processor;
+  FixedDelay line;
+};
+
+// A host gives the controls only with the sound, when nothing may be allocated. So for a switch that needs
+// another processor, both are built beforehand.
+template <typename Kind>
+class Either {
+ public:
+  template <typename Settings, typename... More>
+  Either(Format format, const Settings& off, const Settings& on, const More&... more)
+      : off_(format, off, more...), on_(format, on, more...) {}
+
+  void select(bool on) noexcept {
+    Delayed<Kind>* wanted = on ? &on_ : &off_;
+    if (wanted != selected_) wanted->line.reset();
+    selected_ = wanted;
+  }
+  Delayed<Kind>* operator->() const noexcept { return selected_; }
+
+ private:
+  Delayed<Kind> off_;
+  Delayed<Kind> on_;
+  Delayed<Kind>* selected_ = &off_;
+};
+
+class PitchEffect final : public Effect {
+ public:
+  // Each further octave down would double the part of the delay that the stretcher's blocks make.
+  static constexpr float widest_semitones = 12;
+  enum Port { semitones, preserve_formants, formant_semitones, low_latency, limit_peaks };
+  static std::vector<Control> controls() {
+    return {{"Semitones", -widest_semitones, widest_semitones, 0},
+            toggle("Preserve formants", false),
+            {"Formant semitones", -widest_semitones, widest_semitones, 0},
+            toggle("Low latency", false),
+            toggle("Limit peaks", true)};
+  }
+
+  explicit PitchEffect(Format format)
+      : shifter_(format, PitchSettings{}, PitchSettings{.low_latency = true},
+                 PitchRange{factor(-widest_semitones), factor(widest_semitones), factor(-widest_semitones),
+                            factor(widest_semitones), true}),
+        limiter_(format, LimiterSettings{}, LimiterSettings{.low_latency = true}) {}
+
+  void reset() noexcept override {
+    shifter_->line.reset();
+    limiter_->line.reset();
+    has_shifted_ = false;
+  }
+
+  void adjust(std::span<const float> values) noexcept override {
+    shifter_.select(values[low_latency] > 0);
+    limiter_.select(values[low_latency] > 0);
+    shifter_->processor.set_shift(
+        {factor(values[semitones]), values[preserve_formants] > 0, factor(values[formant_semitones])});
+    // Shifting raises the peaks; until then the sound passes bit for bit.
+    has_shifted_ = has_shifted_ || values[semitones] != 0 || values[formant_semitones] != 0;
+    limiter_->processor.set_bypassed(!has_shifted_ || values[limit_peaks] == 0);
+  }
+
+  void run(const float* const* input, float* const* output, std::size_t frames) noexcept override {
+    shifter_->line.process_planar(input, output, frames);
+    limiter_->line.process_planar(output, output, frames);
+  }
+
+  [[nodiscard]] std::size_t delay() const noexcept override {
+    return shifter_->line.delay() + limiter_->line.delay();
+  }
+
+ private:
+  static double factor(float interval) noexcept { return std::exp2(interval / 12.0); }
+
+  Either<PitchShifter> shifter_;
+  Either<Limiter> limiter_;
+  bool has_shifted_ = false;
+};
+
+class DenoiseEffect final : public Effect {
+ public:
+  enum Port { reduction, output_removed };
+  static std::vector<Control> controls() {
+    const auto usual = static_cast<float>(DenoiseSettings{}.reduction_db);
+    return {{"Reduction (dB)", 0, 2 * usual, usual}, toggle("Output removed", false)};
+  }
+
+  explicit DenoiseEffect(Format format) : denoiser_(format) {}
+
+  void reset() noexcept override { denoiser_.line.reset(); }
+
+  void adjust(std::span<const float> values) noexcept override {
+    denoiser_.processor.set_reduction(values[reduction]);
+    denoiser_.processor.set_output_removed(values[output_removed] > 0);
+  }
+
+  void run(const float* const* input, float* const* output, std::size_t frames) noexcept override {
+    denoiser_.line.process_planar(input, output, frames);
+  }
+
+  [[nodiscard]] std::size_t delay() const noexcept override { return denoiser_.line.delay(); }
+
+ private:
+  Delayed<Denoiser> denoiser_;
+};
+
+class DeclickEffect final : public Effect {
+ public:
+  enum Port { sensitivity, fill_dropouts, output_removed };
+  static std::vector<Control> controls() {
+    return {{"Sensitivity", 0, 1, 0.5F}, toggle("Fill dropouts", true), toggle("Output removed", false)};
+  }
+
+  explicit DeclickEffect(Format format)
+      : declicker_(format, DeclickSettings{.max_gap = {}}, DeclickSettings{}) {}
+
+  void reset() noexcept override { declicker_->line.reset(); }
+
+  void adjust(std::span<const float> values) noexcept override {
+    declicker_.select(values[fill_dropouts] > 0);
+    declicker_->processor.set_sensitivity(values[sensitivity]);
+    declicker_->processor.set_output_removed(values[output_removed] > 0);
+  }
+
+  void run(const float* const* input, float* const* output, std::size_t frames) noexcept override {
+    declicker_->line.process_planar(input, output, frames);
+  }
+
+  [[nodiscard]] std::size_t delay() const noexcept override { return declicker_->line.delay(); }
+
+ private:
+  Either<Declicker> declicker_;
+};
+
+template <typename Kind>
+EffectType type_of(const char* label, const char* title) {
+  return {label, title, Kind::controls(),
+          [](Format format) -> std::unique_ptr<Effect> { return std::make_unique<Kind>(format); }};
+}
+
+}  // namespace
+
+const std::vector<EffectType>& effect_types() {
+  static const std::vector<EffectType> types{type_of<PitchEffect>("pitchshift", "Pitch shifter"),
+                                             type_of<DenoiseEffect>("denoise", "Denoiser"),
+                                             type_of<DeclickEffect>("declick", "Declicker")};
+  return types;
+}
+
+}  // namespace tsm::ladspa
