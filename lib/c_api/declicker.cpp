@@ -6,15 +6,7 @@
 namespace tsm::c_api {
 namespace {
 
-const char* repair_name(Repair::Kind kind) {
-  switch (kind) {
-    case Repair::Kind::click:
-      return "click";
-    case Repair::Kind::dropout:
-      return "dropout";
-  }
-  return "";
-}
+const char* repair_name(Repair::Kind kind) { return kind == Repair::Kind::click ? "click" : "dropout"; }
 
 // One call in C may read several times, and each read forgets the repairs of the last.
 class RepairReporter final : public Processor {
