@@ -28,7 +28,9 @@ if gtest_dep.found() and python.found()
     subdir('published')
   endif
   if have_gstreamer and have_conform
-    subdir('install')
+    if have_ladspa
+      subdir('install')
+    endif
     subdir('docs')
   endif
 endif

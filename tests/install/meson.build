@@ -1,7 +1,7 @@
 # A sanitised library would need its flags in every program built against it.
 if get_option('b_sanitize') == 'none'
   test('install', python,
-    args: pytest_args + ['--junitxml=' + test_reports / 'install.xml', files('test_install.py')],
-    env: {'TSM_BUILD': meson.project_build_root(), 'TSM_LIBRARY': tsmdsp.full_path()},
-    depends: [tsmdsp, plugin, conform], suite: 'install', timeout: 600)
+    args: pytest_args + ['--junitxml=' + test_reports / 'install.xml', meson.current_source_dir()],
+    env: {'TSM_BUILD': meson.project_build_root(), 'TSM_LIBRARY': tsmdsp.full_path(), 'OPENBLAS_NUM_THREADS': '1'},
+    depends: [tsmdsp, plugin, ladspa_plugin, conform], suite: 'install', timeout: 600)
 endif

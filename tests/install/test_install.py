@@ -1,49 +1,11 @@
 """What users of the installed project, and of the project as a subproject, rely on."""
 import json
 import os
-import re
 import shutil
-import subprocess
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[2]
-BUILD = Path(os.environ["TSM_BUILD"])
-
-
-def run(*command, **options):
-    done = subprocess.run([str(word) for word in command], capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def documented(language):
-    """The first block of that language in the library's manual."""
-    return re.search(f"```{language}\n(.*?)```", (ROOT / "docs" / "library.md").read_text(), re.S)[1]
-
-
-@pytest.fixture(scope="module")
-def staged(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("staged")
-    run("meson", "install", "-C", BUILD, "--no-rebuild", "--destdir", folder)
-    return folder
-
-
-def only(folder, name):
-    (path,) = folder.rglob(name)
-    return path
-
-
-def test_exported_symbols_are_the_pinned_ones():
-    lines = run("nm", "--dynamic", "--defined-only", "--demangle", os.environ["TSM_LIBRARY"]).splitlines()
-    exported = {line.split(" ", 2)[2] for line in lines}
-    lists = Path(__file__).with_name("symbols").glob("*.txt")
-    assert exported == {line for path in lists for line in path.read_text().splitlines()}
-
-
-def test_the_soname_has_a_version():
-    assert "[libtsmdsp.so.0]" in run("readelf", "--dynamic", os.environ["TSM_LIBRARY"])
+from installed import ROOT, documented, only, run
 
 
 def test_the_installed_plugin_and_command_run(staged, tmp_path):
@@ -58,13 +20,11 @@ def test_the_installed_plugin_and_command_run(staged, tmp_path):
     assert only(staged, "GstTsmStretch.prs").parent.name == "presets"
 
 
-def test_the_manuals_program_builds_through_pkg_config(staged, tmp_path):
-    (tmp_path / "main.cpp").write_text(documented("cpp"))
-    env = os.environ | {"PKG_CONFIG_PATH": str(only(staged, "tsmdsp.pc").parent), "PKG_CONFIG_SYSROOT_DIR": str(staged),
-                        "LD_LIBRARY_PATH": str(only(staged, "libtsmdsp.so.0").parent)}
-    flags = run("pkg-config", "--cflags", "--libs", "tsmdsp", env=env).split()
-    run("g++", "-std=c++20", "main.cpp", *flags, "-o", "main", cwd=tmp_path)
-    assert run(tmp_path / "main", env=env).split() == ["38400"]
+def test_the_installed_ladspa_plugin_is_where_hosts_look(staged, user_env):
+    plugin = only(staged, "tsm_ladspa.so")
+    assert plugin.parent.parts[-2:] == ("lib", "ladspa")
+    assert run("analyseplugin", "-l", plugin, env=user_env).count("tsm_") == 6
+    assert run("nm", "--dynamic", "--defined-only", plugin).count(" T ") == 1
 
 
 @pytest.mark.parametrize("prefix, folder", [

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <memory>
+
+#include "tsm/processor.h"
+#include "tsm/ratio.h"
+#include "tsm/time_map.h"
+
+namespace tsm {
+
+/// docs/pitchshift.md says which to pick for what.
+enum class PitchMethod { automatic, psola, spectral };
+
+/// What may change while the sound plays.
+struct PitchShift {
+  /// Multiplies frequencies: 2 is an octave up, and a semitone is 2^(1/12).
+  double pitch = 1;
+  /// Keeps the spectral envelope from following the pitch. `psola` and `spectral` always do.
+  bool preserve_formants = false;
+  /// Moves the envelope by this factor from where it would otherwise be.
+  double formants = 1;
+  /// As in Stretcher::set_tempo().
+  Ratio tempo = {};
+  Ratio speed = {};
+};
+
+struct PitchSettings {
+  PitchShift shift = {};
+  PitchMethod method = PitchMethod::automatic;
+  /// As in StretchSettings.
+  bool low_latency = false;
+  TimeMap time_map = {};
+};
+
+/// Changes pitch, formants and tempo, each on its own. The output is as long as a Stretcher's would be.
+/// A stream in which nothing has been changed since its last reset passes bit-exact.
+///
+/// The pitch, the formants and the tempo each lie within a factor of 128 of the input's, and of each other.
+class TSM_API PitchShifter final : public Processor {
+ public:
+  explicit PitchShifter(Format format, const PitchSettings& settings = {});
+  ~PitchShifter() override;
+
+  std::size_t write(std::span<const float> samples) noexcept override;
+  std::size_t read(std::span<float> samples) noexcept override;
+  void finish() noexcept override;
+  void reset_at(std::int64_t start_frame) noexcept override;
+  /// Changes with the shift.
+  [[nodiscard]] std::size_t latency() const noexcept override;
+
+  /// Applies from the next frame written. Returns false, and changes nothing, if it is out of range.
+  bool set_shift(const PitchShift& shift) noexcept;
+
+  /// As in Stretcher.
+  [[nodiscard]] double input_position(double output_frame) const noexcept;
+  [[nodiscard]] double output_position(double input_frame) const noexcept;
+
+ private:
+  class Chain;
+  std::unique_ptr<Chain> chain_;
+};
+
+}  // namespace tsm
