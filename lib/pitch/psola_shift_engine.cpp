@@ -35,10 +35,10 @@ struct Pulse {
 // Fills `out` with a Hann window that ends `length` to each side of its middle, from `start` past the middle
 // on.
 void sample_window(double start, double length, std::span<float> out) {
-  const double turn = std::numbers::pi / length;
-  const double twice_cosine = 2 * std::cos(turn);
-  double earlier = std::cos(turn * (start - 1));
-  double cosine = std::cos(turn * start);
+  const double phase_step = std::numbers::pi / length;
+  const double twice_cosine = 2 * std::cos(phase_step);
+  double earlier = std::cos(phase_step * (start - 1));
+  double cosine = std::cos(phase_step * start);
   for (float& value : out) {
     value = static_cast<float>((1 + cosine) / 2);
     earlier = std::exchange(cosine, twice_cosine * cosine - earlier);

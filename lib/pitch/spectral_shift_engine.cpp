@@ -13,19 +13,19 @@ namespace {
 // Each harmonic of a low voice needs a peak of its own.
 constexpr double shift_window_seconds = 0.053;
 
-// Moves each peak with its slopes, and turns it by the phase that its change of frequency has built up
+// Moves each peak with its slopes, and rotates it by the phase that its change of frequency has built up
 // (Laroche and Dolson 1999).
 class SpectralShiftEngine final : public EnvelopeEngine {
  public:
   SpectralShiftEngine(Format format, const FactorCurve& factor)
       : EnvelopeEngine(format, shift_window_seconds, factor),
         peaks_(fft().bins()),
-        turns_(fft().bins()),
-        next_turns_(fft().bins()),
+        phase_offsets_(fft().bins()),
+        next_phase_offsets_(fft().bins()),
         moved_(format.channels, fft().bins()) {}
 
  private:
-  void forget() noexcept override { std::ranges::fill(turns_, 0.0F); }
+  void forget() noexcept override { std::ranges::fill(phase_offsets_, 0.0F); }
 
   void change(Rows<Complex>& spectra, std::span<const float> power, const SpectralEnvelope& envelope,
               float factor) noexcept override {
@@ -34,16 +34,16 @@ class SpectralShiftEngine final : public EnvelopeEngine {
       const float from = hann_peak_position(power, peak.bin);
       const float distance = from * (factor - 1);
       // Half a hop's worth on each side of the window's middle, so that a glide is followed without lag.
-      const float half_hop_turn = distance / (2 * hops_per_window);
-      const float turn = turns_[peak.bin] + half_hop_turn;
-      std::fill(&next_turns_[peak.begin], next_turns_.data() + peak.end,
-                turn + half_hop_turn - std::round(turn + half_hop_turn));
+      const float half_hop_cycles = distance / (2 * hops_per_window);
+      const float offset = phase_offsets_[peak.bin] + half_hop_cycles;
+      std::fill(&next_phase_offsets_[peak.begin], next_phase_offsets_.data() + peak.end,
+                offset + half_hop_cycles - std::round(offset + half_hop_cycles));
       if (from + distance >= static_cast<float>(moved_.length())) continue;
       const float gain = std::exp(envelope.log_gain(from, from + distance));
       move(spectra, peak, distance,
-           std::polar(gain, 2 * std::numbers::pi_v<float> * (turn - std::round(turn))));
+           std::polar(gain, 2 * std::numbers::pi_v<float> * (offset - std::round(offset))));
     }
-    std::swap(turns_, next_turns_);
+    std::swap(phase_offsets_, next_phase_offsets_);
     std::swap(spectra, moved_);
   }
 
@@ -65,8 +65,8 @@ class SpectralShiftEngine final : public EnvelopeEngine {
   }
 
   PeakFinder peaks_;
-  std::vector<float> turns_;  // whole circles, for each bin of the input
-  std::vector<float> next_turns_;
+  std::vector<float> phase_offsets_;  // in cycles, for each bin of the input
+  std::vector<float> next_phase_offsets_;
   Rows<Complex> moved_;
 };
 

@@ -23,24 +23,24 @@ class Glide {
   /// The offset stays within this many output frames.
   [[nodiscard]] int frames() const noexcept { return frames_; }
   [[nodiscard]] bool rests_at(double tempo) const noexcept {
-    return tempo == tempo_ && offset_ == 0 && drift_ == 0;
+    return tempo == tempo_ && offset_ == 0 && velocity_ == 0;
   }
 
   void reset(double tempo) noexcept {
     tempo_ = tempo;
-    offset_ = drift_ = 0;
+    offset_ = velocity_ = 0;
   }
 
   /// How far past the map to read the next frame.
   double next_offset(double tempo) noexcept {
     constexpr double negligible_frames = 1e-7;
     const double offset = std::clamp(offset_, -tempo * frames_, tempo * frames_);
-    // A larger drift would have to be made good by playing backward.
-    drift_ = std::clamp(drift_ + tempo_ - tempo, -tempo, tempo);
+    // A larger velocity would have to be made good by playing backward.
+    velocity_ = std::clamp(velocity_ + tempo_ - tempo, -tempo, tempo);
     tempo_ = tempo;
-    offset_ = offset + drift_;
-    drift_ -= (2 * drift_ + offset_ / frames_) / frames_;
-    if (std::abs(offset_) + std::abs(drift_) < negligible_frames) reset(tempo);
+    offset_ = offset + velocity_;
+    velocity_ -= (2 * velocity_ + offset_ / frames_) / frames_;
+    if (std::abs(offset_) + std::abs(velocity_) < negligible_frames) reset(tempo);
     return offset;
   }
 
@@ -48,7 +48,7 @@ class Glide {
   int frames_;
   double tempo_ = 1;
   double offset_ = 0;
-  double drift_ = 0;
+  double velocity_ = 0;
 };
 
 // A change of tempo may fall between two frames.

@@ -45,7 +45,7 @@ class HybridEngine final : public FrameEngine {
     vocoder_.advance(source.input, centre + shift_, PhaseLock::identity);
     // Across a splice the phases are less sure, which uses up half of what the ear allows.
     coherent_ = vocoder_.pull_toward_input(reading_on ? tolerance_ : tolerance_ / 2);
-    vocoder_.stft().synthesise(vocoder_.spectra(), vocoder_.turns(), sum);
+    vocoder_.stft().synthesise(vocoder_.spectra(), vocoder_.rotations(), sum);
   }
 
   // The shift near the time map at which the input is most like the last frame of output.

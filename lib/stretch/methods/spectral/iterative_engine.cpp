@@ -30,7 +30,7 @@ class IterativeEngine final : public FrameEngine {
         over_coverage_(total_.length()),
         estimate_(format.channels, stft().size()),
         estimate_spectra_(stft().make_spectra()),
-        turns_(stft().bins()) {
+        rotations_(stft().bins()) {
     for (int first = -frames_ahead * hop; first <= frames_ahead * hop; first += hop) {
       for (int i = std::max(0, -first); i < stft().size(); ++i)
         over_coverage_[first + i] += stft().weight()[i];
@@ -61,7 +61,7 @@ class IterativeEngine final : public FrameEngine {
     for (int pass = 0; pass < passes_per_hop; ++pass) {
       for (int index = 0; index <= frames_ahead; ++index) refine(open_[index], index * hop());
     }
-    std::ranges::copy(turns_, first_guess_.turns().begin());
+    std::ranges::copy(rotations_, first_guess_.rotations().begin());
     add(open_.front().wave, 1, sum, 0);
   }
 
@@ -70,32 +70,32 @@ class IterativeEngine final : public FrameEngine {
     std::rotate(open_.begin(), open_.begin() + 1, open_.end());
     first_guess_.advance(source.input, std::llround(place_of(source, centre).input), PhaseLock::identity);
     open_.back().spectra = first_guess_.spectra();
-    synthesise(open_.back(), first_guess_.turns());
+    synthesise(open_.back(), first_guess_.rotations());
   }
 
-  // Gives a frame the phases of the least-squares estimate of the output, as far as one turn for all channels
-  // can.
+  // Gives a frame the phases of the least-squares estimate of the output, as far as one rotation for all
+  // channels can.
   void refine(OpenFrame& frame, int offset) noexcept {
     for (int c = 0; c < total_.count(); ++c) {
       kernels::multiply(&total_[c][offset], &over_coverage_[offset], estimate_[c].data(), estimate_.length());
     }
     stft().analyse(Excerpt::of(estimate_, 0, estimate_.length()), estimate_spectra_);
-    std::ranges::fill(turns_, Complex{});
+    std::ranges::fill(rotations_, Complex{});
     for (int c = 0; c < total_.count(); ++c) {
       const Complex* estimate = estimate_spectra_[c].data();
       const Complex* input = frame.spectra[c].data();
-      for (std::size_t bin = 0; bin < turns_.size(); ++bin)
-        turns_[bin] += multiply(estimate[bin], std::conj(input[bin]));
+      for (std::size_t bin = 0; bin < rotations_.size(); ++bin)
+        rotations_[bin] += multiply(estimate[bin], std::conj(input[bin]));
     }
-    for (Complex& turn : turns_) turn = direction_of(turn);
+    for (Complex& rotation : rotations_) rotation = direction_of(rotation);
     add(frame.wave, -1, total_, offset);
-    synthesise(frame, turns_);
+    synthesise(frame, rotations_);
     add(frame.wave, 1, total_, offset);
   }
 
-  void synthesise(OpenFrame& frame, std::span<const Complex> turns) noexcept {
+  void synthesise(OpenFrame& frame, std::span<const Complex> rotations) noexcept {
     frame.wave.clear();
-    stft().synthesise(frame.spectra, turns, frame.wave);
+    stft().synthesise(frame.spectra, rotations, frame.wave);
   }
 
   static void add(const Rows<float>& wave, float gain, Rows<float>& sum, int offset) noexcept {
@@ -109,7 +109,7 @@ class IterativeEngine final : public FrameEngine {
   AlignedVector<float> over_coverage_;  // 1 over the sum of the windows known so far
   Rows<float> estimate_;
   Rows<Complex> estimate_spectra_;
-  AlignedVector<Complex> turns_;
+  AlignedVector<Complex> rotations_;
 };
 
 }  // namespace

@@ -9,7 +9,7 @@
 namespace tsm {
 namespace {
 
-constexpr double full_turn = 2 * std::numbers::pi;
+constexpr double two_pi = 2 * std::numbers::pi;
 
 // Enough for every harmonic of a low voice up to 15 kHz.
 constexpr int most_partials = 256;
@@ -30,12 +30,12 @@ constexpr int angle_grid = 64;
 inline float sine_of_cycles(float cycles) {
   const float wrapped = cycles - static_cast<float>(static_cast<int>(cycles + 1.5F) - 1);
   const float x =
-      std::copysign(0.25F - std::abs(std::abs(wrapped) - 0.25F), wrapped) * static_cast<float>(full_turn);
+      std::copysign(0.25F - std::abs(std::abs(wrapped) - 0.25F), wrapped) * static_cast<float>(two_pi);
   const float x2 = x * x;
   return x * (1 + x2 * (-1.0F / 6 + x2 * (1.0F / 120 + x2 * (-1.0F / 5040 + x2 * (1.0F / 362880)))));
 }
 
-Complex turn_by(double cycles) { return Complex(std::polar(1.0, full_turn * cycles)); }
+Complex phasor_of_cycles(double cycles) { return Complex(std::polar(1.0, two_pi * cycles)); }
 
 }  // namespace
 
@@ -109,31 +109,32 @@ void PartialBank::match() noexcept {
   }
 }
 
-Complex PartialBank::free_turn(int index) const noexcept {
+Complex PartialBank::free_rotation(int index) const noexcept {
   const Partial& partial = now_.partials[index];
   const double cycles = hop_ * (last_.partials[partial.match].frequency + partial.frequency) / 2;
-  return multiply(turn_by(cycles), agreement(last_.amplitudes, partial.match, now_.amplitudes, index));
+  return multiply(phasor_of_cycles(cycles),
+                  agreement(last_.amplitudes, partial.match, now_.amplitudes, index));
 }
 
 // The delay of the whole voice, as an angle of its fundamental, that lets its harmonics go on most freely.
 double PartialBank::voice_angle() const noexcept {
-  std::array<std::complex<double>, leading_harmonics + 1> turns{};
+  std::array<std::complex<double>, leading_harmonics + 1> rotations{};
   for (int index = 0; index < std::ssize(now_.partials); ++index) {
     const int harmonic = harmonic_at(now_.partials[index].frequency);
     if (harmonic > leading_harmonics) break;
-    if (harmonic > 0 && now_.partials[index].match >= 0) turns[harmonic] += free_turn(index);
+    if (harmonic > 0 && now_.partials[index].match >= 0) rotations[harmonic] += free_rotation(index);
   }
   double best = 0;
   double highest = 0;
   for (int point = 0; point < angle_grid; ++point) {
-    const double angle = full_turn * point / angle_grid;
+    const double angle = two_pi * point / angle_grid;
     const std::complex<double> step = std::polar(1.0, -angle);
     std::complex<double> back = 1;
     double fit = 0;
     double slope = 0;
     double bend = 0;
     for (int harmonic = 1; harmonic <= leading_harmonics; ++harmonic) {
-      const std::complex<double> left = turns[harmonic] * (back *= step);
+      const std::complex<double> left = rotations[harmonic] * (back *= step);
       fit += left.real();
       slope += harmonic * left.imag();
       bend += harmonic * harmonic * left.real();
@@ -148,23 +149,23 @@ double PartialBank::voice_angle() const noexcept {
 }
 
 // A voice's harmonics all move by one delay, which keeps the shape of its pulses (Di Federico 1998).
-void PartialBank::turn_partials() noexcept {
+void PartialBank::rotate_partials() noexcept {
   const double angle = now_.pitch > 0 ? voice_angle() : 0;
   for (int index = 0; index < std::ssize(now_.partials); ++index) {
     const Partial& partial = now_.partials[index];
-    Complex turn = 1;
+    Complex rotation = 1;
     if (const int harmonic = harmonic_at(partial.frequency); harmonic > 0) {
-      turn = turn_by(harmonic * angle / full_turn);
+      rotation = phasor_of_cycles(harmonic * angle / two_pi);
     } else if (partial.match >= 0) {
-      turn = direction_of(free_turn(index));
+      rotation = direction_of(free_rotation(index));
     }
-    for (int c = 0; c < now_.amplitudes.count(); ++c) now_.amplitudes[c][index] *= turn;
+    for (int c = 0; c < now_.amplitudes.count(); ++c) now_.amplitudes[c][index] *= rotation;
   }
 }
 
 void PartialBank::play(Rows<float>& sum, int offset) noexcept {
   match();
-  turn_partials();
+  rotate_partials();
   for (int index = 0; index < std::ssize(last_.partials); ++index) {
     if (last_.partials[index].match < 0) oscillate(index, -1, sum, offset);
   }
@@ -177,7 +178,7 @@ void PartialBank::oscillate(int last_index, int index, Rows<float>& sum, int off
   const double from = (last_index >= 0 ? last_.partials[last_index] : now_.partials[index]).frequency * hop_;
   const double to = index >= 0 ? now_.partials[index].frequency * hop_ : from;
   double cycles = (from + to) / 2;
-  if (last_index >= 0 && index >= 0) cycles -= std::arg(free_turn(index)) / full_turn;
+  if (last_index >= 0 && index >= 0) cycles -= std::arg(free_rotation(index)) / two_pi;
 
   const auto linear = static_cast<float>(from);
   const auto square = static_cast<float>(3 * cycles - 2 * from - to);
@@ -191,7 +192,7 @@ void PartialBank::oscillate(int last_index, int index, Rows<float>& sum, int off
     cosine_[i] = sine_of_cycles(phase + 0.25F);
   }
 
-  const Complex unwind = turn_by(-cycles);
+  const Complex unwind = phasor_of_cycles(-cycles);
   for (int c = 0; c < sum.count(); ++c) {
     const Complex first = last_index >= 0 ? last_.amplitudes[c][last_index] : 0;
     const Complex change = (index >= 0 ? multiply(now_.amplitudes[c][index], unwind) : 0) - first;

@@ -43,10 +43,10 @@ class PartialBank {
   [[nodiscard]] int nearest(const Frame& frame, double frequency) const noexcept;
   [[nodiscard]] double glide() const noexcept;
   void match() noexcept;
-  /// Points the way that a matched partial must turn to go on freely, and grows with its level.
-  [[nodiscard]] Complex free_turn(int index) const noexcept;
+  /// Points the way that a matched partial must rotate to go on freely, and grows with its level.
+  [[nodiscard]] Complex free_rotation(int index) const noexcept;
   [[nodiscard]] double voice_angle() const noexcept;
-  void turn_partials() noexcept;
+  void rotate_partials() noexcept;
   /// Either index may be -1, for a birth or a death.
   void oscillate(int last_index, int index, Rows<float>& sum, int offset) noexcept;
 

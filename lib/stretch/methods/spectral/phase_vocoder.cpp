@@ -21,8 +21,8 @@ PhaseVocoder::PhaseVocoder(int channels, int hop, int hops)
       hop_back_(spectra_),
       power_(stft_.bins()),
       last_power_(power_),
-      turns_(stft_.bins()),
-      last_turns_(turns_),
+      rotations_(stft_.bins()),
+      last_rotations_(rotations_),
       finder_(stft_.bins()) {
   last_peaks_.reserve(stft_.bins());
 }
@@ -36,21 +36,21 @@ void PhaseVocoder::take_frame(const SampleQueue& input, std::int64_t centre) noe
 
 void PhaseVocoder::restart(const SampleQueue& input, std::int64_t centre) noexcept {
   take_frame(input, centre);
-  std::ranges::fill(turns_, Complex(1));
+  std::ranges::fill(rotations_, Complex(1));
 }
 
 void PhaseVocoder::advance(const SampleQueue& input, std::int64_t centre, PhaseLock lock,
                            double tempo) noexcept {
   std::swap(spectra_, last_spectra_);
   std::swap(power_, last_power_);
-  std::swap(turns_, last_turns_);
+  std::swap(rotations_, last_rotations_);
   if (lock == PhaseLock::scaled) last_peaks_.assign(peaks_.begin(), peaks_.end());
   reading_on_ = centre == centre_ + hop_;
   if (!reading_on_) stft_.analyse(input, centre - hop_, hop_back_);
   take_frame(input, centre);
   switch (lock) {
     case PhaseLock::none:
-      return turn_each_bin();
+      return rotate_each_bin();
     case PhaseLock::loose:
       return lock_loosely();
     case PhaseLock::identity:
@@ -61,12 +61,12 @@ void PhaseVocoder::advance(const SampleQueue& input, std::int64_t centre, PhaseL
 }
 
 Complex PhaseVocoder::continuation(int bin) const noexcept {
-  return multiply(last_turns_[bin],
+  return multiply(last_rotations_[bin],
                   agreement(last_spectra_, bin, reading_on_ ? last_spectra_ : hop_back_, bin));
 }
 
-void PhaseVocoder::turn_each_bin() noexcept {
-  for (int bin = 0; bin < stft_.bins(); ++bin) turns_[bin] = direction_of(continuation(bin));
+void PhaseVocoder::rotate_each_bin() noexcept {
+  for (int bin = 0; bin < stft_.bins(); ++bin) rotations_[bin] = direction_of(continuation(bin));
 }
 
 // Each bin goes with the sum of itself and its neighbours, which the loudest of them leads (Puckette 1995).
@@ -75,13 +75,13 @@ void PhaseVocoder::lock_loosely() noexcept {
   Complex here = continuation(0);
   for (int bin = 0; bin < stft_.bins(); ++bin) {
     const Complex above = bin + 1 < stft_.bins() ? continuation(bin + 1) : 0;
-    turns_[bin] = direction_of(below + here + above);
+    rotations_[bin] = direction_of(below + here + above);
     below = std::exchange(here, above);
   }
 }
 
 void PhaseVocoder::lock_to_peaks() noexcept {
-  for (const SpectralPeak& peak : peaks_) turn_region(peak, direction_of(continuation(peak.bin)));
+  for (const SpectralPeak& peak : peaks_) rotate_region(peak, direction_of(continuation(peak.bin)));
 }
 
 // A peak continues the one in whose region it lies, and the phase differences to its neighbours are scaled
@@ -91,38 +91,40 @@ void PhaseVocoder::lock_to_tracked_peaks(float scale) noexcept {
   for (const SpectralPeak& peak : peaks_) {
     while (last->end <= peak.bin) ++last;
     // Beyond the main lobe it is another partial, whose phase says nothing about this one.
-    const Complex turn =
+    const Complex rotation =
         direction_of(continuation(std::abs(last->bin - peak.bin) <= 2 ? last->bin : peak.bin));
-    turn_region(peak, turn);
+    rotate_region(peak, rotation);
     if (peak.bin == 0) continue;
     for (const int step : {-1, 1}) {
       float difference = 0;
       for (int bin = peak.bin + step; bin >= peak.begin && bin < peak.end; bin += step) {
         difference += std::arg(agreement(spectra_, bin, spectra_, bin - step));
-        turns_[bin] = multiply(turn, std::polar(1.0F, (scale - 1) * difference));
+        rotations_[bin] = multiply(rotation, std::polar(1.0F, (scale - 1) * difference));
       }
     }
   }
 }
 
-void PhaseVocoder::turn_region(const SpectralPeak& peak, Complex turn) noexcept {
-  // An offset from zero has no phase to turn.
-  std::fill(turns_.begin() + peak.begin, turns_.begin() + peak.end, peak.bin == 0 ? Complex(1) : turn);
+void PhaseVocoder::rotate_region(const SpectralPeak& peak, Complex rotation) noexcept {
+  // An offset from zero has no phase to rotate.
+  std::fill(rotations_.begin() + peak.begin, rotations_.begin() + peak.end,
+            peak.bin == 0 ? Complex(1) : rotation);
 }
 
 void PhaseVocoder::reset_risen_peaks() noexcept {
   for (const SpectralPeak& peak : peaks_) {
-    if (power_[peak.bin] > risen_power * last_power_[peak.bin]) turn_region(peak, 1);
+    if (power_[peak.bin] > risen_power * last_power_[peak.bin]) rotate_region(peak, 1);
   }
 }
 
 bool PhaseVocoder::pull_toward_input(float radians) noexcept {
-  const Complex pull = std::polar(1.0F, radians);
+  const Complex step_back = std::polar(1.0F, radians);
   bool arrived = true;
   for (const SpectralPeak& peak : peaks_) {
-    const Complex turn = turns_[peak.bin];
-    const bool near = turn.real() >= pull.real();
-    turn_region(peak, near ? Complex(1) : multiply(turn, turn.imag() > 0 ? std::conj(pull) : pull));
+    const Complex rotation = rotations_[peak.bin];
+    const bool near = rotation.real() >= step_back.real();
+    rotate_region(
+        peak, near ? Complex(1) : multiply(rotation, rotation.imag() > 0 ? std::conj(step_back) : step_back));
     arrived = arrived && near;
   }
   return arrived;

@@ -6,8 +6,8 @@
 
 namespace tsm {
 
-/// Finds, for each bin of a frame, the turn that makes it continue the frame before. One turn serves all
-/// channels, which keeps their differences of level and phase.
+/// Finds, for each bin of a frame, the rotation that makes it continue the frame before. One rotation serves
+/// all channels, which keeps their differences of level and phase.
 ///
 /// The advance of phase comes from a second analysis one hop back (Puckette 1995), so nothing is unwrapped
 /// and frames may lie any distance apart in the input.
@@ -18,7 +18,7 @@ class PhaseVocoder {
   HannStft& stft() noexcept { return stft_; }
   [[nodiscard]] const Rows<Complex>& spectra() const noexcept { return spectra_; }
   [[nodiscard]] std::span<const float> power() const noexcept { return power_; }
-  std::span<Complex> turns() noexcept { return turns_; }
+  std::span<Complex> rotations() noexcept { return rotations_; }
 
   /// Takes the frame around `centre` as the last one, played as it is.
   void restart(const SampleQueue& input, std::int64_t centre) noexcept;
@@ -32,13 +32,13 @@ class PhaseVocoder {
 
  private:
   void take_frame(const SampleQueue& input, std::int64_t centre) noexcept;
-  /// Points the way that a bin must turn to continue the last frame, and grows with its level.
+  /// Points the way that a bin must rotate to continue the last frame, and grows with its level.
   [[nodiscard]] Complex continuation(int bin) const noexcept;
-  void turn_each_bin() noexcept;
+  void rotate_each_bin() noexcept;
   void lock_loosely() noexcept;
   void lock_to_peaks() noexcept;
   void lock_to_tracked_peaks(float scale) noexcept;
-  void turn_region(const SpectralPeak& peak, Complex turn) noexcept;
+  void rotate_region(const SpectralPeak& peak, Complex rotation) noexcept;
 
   int hop_;
   HannStft stft_;
@@ -47,8 +47,8 @@ class PhaseVocoder {
   Rows<Complex> hop_back_;
   AlignedVector<float> power_;
   AlignedVector<float> last_power_;
-  AlignedVector<Complex> turns_;
-  AlignedVector<Complex> last_turns_;
+  AlignedVector<Complex> rotations_;
+  AlignedVector<Complex> last_rotations_;
   PeakFinder finder_;
   std::span<const SpectralPeak> peaks_;
   std::vector<SpectralPeak> last_peaks_;

@@ -36,7 +36,7 @@ constexpr float main_lobe_power = 1.5F;
 // A bin within 6 dB of what a partial's side lobes put there is not noise.
 constexpr float leakage_margin = 4;
 constexpr int envelope_half_width_bins = 2;
-constexpr int random_turns = 256;
+constexpr int random_phases = 256;
 
 float lobe_power(std::span<const float> power, const SpectralPeak& peak, float position) {
   float sum = 0;
@@ -82,8 +82,8 @@ class SinusoidalEngine final : public FrameEngine {
       layers_.emplace_back(HannStft(format.channels, hop, window_hops[i]),
                            window_lowest_hertz[i] / format.sample_rate);
     }
-    for (int i = 0; i < random_turns; ++i)
-      turns_[i] = std::polar(1.0F, 2 * std::numbers::pi_v<float> * i / random_turns);
+    for (int i = 0; i < random_phases; ++i)
+      phasors_[i] = std::polar(1.0F, 2 * std::numbers::pi_v<float> * i / random_phases);
   }
 
  private:
@@ -181,7 +181,7 @@ class SinusoidalEngine final : public FrameEngine {
       if (layer.power[bin] <= 0) continue;
       gains_[bin] =
           attack ? 1
-                 : turns_[(random_() >> 8) % random_turns] *
+                 : phasors_[(random_() >> 8) % random_phases] *
                        (std::sqrt(overlap * noise_envelope(layer.power, bin)) / std::sqrt(layer.power[bin]));
     }
   }
@@ -192,7 +192,7 @@ class SinusoidalEngine final : public FrameEngine {
   PeakFinder finder_;
   std::vector<double> log_power_before_;
   AlignedVector<Complex> gains_;
-  std::array<Complex, random_turns> turns_{};
+  std::array<Complex, random_phases> phasors_{};
   std::minstd_rand random_;
   float faintest_ = 0;
 };

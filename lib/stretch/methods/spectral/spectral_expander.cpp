@@ -7,8 +7,6 @@
 namespace tsm {
 namespace {
 
-constexpr double half_turn = std::numbers::pi;
-
 // Ferreira's model of the sine window's main lobe is cos(pi * 2 * bins / width) to the power 1.5, and a
 // steady partial has a width of 6.
 constexpr float steady_width = 6;
@@ -25,10 +23,10 @@ float lobe_height(float bins, float width) {
   return cosine * std::sqrt(cosine);
 }
 
-Complex turn_of_angle(double radians) { return Complex(std::polar(1.0, radians)); }
+Complex phasor_of_angle(double radians) { return Complex(std::polar(1.0, radians)); }
 
 void fill_sine_window(std::span<float> window) {
-  const double step = half_turn / static_cast<double>(window.size());
+  const double step = std::numbers::pi / static_cast<double>(window.size());
   for (std::size_t i = 0; i < window.size(); ++i)
     window[i] = static_cast<float>(std::sin(step * (static_cast<double>(i) + 0.5)));
 }
@@ -69,14 +67,14 @@ SpectralExpander::SpectralExpander(int channels, int size)
       finder_(size / 2),
       expanded_(channels, most_factor * size / 2) {
   fill_sine_window(window_);
-  for (int i = 0; i < size; ++i) half_bin_down_[i] = turn_of_angle(-half_turn * i / size);
+  for (int i = 0; i < size; ++i) half_bin_down_[i] = phasor_of_angle(-std::numbers::pi * i / size);
   for (int bin = 0; bin < size / 2; ++bin) {
     to_centre_[bin] =
-        turn_of_angle(half_turn * (bin + 0.5) * (size - 1) / size) * (2 / static_cast<float>(size));
+        phasor_of_angle(std::numbers::pi * (bin + 0.5) * (size - 1) / size) * (2 / static_cast<float>(size));
   }
   // The phase to multiply must come from the same mix in every frame. Channels in the same or in opposite
   // phase do not cancel in this one.
-  for (int c = 0; c < channels; ++c) channel_mix_[c] = turn_of_angle(c) / static_cast<float>(1 + c);
+  for (int c = 0; c < channels; ++c) channel_mix_[c] = phasor_of_angle(c) / static_cast<float>(1 + c);
 }
 
 void SpectralExpander::set_factor(int factor) noexcept {
@@ -85,7 +83,7 @@ void SpectralExpander::set_factor(int factor) noexcept {
   const int length = factor * size();
   fill_sine_window(std::span(long_window_).first(length));
   for (int bin = 0; bin < length / 2; ++bin)
-    half_frame_later_[bin] = turn_of_angle(half_turn * (bin + 0.5) / length);
+    half_frame_later_[bin] = phasor_of_angle(std::numbers::pi * (bin + 0.5) / length);
 }
 
 void SpectralExpander::expand(const SampleQueue& input, std::int64_t centre, Rows<float>& output) noexcept {
@@ -121,12 +119,12 @@ void SpectralExpander::move_peak(const SpectralPeak& peak) noexcept {
   const int whole = std::min(static_cast<int>(scaled), factor_ - 1);
   const int move = (factor_ - 1) * peak.bin + whole;
   reshape(peak, fraction, scaled - static_cast<float>(whole));
-  const Complex turn = turn_of(peak, fraction);
+  const Complex rotation = rotation_of(peak, fraction);
 
   for (int c = 0; c < spectra_.count(); ++c) {
     const std::span<Complex> expanded = expanded_[c].first(factor_ * spectra_.length());
     const auto moved = [&](int bin) {
-      return multiply(spectra_[c][phase_source(peak, bin)], turn) * shape_[bin];
+      return multiply(spectra_[c][phase_source(peak, bin)], rotation) * shape_[bin];
     };
     for (int bin = peak.begin; bin < peak.end; ++bin) expanded[bin + move] += moved(bin);
     for (const int edge : {peak.begin, peak.end - 1}) {
@@ -167,7 +165,7 @@ void SpectralExpander::reshape(const SpectralPeak& peak, float fraction, float n
   for (int bin = peak.begin; bin < peak.end; ++bin) shape_[bin] *= std::sqrt(before / after);
 }
 
-Complex SpectralExpander::turn_of(const SpectralPeak& peak, float fraction) const noexcept {
+Complex SpectralExpander::rotation_of(const SpectralPeak& peak, float fraction) const noexcept {
   Complex mix = 0;
   for (int c = 0; c < spectra_.count(); ++c) {
     // The main lobe sums to the phase at the frame's centre, even while the level changes.
@@ -175,8 +173,8 @@ Complex SpectralExpander::turn_of(const SpectralPeak& peak, float fraction) cons
     mix += multiply(lobe[-1] + lobe[0] + lobe[1], channel_mix_[c]);
   }
   // Phases count as those of sines. The long frame's centre lies a little later than the short one's.
-  const double frequency = 2 * half_turn * (peak.bin + static_cast<double>(fraction)) / size();
-  return turn_of_angle((factor_ - 1) * (std::arg(mix) + half_turn / 2 + frequency / 2));
+  const double frequency = 2 * std::numbers::pi * (peak.bin + static_cast<double>(fraction)) / size();
+  return phasor_of_angle((factor_ - 1) * (std::arg(mix) + std::numbers::pi / 2 + frequency / 2));
 }
 
 // Every factor-th frame of the long transform is a short transform of the folded spectrum, so one plan serves

@@ -30,7 +30,7 @@ class SpectralExpander {
   [[nodiscard]] int phase_source(const SpectralPeak& peak, int bin) const noexcept;
   /// Fills `shape_` with the gains that give the peak the shape for its new place between bins.
   void reshape(const SpectralPeak& peak, float fraction, float new_fraction) noexcept;
-  [[nodiscard]] Complex turn_of(const SpectralPeak& peak, float fraction) const noexcept;
+  [[nodiscard]] Complex rotation_of(const SpectralPeak& peak, float fraction) const noexcept;
   void synthesise(std::span<Complex> spectrum, std::span<float> wave) noexcept;
 
   ComplexFft fft_;

@@ -59,25 +59,25 @@ class VocoderEngine final : public FrameEngine {
       set_border(layers_[upper - 1], layers_[upper]);
     for (auto& [vocoder, band] : layers_) {
       std::ranges::fill(gains_, Complex{});
-      std::copy_n(&vocoder.turns()[band.begin()], band.end() - band.begin(), &gains_[band.begin()]);
+      std::copy_n(&vocoder.rotations()[band.begin()], band.end() - band.begin(), &gains_[band.begin()]);
       vocoder.stft().synthesise(vocoder.spectra(), gains_, sum);
     }
   }
 
-  // Each side takes the other's turns for the bins that it does not play, so that a partial keeps its phase
-  // when the border passes over it.
+  // Each side takes the other's rotations for the bins that it does not play, so that a partial keeps its
+  // phase when the border passes over it.
   static void set_border(Layer& lower, Layer& upper) noexcept {
     upper.band.meet(lower.band, upper.vocoder.power());
-    const auto copy_turns = [](Layer& from, Layer& to, double low, double high) {
-      const std::span<const Complex> turns = from.vocoder.turns();
-      const int last = static_cast<int>(turns.size()) - 1;
+    const auto copy_rotations = [](Layer& from, Layer& to, double low, double high) {
+      const std::span<const Complex> rotations = from.vocoder.rotations();
+      const int last = static_cast<int>(rotations.size()) - 1;
       for (int bin = to.band.bin_at(low), end = to.band.bin_at(high); bin < end; ++bin) {
-        to.vocoder.turns()[bin] = turns[std::min(last, from.band.bin_at(to.band.frequency_of(bin)))];
+        to.vocoder.rotations()[bin] = rotations[std::min(last, from.band.bin_at(to.band.frequency_of(bin)))];
       }
     };
     const double border = upper.band.lowest();
-    copy_turns(lower, upper, border / 2, border);
-    copy_turns(upper, lower, border, 2 * border);
+    copy_rotations(lower, upper, border / 2, border);
+    copy_rotations(upper, lower, border, 2 * border);
   }
 
   PhaseLock lock_;

@@ -101,7 +101,7 @@ TEST(Vocoder, ScaledLockingScalesThePhaseDifferencesAroundAPeak) {
     vocoder.restart(input, 448);
     vocoder.advance(input, 512, lock, 0.5);
     const Complex before = vocoder.spectra()[0][66] / vocoder.spectra()[0][64];
-    const Complex after = before * vocoder.turns()[66] / vocoder.turns()[64];
+    const Complex after = before * vocoder.rotations()[66] / vocoder.rotations()[64];
     EXPECT_NEAR(std::arg(after) / std::arg(before), scale, 1e-3);
   }
 }
@@ -135,15 +135,15 @@ TEST(Hybrid, ReturnsToPlainCopiesOfTheInputNearTempoOne) {
   EXPECT_LT(longest_copy("vocoder"), 0.01);
 }
 
-TEST(Hybrid, PullsThePhaseTowardTheInputsByNoMoreThanItsTolerance) {
+TEST(Hybrid, MovesThePhaseTowardTheInputsByNoMoreThanItsTolerance) {
   SampleQueue input(1, 1024);
   input.append(tone(1000, 1024.0 / 8000, 8000));
   for (const float angle : {-2.0F, -0.1F, 0.5F}) {
     PhaseVocoder vocoder(1, 128, 4);
     vocoder.restart(input, 512);
-    std::ranges::fill(vocoder.turns(), std::polar(1.0F, angle));
+    std::ranges::fill(vocoder.rotations(), std::polar(1.0F, angle));
     EXPECT_EQ(vocoder.pull_toward_input(0.27F), std::abs(angle) < 0.27F);
-    EXPECT_NEAR(std::arg(vocoder.turns()[64]), angle - std::clamp(angle, -0.27F, 0.27F), 1e-5);
+    EXPECT_NEAR(std::arg(vocoder.rotations()[64]), angle - std::clamp(angle, -0.27F, 0.27F), 1e-5);
   }
 }
 
