@@ -88,6 +88,34 @@ void callback_stretcher(benchmark::State& state, bool low_latency) {
 BENCHMARK_CAPTURE(callback_stretcher, usual, false)->Apply(callback_cases);
 BENCHMARK_CAPTURE(callback_stretcher, low_latency, true)->Apply(callback_cases);
 
+// How much output comes before a change of tempo is heard, for a host that writes what input_needed() asks
+// for, and for one that writes until the stretcher is full.
+void callback_tempo_change(benchmark::State& state) {
+  constexpr std::size_t frames = 256;
+  constexpr int calls = 500;
+  StretchSettings settings;
+  settings.tempo = Ratio(25, 24);
+  settings.low_latency = state.range(0) != 0;
+  const bool asks = state.range(1) != 0;
+  Samples output(2 * frames);
+  while (state.KeepRunning()) {
+    Stretcher stretcher(callback_format, settings);
+    std::size_t written = 0;
+    double waited = 0;
+    for (int call = 1; call <= calls; ++call) {
+      const auto input = std::span(callback_sound()).subspan(2 * written);
+      written += stretcher.write(asks ? input.first(2 * stretcher.input_needed(frames)) : input);
+      stretcher.read(output);
+      waited += stretcher.output_position(static_cast<double>(written)) - static_cast<double>(call * frames);
+    }
+    state.counters["mean_wait_ms"] = 1000 * waited / calls / bench_rate;
+  }
+}
+BENCHMARK(callback_tempo_change)
+    ->ArgNames({"low_latency", "asks"})
+    ->ArgsProduct({{0, 1}, {0, 1}})
+    ->Iterations(1);
+
 void callback_fixed_delay(benchmark::State& state, std::unique_ptr<Processor> (*make)()) {
   time_callbacks(state, [&] {
     std::unique_ptr<Processor> processor = make();
