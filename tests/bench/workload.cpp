@@ -1,9 +1,13 @@
 #include "workload.h"
 
-#include <malloc.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <fstream>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace tsm::testing {
 namespace {
@@ -11,12 +15,24 @@ namespace {
 constexpr double loop_seconds = 4;
 
 double resident_megabytes() {
+#ifdef __GLIBC__
   malloc_trim(0);
+#endif
   double size = 0;
   double resident = 0;
   double shared = 0;
-  std::ifstream("/proc/self/statm") >> size >> resident >> shared;
-  return (resident - shared) * static_cast<double>(sysconf(_SC_PAGESIZE)) / 1e6;
+  if (std::ifstream("/proc/self/statm") >> size >> resident >> shared) {
+    return (resident - shared) * static_cast<double>(sysconf(_SC_PAGESIZE)) / 1e6;
+  }
+  // Without /proc there is only the highest use so far.
+#ifdef __APPLE__
+  constexpr double bytes_per_unit = 1;
+#else
+  constexpr double bytes_per_unit = 1024;
+#endif
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<double>(usage.ru_maxrss) * bytes_per_unit / 1e6;
 }
 
 Samples music_for(int channel) {

@@ -1,6 +1,9 @@
 #include "support/allocation_counter.h"
 
+#include <algorithm>
 #include <cerrno>
+#include <cstdlib>
+#include <new>
 
 namespace {
 
@@ -10,14 +13,16 @@ thread_local std::size_t allocations = 0;
 
 std::size_t tsm::testing::allocation_count() noexcept { return allocations; }
 
-extern "C" {
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
 
 // The sanitizers own the allocator, and call this on each allocation.
-void __sanitizer_malloc_hook(const volatile void* /*block*/, std::size_t /*size*/) { ++allocations; }
+extern "C" void __sanitizer_malloc_hook(const volatile void* /*block*/, std::size_t /*size*/) {
+  ++allocations;
+}
 
-#else
+#elif defined(__GLIBC__)
 
+extern "C" {
 void* __libc_malloc(std::size_t size);
 void* __libc_calloc(std::size_t count, std::size_t size);
 void* __libc_realloc(void* block, std::size_t size);
@@ -49,6 +54,23 @@ int posix_memalign(void** block, std::size_t alignment, std::size_t size) noexce
   *block = memalign(alignment, size);
   return *block == nullptr ? ENOMEM : 0;
 }
+}
+
+#else
+
+// Other C libraries give no way to wrap malloc, so only what C++ allocates is counted.
+void* operator new(std::size_t size, std::align_val_t alignment) {
+  ++allocations;
+  void* block = nullptr;
+  const std::size_t boundary = std::max(static_cast<std::size_t>(alignment), sizeof(void*));
+  if (posix_memalign(&block, boundary, std::max<std::size_t>(size, 1)) != 0) throw std::bad_alloc();
+  return block;
+}
+void* operator new(std::size_t size) {
+  return operator new (size, std::align_val_t{alignof(std::max_align_t)});
+}
+void operator delete(void* block) noexcept { std::free(block); }
+void operator delete(void* block, std::size_t /*size*/) noexcept { std::free(block); }
+void operator delete(void* block, std::align_val_t /*alignment*/) noexcept { std::free(block); }
 
 #endif
-}
