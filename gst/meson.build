@@ -21,16 +21,26 @@ if have_gstreamer
   endif
   summary('Plugin folder', get_option('prefix') / plugin_dir)
   plugin_sources = files('plugin.cpp')
+  part_sources = []
   plugin_deps = gst_deps + tsmdsp_dep
   subdir('timeline')
+  subdir('sinks')
   subdir('base')
   subdir('tsmstretch')
   subdir('retime')
   subdir('pitchshift')
   subdir('cleanup')
   subdir('presets')
-  plugin = shared_module('gsttsm', plugin_sources,
+  # What the elements are built from. Tests link it too, to try each part alone.
+  plugin_parts = static_library('gsttsm-parts', part_sources,
     include_directories: gst_includes,
+    dependencies: plugin_deps,
+    gnu_symbol_visibility: 'inlineshidden',
+    pic: true)
+  plugin = shared_module('gsttsm', plugin_sources,
+    cpp_args: '-DTSM_PLUGIN_LICENSE="@0@"'.format(get_option('fft') == 'fftw' ? 'GPL' : 'LGPL'),
+    include_directories: gst_includes,
+    link_with: plugin_parts,
     dependencies: plugin_deps,
     gnu_symbol_visibility: 'inlineshidden',
     install: true,

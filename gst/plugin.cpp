@@ -1,9 +1,12 @@
 #include "plugin.h"
 
+#include "base/log.h"
+
 namespace {
 
 gboolean register_elements(GstPlugin* plugin) {
   using namespace tsm::gst;
+  register_log_categories();
   return register_tsmstretch(plugin) && register_retime(plugin) && register_pitchshift(plugin) &&
          register_denoise(plugin) && register_declick(plugin);
 }
@@ -13,4 +16,4 @@ gboolean register_elements(GstPlugin* plugin) {
 #define PACKAGE "gst-tsm"
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, tsm,
                   "Changes the speed and pitch of sound and cleans it up", register_elements, TSM_VERSION,
-                  "GPL", PACKAGE, "Unknown package origin")
+                  TSM_PLUGIN_LICENSE, PACKAGE, "Unknown package origin")

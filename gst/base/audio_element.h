@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <optional>
+#include <stdexcept>
 
 #include "base/audio_stream.h"
 #include "base/properties.h"
@@ -26,11 +27,8 @@ class AudioElement : public Configurable<Settings, AudioStream> {
   explicit AudioElement(GstElement* element) : Base(element, HasPace<Settings>) {}
 
   void set_property(std::size_t index, const GValue* value) override {
-    const Timeline before = newest_timeline();
     Base::set_property(index, value);
-    if (newest_timeline() != before && !this->tempo_is_controlled()) {
-      this->post(gst_message_new_duration_changed(this->object()));
-    }
+    this->announce_settings();
   }
 
  protected:
@@ -50,16 +48,28 @@ class AudioElement : public Configurable<Settings, AudioStream> {
     return std::nullopt;
   }
 
+  /// Whether a limiter follows the processor. It is asked after make_processor() and after each adjust().
+  [[nodiscard]] PeakControl peak_control(Speed /*speed*/) const override { return {}; }
+
+  /// Whether a processor with these settings would take the speed. It runs on the thread of a seek, and may
+  /// throw std::invalid_argument for no.
+  [[nodiscard]] virtual bool takes_speed(const Settings& /*settings*/, Speed /*speed*/) const { return true; }
+
  private:
-  static std::optional<Pace> pace_of(const Settings& settings) {
+  static Pace pace_of(const Settings& settings) {
     if constexpr (HasPace<Settings>) return settings.pace();
-    return std::nullopt;
+    return {};
   }
 
   Change take_settings() final { return this->refresh_settings(); }
-  [[nodiscard]] std::optional<Pace> pace() const final { return pace_of(this->settings()); }
-  [[nodiscard]] Timeline newest_timeline() const final {
-    return this->with_settings(pace_of).value_or(Pace{}).timeline;
+  [[nodiscard]] double output_rate() const final { return pace_of(this->settings()).output_rate; }
+  [[nodiscard]] Pace newest_pace() const final { return this->with_settings(pace_of); }
+  [[nodiscard]] bool can_work_at(Speed speed) const final {
+    try {
+      return takes_speed(this->with_settings([](const Settings& settings) { return settings; }), speed);
+    } catch (const std::invalid_argument&) {
+      return false;
+    }
   }
 
   std::unique_ptr<Processor> build_processor(Format format, Speed speed) final {

@@ -25,6 +25,8 @@ class Element {
   /// From READY to PAUSED, and back. No data flows during either.
   virtual void start() {}
   virtual void stop() {}
+  /// From PAUSED to PLAYING.
+  virtual void play() {}
 
   // The defaults forward.
   virtual GstFlowReturn chain(Owned<GstBuffer> buffer) = 0;

@@ -34,4 +34,9 @@ Owned<T> own(T* object) {
   return Owned<T>(object);
 }
 
+/// Adds a reference.
+inline Owned<GstEvent> share(GstEvent* event) { return own(gst_event_ref(event)); }
+inline Owned<GstPad> share(GstPad* pad) { return own(GST_PAD_CAST(gst_object_ref(pad))); }
+inline Owned<GstElement> share(GstElement* element) { return own(GST_ELEMENT_CAST(gst_object_ref(element))); }
+
 }  // namespace tsm::gst

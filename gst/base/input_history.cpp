@@ -17,6 +17,19 @@ void scatter(const std::byte* plane, std::int64_t count, std::size_t bytes_per_f
   }
 }
 
+auto scatter_for(std::size_t sample_bytes) {
+  switch (sample_bytes) {
+    case 2:
+      return scatter<2>;
+    case 3:
+      return scatter<3>;
+    case 4:
+      return scatter<4>;
+    default:
+      return scatter<8>;
+  }
+}
+
 }  // namespace
 
 MappedSound::MappedSound(GstBuffer* buffer, const GstAudioInfo& info) {
@@ -41,7 +54,7 @@ void MappedSound::copy_interleaved(std::int64_t first, std::int64_t count, std::
     if (mapped_.n_planes == 1) {
       std::memcpy(to, from, count * frame_bytes);
     } else {
-      (step == 2 ? scatter<2> : step == 4 ? scatter<4> : scatter<8>)(from, count, frame_bytes, to + p * step);
+      scatter_for(step)(from, count, frame_bytes, to + p * step);
     }
   }
 }

@@ -1,13 +1,17 @@
-plugin_sources += files(
+part_sources += files(
   'audio_stream.cpp',
-  'audio_stream_changes.cpp',
-  'audio_stream_flow.cpp',
   'element.cpp',
+  'input_cursor.cpp',
   'input_history.cpp',
   'instant_rate_inbox.cpp',
-  'neighbours.cpp',
+  'log.cpp',
   'outlet.cpp',
+  'processor_chain.cpp',
   'property_specs.cpp',
   'pump.cpp',
+  'renderer.cpp',
   'samples.cpp',
+  'side_data.cpp',
+  'sound_flow.cpp',
+  'splice.cpp',
 )

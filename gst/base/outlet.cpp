@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <utility>
 
+#include "base/log.h"
 #include "timeline/translate.h"
 #include "tsm/processor.h"
 
@@ -37,7 +38,8 @@ bool Outlet::move_segment_end(bool open_ended) {
 bool Outlet::send_segment(bool open_ended) {
   // In reverse, stream time counts from the stop.
   if (open_ended && segment_.applied_rate > 0) segment_.stop = GST_CLOCK_TIME_NONE;
-  const GstSegment segment = playhead_.for_sinks(segment_);
+  const GstSegment segment = filter_(segment_);
+  GST_CAT_DEBUG_OBJECT(stream_log(), src_pad_, "sending %" GST_SEGMENT_FORMAT, &segment);
   GstEvent* event = gst_event_new_segment(&segment);
   return gst_pad_push_event(src_pad_,
                             original_segment_ ? in_place_of(original_segment(), event).release() : event);
@@ -60,6 +62,7 @@ void Outlet::send_sound(Owned<GstBuffer> buffer, std::int64_t frames, Nanosecond
   GST_BUFFER_FLAG_SET(buffer.get(), std::exchange(next_flags_, 0));
   last_place_ = end;
   position_ = position_at(end);
+  GST_CAT_LOG_OBJECT(stream_log(), src_pad_, "sending %" GST_PTR_FORMAT, buffer.get());
   flow_ = gst_pad_push(src_pad_, buffer.release());
 }
 

@@ -4,6 +4,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
 
 #include "base/handles.h"
 #include "timeline/playhead.h"
@@ -13,7 +14,13 @@ namespace tsm::gst {
 /// Sends segments, sound and gaps at the places that a playhead names, and remembers what it has sent.
 class Outlet {
  public:
-  Outlet(GstPad* src_pad, const Playhead& playhead) : src_pad_(src_pad), playhead_(playhead) { flush(); }
+  /// Sees each segment as it should play, and returns what to send for that.
+  using SegmentFilter = std::function<GstSegment(const GstSegment&)>;
+
+  Outlet(GstPad* src_pad, const Playhead& playhead, SegmentFilter filter)
+      : src_pad_(src_pad), playhead_(playhead), filter_(std::move(filter)) {
+    flush();
+  }
 
   void flush();
 
@@ -39,6 +46,9 @@ class Outlet {
   [[nodiscard]] bool flows() const { return flow_ == GST_FLOW_OK || flow_ == GST_FLOW_NOT_LINKED; }
   void expect_flow() { flow_ = GST_FLOW_OK; }
 
+  [[nodiscard]] const GstSegment& segment() const { return segment_; }
+  /// Where the last sound or gap of this segment ended.
+  [[nodiscard]] Nanoseconds last_place() const { return last_place_; }
   [[nodiscard]] bool segment_ends_before(Nanoseconds placed) const;
   /// What a sink reports as its position when it plays `placed`.
   [[nodiscard]] Nanoseconds position_at(Nanoseconds placed) const;
@@ -50,6 +60,7 @@ class Outlet {
 
   GstPad* src_pad_;
   const Playhead& playhead_;
+  SegmentFilter filter_;
   Owned<GstEvent> original_segment_;
   GstSegment segment_{};
   Nanoseconds last_place_ = 0;

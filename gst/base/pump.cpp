@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <stdexcept>
 
 #include "base/samples.h"
@@ -14,9 +13,8 @@ namespace {
 constexpr std::int64_t block_frames = 4096;
 // Long buffers save work downstream, and these still fit in the cache.
 constexpr double longest_buffer_seconds = 0.1;
-// One period of an audio sink, and the few of them that can slip past it during an instant rate change.
-constexpr double revocable_buffer_seconds = 0.01;
-constexpr double revocable_seconds = 0.03;
+// One period of an audio sink. An instant rate change waits for the buffer that the sink is busy with.
+constexpr double real_time_buffer_seconds = 0.01;
 // Hides the step between two runs, and is too short to be heard as an echo.
 constexpr double fade_seconds = 0.008;
 // Bounds the history at extreme speeds and channel counts, where a new run starts late instead.
@@ -29,16 +27,17 @@ Pump::Pump(const GstAudioInfo& info)
       channels_(info.channels),
       bytes_per_frame_(info.bpf),
       rate_(info.rate),
+      fade_frames_(std::lround(fade_seconds * rate_)),
       history_(bytes_per_frame_),
-      input_(format_ == GST_AUDIO_FORMAT_F32 ? 0 : block_frames * channels_) {}
+      input_(format_ == GST_AUDIO_FORMAT_F32 ? 0 : block_frames * channels_),
+      splice_(channels_) {}
 
-std::size_t Pump::samples_in(double seconds) const { return std::lround(seconds * rate_) * channels_; }
-
-void Pump::clear(bool revocable) {
-  revocable_ = revocable;
-  output_.resize(samples_in(revocable ? revocable_buffer_seconds : longest_buffer_seconds));
+void Pump::clear(bool real_time) {
+  real_time_ = real_time;
+  buffer_frames_ = std::lround((real_time ? real_time_buffer_seconds : longest_buffer_seconds) * rate_);
+  output_.resize(std::max(buffer_frames_, fade_frames_ + 2 * most_leeway()) * channels_);
   history_.clear();
-  fading_out_.clear();
+  splice_.start({});
   start_run(0);
 }
 
@@ -48,89 +47,105 @@ std::int64_t Pump::append(const MappedSound& sound, std::int64_t first, std::int
   return count;
 }
 
-void Pump::keep_history(std::int64_t frames) {
+void Pump::forget_input_before(std::int64_t frame) {
   const auto most_frames = most_history_bytes / static_cast<std::int64_t>(bytes_per_frame_);
-  const std::int64_t wanted = next_to_write_ - std::min(frames, most_frames);
-  history_.forget_before(aligned_ ? std::min(wanted, run_start_ + taken_) : wanted);
+  const std::int64_t wanted = std::clamp(frame, next_to_write_ - most_frames, next_to_write_);
+  history_.forget_before(aligned_ ? std::min(wanted, run_start_ + skipped_ + taken_) : wanted);
 }
 
-void Pump::start_run(std::int64_t frame) {
+void Pump::forget_output_before(std::int64_t frame) {
+  const auto kept = static_cast<std::ptrdiff_t>(std::min((taken_ - frame) * channels_, kept_output_.size()));
+  kept_output_.erase(kept_output_.begin(), kept_output_.end() - kept);
+}
+
+void Pump::start_run(std::int64_t frame, std::int64_t skipped, std::int64_t leeway) {
   run_start_ = next_to_write_ = frame;
-  taken_ = waiting_ = 0;
-  last_taken_.clear();
+  leeway_ = std::min({leeway, skipped, most_leeway()});
+  to_skip_ = skipped - leeway_;
+  skipped_ = taken_ = filled_ = 0;
+  kept_output_.clear();
   aligned_ = true;
 }
 
-void Pump::abandon_run(Processor& processor, std::int64_t revoked) {
-  const std::size_t wanted = samples_in(fade_seconds);
-  while (waiting_ * channels_ < wanted && (read(processor) || write(processor, block_frames))) {
+void Pump::abandon_run(ProcessorChain& chain, std::int64_t end) {
+  chain.abandon();
+  const auto revoked = static_cast<std::ptrdiff_t>(std::min((taken_ - end) * channels_, kept_output_.size()));
+  const auto wanted = static_cast<std::ptrdiff_t>(fade_frames_ * channels_);
+  const auto first = kept_output_.end() - revoked;
+  std::vector<float> fading_out(first, first + std::min(revoked, wanted));
+  if (revoked < wanted) {
+    while (waiting() < fade_frames_ && (read(chain) || write(chain, block_frames))) {
+    }
+    chain.finish();
+    while (waiting() < fade_frames_ && read(chain)) {
+    }
+    choose_splice();
+    const std::span<float> next = output(filled_);
+    splice_.fade_in(next, taken_);
+    fading_out.insert(fading_out.end(), next.begin(),
+                      next.begin() + std::min(std::ssize(next), wanted - revoked));
   }
-  processor.finish();
-  while (waiting_ * channels_ < wanted && read(processor)) {
-  }
-  const std::span<float> next = std::span(output_).first(waiting_ * channels_);
-  fade_in(next);
-  fading_out_.assign(last_taken_.end() - revoked * static_cast<std::ptrdiff_t>(channels_), last_taken_.end());
-  fading_out_.insert(fading_out_.end(), next.begin(), next.end());
-  fading_out_.resize(std::min(fading_out_.size(), wanted));
-  waiting_ = 0;
+  splice_.start(std::move(fading_out));
+  filled_ = 0;
 }
 
-bool Pump::write(Processor& processor, std::int64_t most_frames) {
+bool Pump::write(ProcessorChain& chain, std::int64_t most_frames) {
   if (!has_input()) return false;
   const std::size_t count =
       std::min({history_.end() - next_to_write_, most_frames, block_frames}) * channels_;
   const std::byte* samples = history_.at(next_to_write_);
   if (!input_.empty()) to_floats(format_, samples, std::span(input_).first(count));
   const float* floats = input_.empty() ? reinterpret_cast<const float*>(samples) : input_.data();
-  const std::size_t written = processor.write({floats, count});
+  const std::size_t written = chain.write({floats, count});
   next_to_write_ += static_cast<std::int64_t>(written);
   return written > 0;
 }
 
-bool Pump::read(Processor& processor) {
-  const std::size_t frames = processor.read(std::span(output_).subspan(waiting_ * channels_));
-  waiting_ += static_cast<std::int64_t>(frames);
+void Pump::drop_output(std::int64_t frames) {
+  if (frames == 0) return;
+  std::ranges::copy(output(filled_).subspan(frames * channels_), output_.begin());
+  filled_ -= frames;
+}
+
+bool Pump::read(ProcessorChain& chain) {
+  const auto frames = static_cast<std::int64_t>(chain.read(std::span(output_).subspan(filled_ * channels_)));
+  filled_ += frames;
+  const std::int64_t dropped = std::min(to_skip_, filled_);
+  drop_output(dropped);
+  to_skip_ -= dropped;
+  skipped_ += dropped;
+  if (filled_ >= fade_frames_ + 2 * leeway_) choose_splice();
   return frames > 0;
 }
 
-void Pump::fade_in(std::span<float> samples) {
-  const std::size_t length = fading_out_.size() / channels_;
-  const std::size_t last = std::min<std::size_t>(length, taken_ + samples.size() / channels_);
-  for (std::size_t frame = taken_; frame < last; ++frame) {
-    const float phase = (static_cast<float>(frame) + 0.5F) / static_cast<float>(length);
-    const float old_share = 0.5F + 0.5F * std::cos(std::numbers::pi_v<float> * phase);
-    for (std::size_t c = 0; c < channels_; ++c) {
-      float& sample = samples[(frame - taken_) * channels_ + c];
-      const float old = fading_out_[frame * channels_ + c];
-      if (old != sample) sample = old_share * old + (1 - old_share) * sample;
-    }
-  }
+void Pump::choose_splice() {
+  if (leeway_ == 0) return;
+  const auto start =
+      std::min(static_cast<std::int64_t>(splice_.best_start(output(filled_), leeway_)), filled_);
+  drop_output(start);
+  skipped_ += start;
+  leeway_ = 0;
 }
 
-Owned<GstBuffer> Pump::take(bool backward) {
-  const std::span<float> floats = std::span(output_).first(waiting_ * channels_);
-  fade_in(floats);
-  if (revocable_) {
-    last_taken_.insert(last_taken_.end(), floats.begin(), floats.end());
-    const auto kept =
-        static_cast<std::ptrdiff_t>(std::min(last_taken_.size(), samples_in(revocable_seconds)));
-    last_taken_.erase(last_taken_.begin(), last_taken_.end() - kept);
-  }
+Owned<GstBuffer> Pump::take(std::int64_t frames, bool backward) {
+  const std::span<float> floats = output(frames);
+  splice_.fade_in(floats, taken_);
+  if (real_time_) kept_output_.insert(kept_output_.end(), floats.begin(), floats.end());
 
-  auto buffer = own(gst_buffer_new_allocate(nullptr, waiting_ * bytes_per_frame_, nullptr));
+  auto buffer = own(gst_buffer_new_allocate(nullptr, frames * bytes_per_frame_, nullptr));
   GstMapInfo map;
   if (!buffer || !gst_buffer_map(buffer.get(), &map, GST_MAP_WRITE)) throw std::bad_alloc();
   auto* samples = reinterpret_cast<std::byte*>(map.data);
   from_floats(format_, floats, samples);
-  if (const std::int64_t first = run_start_ + taken_; aligned_ && first + waiting_ <= history_.end()) {
+  if (const std::int64_t first = run_start_ + skipped_ + taken_;
+      aligned_ && first + frames <= history_.end()) {
     restore_untouched(format_, floats, history_.at(first), samples);
   }
   if (backward) reverse_frames({samples, map.size}, bytes_per_frame_);
   gst_buffer_unmap(buffer.get(), &map);
 
-  taken_ += waiting_;
-  waiting_ = 0;
+  taken_ += frames;
+  drop_output(frames);
   return buffer;
 }
 

@@ -1,6 +1,8 @@
 #include "base/samples.h"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
@@ -10,11 +12,43 @@ namespace tsm::gst {
 namespace {
 
 constexpr float s16_full_scale = 32768.0F;
+constexpr float s24_full_scale = 8388608.0F;
 constexpr double s32_full_scale = 2147483648.0;
 
 float as_float(std::int16_t sample) { return static_cast<float>(sample) / s16_full_scale; }
 float as_float(std::int32_t sample) {
   return static_cast<float>(sample) / static_cast<float>(s32_full_scale);
+}
+
+// 24 bits in three bytes, or in the low three of four.
+template <std::size_t Bytes>
+struct Sample24 {
+  static constexpr bool is_little_endian = std::endian::native == std::endian::little;
+
+  static Sample24 from(float value) {
+    // A float has no digit to spare for the half that rounds.
+    const double scaled = static_cast<double>(value) * s24_full_scale;
+    const double rounded = scaled + std::copysign(0.5, scaled);
+    const auto bits = static_cast<std::uint32_t>(
+        static_cast<std::int32_t>(std::clamp<double>(rounded, -s24_full_scale, s24_full_scale - 1)));
+    Sample24 sample{};
+    for (std::size_t i = 0; i < Bytes; ++i) {
+      sample.bytes[is_little_endian ? i : Bytes - 1 - i] = static_cast<std::uint8_t>(bits >> (8 * i));
+    }
+    return sample;
+  }
+
+  std::array<std::uint8_t, Bytes> bytes;
+};
+
+// The padding need not hold the sign.
+template <std::size_t Bytes>
+float as_float(Sample24<Bytes> sample) {
+  std::uint32_t bits = 0;
+  for (std::size_t i = 0; i < 3; ++i) {
+    bits |= std::uint32_t{sample.bytes[sample.is_little_endian ? i : Bytes - 1 - i]} << (8 * (i + 1));
+  }
+  return as_float(static_cast<std::int32_t>(bits));
 }
 
 // A finite sample stays finite, however large.
@@ -52,6 +86,10 @@ void to_floats(GstAudioFormat format, const std::byte* samples, std::span<float>
   switch (format) {
     case GST_AUDIO_FORMAT_S16:
       return widen<std::int16_t>(samples, floats);
+    case GST_AUDIO_FORMAT_S24:
+      return widen<Sample24<3>>(samples, floats);
+    case GST_AUDIO_FORMAT_S24_32:
+      return widen<Sample24<4>>(samples, floats);
     case GST_AUDIO_FORMAT_S32:
       return widen<std::int32_t>(samples, floats);
     case GST_AUDIO_FORMAT_F64:
@@ -66,6 +104,12 @@ void from_floats(GstAudioFormat format, std::span<const float> floats, std::byte
     case GST_AUDIO_FORMAT_S16:
       std::ranges::transform(floats, reinterpret_cast<std::int16_t*>(samples),
                              [](float value) { return saturated<std::int16_t>(value * s16_full_scale); });
+      break;
+    case GST_AUDIO_FORMAT_S24:
+      std::ranges::transform(floats, reinterpret_cast<Sample24<3>*>(samples), Sample24<3>::from);
+      break;
+    case GST_AUDIO_FORMAT_S24_32:
+      std::ranges::transform(floats, reinterpret_cast<Sample24<4>*>(samples), Sample24<4>::from);
       break;
     case GST_AUDIO_FORMAT_S32:
       std::ranges::transform(floats, reinterpret_cast<std::int32_t*>(samples),

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <span>
 
-// Conversion between the four sample formats and the processors' floats.
+// Conversion between the sample formats and the processors' floats.
 namespace tsm::gst {
 
 void to_floats(GstAudioFormat format, const std::byte* samples, std::span<float> floats);

@@ -26,6 +26,7 @@ struct PitchProperties {
   double tempo = 1;
   double rate = 1;
   double output_rate = 1;
+  LimiterUse limiter = LimiterUse::automatic;
 
   static Properties<PitchProperties> describe();
 
@@ -101,6 +102,7 @@ Properties<PitchProperties> PitchProperties::describe() {
   add_pitch(table);
   add_voice(table);
   add_speeds(table);
+  table.add(limiter_spec("GstTsmPitchLimiter"), &PitchProperties::limiter);
   return table;
 }
 
@@ -120,6 +122,18 @@ class PitchShiftElement final : public AudioElement<PitchProperties, PitchShifte
   std::unique_ptr<PitchShifter> make_processor(Format format, Speed speed) override {
     return std::make_unique<PitchShifter>(
         format, PitchSettings{settings().shift(speed), settings().method, settings().low_latency});
+  }
+
+  [[nodiscard]] bool takes_speed(const PitchProperties& properties, Speed speed) const override {
+    const PitchShift shift = properties.shift(speed);
+    return PitchShifter({min_sample_rate, 1}, {shift, properties.method, properties.low_latency})
+        .set_shift(shift);
+  }
+
+  [[nodiscard]] PeakControl peak_control(Speed speed) const override {
+    const PitchShift shift = settings().shift(speed);
+    return {settings().limiter, settings().low_latency,
+            shift.pitch != 1 || shift.formants != 1 || speed.total() != Ratio()};
   }
 
   bool adjust(PitchShifter& shifter, Speed speed) override {

@@ -1,9 +1,15 @@
 #include <stdexcept>
 
 #include "base/element.h"
+#include "base/log.h"
 #include "plugin.h"
+#include "retime/cut_follower.h"
 #include "retime/retimed_caps.h"
 #include "retime/retimed_segment.h"
+#include "sinks/paused_seek.h"
+#include "sinks/sinks.h"
+#include "sinks/survey.h"
+#include "timeline/change_schedule.h"
 #include "timeline/timeline_settings.h"
 #include "timeline/translate.h"
 
@@ -23,29 +29,64 @@ class Retime final : public Configurable<RetimeSettings> {
   static constexpr const char* sink_caps = "ANY";
   static constexpr const char* src_caps = "ANY";
 
-  using Configurable::Configurable;
+  explicit Retime(GstElement* element)
+      : Configurable(element),
+        schedule_(src_pad(), ChangeSchedule::Role::picture, [this] { return newest_timeline(); }),
+        sinks_(element, sink_pad(), src_pad()),
+        paused_seek_(element, sink_pad(), src_pad(), schedule_) {}
+
+  void set_property(std::size_t index, const GValue* value) override {
+    Configurable::set_property(index, value);
+    if (!schedule_.announce(false)) return;
+    post(gst_message_new_duration_changed(object()));
+    paused_seek_.request();
+  }
 
   void start() override {
     // The file may have been written or changed since it was named.
     edit_settings([](RetimeSettings& settings) { settings.load_time_map(); }, Change::rebuild);
-    follow_settings();
+    check_settings();
     settings().warn_of_lone_frame_rate(element());
+    timeline_ = schedule_.join(pipeline_of(element()).get());
     segment_ = {};
+    cuts_.flush();
+  }
+
+  void play() override { sinks_.watch_new_sinks(); }
+
+  void stop() override {
+    sinks_.forget();
+    schedule_.leave();
+    paused_seek_.forget_segments();
   }
 
   GstFlowReturn chain(Owned<GstBuffer> buffer) override {
-    change_timeline_at(GST_BUFFER_DTS_OR_PTS(buffer.get()));
+    const GstClockTime shown_at = GST_BUFFER_PTS(buffer.get());
+    const GstClockTime start = GST_CLOCK_TIME_IS_VALID(shown_at) ? shown_at : GST_BUFFER_DTS(buffer.get());
+    follow_changes(GST_BUFFER_DTS_OR_PTS(buffer.get()));
+    reach(start, GST_BUFFER_DURATION(buffer.get()));
+    if (!cuts_.keeps(buffer.get(), segment_)) {
+      GST_CAT_LOG_OBJECT(retime_log(), element(), "cutting %" GST_PTR_FORMAT, buffer.get());
+      return GST_FLOW_OK;
+    }
     // Copies only the times and flags; the payload is shared.
     GstBuffer* moved = gst_buffer_make_writable(buffer.release());
-    const GstClockTime start = GST_BUFFER_PTS_IS_VALID(moved) ? GST_BUFFER_PTS(moved) : GST_BUFFER_DTS(moved);
     GST_BUFFER_DURATION(moved) = segment_.duration(start, GST_BUFFER_DURATION(moved));
-    GST_BUFFER_PTS(moved) = segment_.timestamp(GST_BUFFER_PTS(moved));
-    GST_BUFFER_DTS(moved) = segment_.timestamp(GST_BUFFER_DTS(moved));
+    GST_BUFFER_PTS(moved) = segment_.timestamp(shown_at);
+    GST_BUFFER_DTS(moved) = segment_.decoding_time(GST_BUFFER_DTS(moved), shown_at);
+    GST_CAT_LOG_OBJECT(retime_log(), element(), "sending %" GST_PTR_FORMAT, moved);
     return gst_pad_push(src_pad(), moved);
   }
 
   bool sink_event(Owned<GstEvent> event) override {
+    GST_CAT_DEBUG_OBJECT(retime_log(), element(), "taking %" GST_PTR_FORMAT, event.get());
     switch (GST_EVENT_TYPE(event.get())) {
+      case GST_EVENT_STREAM_START: {
+        auto flags = GST_STREAM_FLAG_NONE;
+        gst_event_parse_stream_flags(event.get(), &flags);
+        schedule_.set_sparse((flags & GST_STREAM_FLAG_SPARSE) != 0);
+        return Element::sink_event(std::move(event));
+      }
       case GST_EVENT_CAPS:
         return pass_caps(event.get());
       case GST_EVENT_SEGMENT:
@@ -58,6 +99,9 @@ class Retime final : public Configurable<RetimeSettings> {
         gboolean resets_time = FALSE;
         gst_event_parse_flush_stop(event.get(), &resets_time);
         if (resets_time != FALSE) segment_ = {};
+        schedule_.flush();
+        paused_seek_.forget_segments();
+        cuts_.flush();
         return Element::sink_event(std::move(event));
       }
       default:
@@ -69,6 +113,7 @@ class Retime final : public Configurable<RetimeSettings> {
     GstFormat format = GST_FORMAT_TIME;
     if (GST_EVENT_TYPE(event.get()) == GST_EVENT_SEEK) {
       gst_event_parse_seek(event.get(), nullptr, &format, nullptr, nullptr, nullptr, nullptr, nullptr);
+      schedule_.note_seek(seek_target_of(event.get()));
     }
     // Frames and bytes are the same on both sides.
     if (format == GST_FORMAT_TIME) event = translate_upstream(newest_timeline(), std::move(event));
@@ -95,7 +140,7 @@ class Retime final : public Configurable<RetimeSettings> {
       case GST_QUERY_CONVERT:
         return answer_conversion(query);
       case GST_QUERY_LATENCY:
-        return answer_latency(query);
+        return answer_latency(newest_timeline().tempo(), 0, sink_pad(), query);
       default:
         return Element::src_query(query);
     }
@@ -107,13 +152,19 @@ class Retime final : public Configurable<RetimeSettings> {
     return with_settings([](const RetimeSettings& settings) { return settings.timeline(); });
   }
 
-  void follow_settings() {
-    if (refresh_settings() == Change::none) return;
-    settings().check();
-    if (const Timeline timeline = settings().timeline(); timeline != timeline_) {
-      timeline_ = timeline;
-      segment_is_stale_ = true;
-      post(gst_message_new_duration_changed(object()));
+  void check_settings() {
+    if (refresh_settings() != Change::none) settings().check();
+  }
+
+  /// Negative where the timestamp has none.
+  [[nodiscard]] Nanoseconds input_running_time(GstClockTime timestamp) const {
+    const GstClockTime time = gst_segment_to_running_time(&segment_.input(), GST_FORMAT_TIME, timestamp);
+    return GST_CLOCK_TIME_IS_VALID(time) ? signed_time(time) : -1;
+  }
+
+  void reach(GstClockTime start, GstClockTime duration) {
+    if (const Nanoseconds time = input_running_time(start); time >= 0) {
+      schedule_.reach(time + (GST_CLOCK_TIME_IS_VALID(duration) ? signed_time(duration) : 0));
     }
   }
 
@@ -127,23 +178,49 @@ class Retime final : public Configurable<RetimeSettings> {
     gst_pad_push_event(src_pad(), gst_event_new_caps(output.get()));
   }
 
-  void change_timeline_at(GstClockTime timestamp) {
-    follow_settings();
-    if (!segment_is_stale_ || !segment_.change_timeline(timeline_, timestamp)) return;
-    renew_caps();
-    send_segment(own(gst_pad_get_sticky_event(sink_pad(), GST_EVENT_SEGMENT, 0)).get());
+  /// Before the buffer or gap at `timestamp`. In reverse play, changes wait for the next segment.
+  void follow_changes(GstClockTime timestamp) {
+    check_settings();
+    sinks_.follow_links();
+    if (schedule_.is_empty() && timeline_ == segment_.timeline()) return;
+    const Nanoseconds now = input_running_time(timestamp);
+    if (now < 0 || segment_.input().rate < 0) return;
+    bool changed = timeline_ != segment_.timeline() && segment_.change_timeline(timeline_, timestamp);
+    while (const auto due = schedule_.take(now)) {
+      // The sound may change between two pictures.
+      const GstSegment& input = segment_.input();
+      const GstClockTime from =
+          due->running_time
+              ? gst_segment_position_from_running_time(&input, GST_FORMAT_TIME,
+                                                       std::max<GstClockTime>(*due->running_time, input.base))
+              : timestamp;
+      timeline_ = due->timeline;
+      changed = segment_.change_timeline(timeline_, std::min(from, timestamp)) || changed;
+    }
+    if (changed) send_segment(own(gst_pad_get_sticky_event(sink_pad(), GST_EVENT_SEGMENT, 0)).get());
+  }
+
+  /// For caps and segments, which take the changes that are due by then.
+  void take_changes(Nanoseconds running_time) {
+    check_settings();
+    while (const auto due = schedule_.take(running_time)) timeline_ = due->timeline;
   }
 
   bool send_segment(GstEvent* original) {
-    segment_is_stale_ = false;
+    GST_CAT_DEBUG_OBJECT(retime_log(), element(), "at tempo %g, sending %" GST_SEGMENT_FORMAT,
+                         timeline_.tempo().value(), &segment_.output());
+    renew_caps();
+    paused_seek_.note_segment(segment_.output(), timeline_);
+    sinks_.check_live_source(timeline_.tempo().value());
     GstEvent* event = gst_event_new_segment(&segment_.output());
     return Element::sink_event(original != nullptr ? in_place_of(original, event) : own(event));
   }
 
   bool pass_caps(GstEvent* event) {
-    follow_settings();
+    take_changes(-1);
     GstCaps* caps = nullptr;
     gst_event_parse_caps(event, &caps);
+    cuts_.set_caps(caps);
     return Element::sink_event(in_place_of(event, gst_event_new_caps(output_caps(timeline_, caps).get())));
   }
 
@@ -154,9 +231,10 @@ class Retime final : public Configurable<RetimeSettings> {
       throw std::invalid_argument(
           "The stream has no times to change: put a demuxer or a parser before retime");
     }
-    follow_settings();
-    if (segment_is_stale_) renew_caps();
-    segment_.start(*segment, timeline_);
+    sinks_.find();
+    take_changes(segment->rate < 0 ? farthest_time : signed_time(segment->base));
+    paused_seek_.forget_segments();
+    segment_.start(*segment, timeline_, schedule_.seek_target());
     return send_segment(event);
   }
 
@@ -166,7 +244,8 @@ class Retime final : public Configurable<RetimeSettings> {
     GstGapFlags flags{};
     gst_event_parse_gap(event, &start, &duration);
     gst_event_parse_gap_flags(event, &flags);
-    change_timeline_at(start);
+    follow_changes(start);
+    reach(start, duration);
     GstEvent* moved = gst_event_new_gap(segment_.timestamp(start), segment_.duration(start, duration));
     gst_event_set_gap_flags(moved, flags);
     return Element::sink_event(in_place_of(event, moved));
@@ -234,21 +313,14 @@ class Retime final : public Configurable<RetimeSettings> {
     return true;
   }
 
-  bool answer_latency(GstQuery* query) const {
-    if (gst_pad_peer_query(sink_pad(), query) == FALSE) return false;
-    gboolean live = FALSE;
-    GstClockTime least = 0;
-    GstClockTime most = 0;
-    gst_query_parse_latency(query, &live, &least, &most);
-    const Timeline even(newest_timeline().tempo());
-    gst_query_set_latency(query, live, even.output_time(least), even.output_time(most));
-    return true;
-  }
+  ChangeSchedule schedule_;
+  Sinks sinks_;
+  PausedSeek paused_seek_;
 
   // The streaming thread's.
   Timeline timeline_;
   RetimedSegment segment_;
-  bool segment_is_stale_ = false;
+  CutFollower cuts_;
 };
 
 }  // namespace

@@ -9,11 +9,11 @@ RetimedSegment::RetimedSegment() {
   output_ = input_;
 }
 
-void RetimedSegment::start(const GstSegment& input, const Timeline& timeline) {
+void RetimedSegment::start(const GstSegment& input, const Timeline& timeline, GstClockTime seek_target) {
   const GstClockTime base = running_time(input.base);
   timeline_ = timeline;
   input_ = input;
-  output_ = timeline.output_segment(input);
+  output_ = timeline.output_segment(input, seek_target);
   if (started_ && input.base > 0 && GST_CLOCK_TIME_IS_VALID(base)) output_.base = base;
   started_ = true;
 }
@@ -40,7 +40,20 @@ GstClockTime RetimedSegment::duration(GstClockTime start, GstClockTime duration)
       duration > G_MAXINT64 - start) {
     return Timeline(timeline_.tempo()).output_time(duration);
   }
-  return timestamp(start + duration) - timestamp(start);
+  const GstClockTime end = timestamp(start + duration - (timeline_.jumps() && duration > 0 ? 1 : 0));
+  const GstClockTime next = timestamp(start + duration);
+  return (next - end > GST_USECOND ? end + 1 : next) - timestamp(start);
+}
+
+GstClockTime RetimedSegment::decoding_time(GstClockTime input, GstClockTime shown_at) const {
+  if (!GST_CLOCK_TIME_IS_VALID(input) || !GST_CLOCK_TIME_IS_VALID(shown_at) || input >= shown_at ||
+      !timeline_.cuts(input_, signed_time(input))) {
+    return timestamp(input);
+  }
+  // As far ahead as it would be without the cut.
+  constexpr GstClockTime step = GST_MSECOND;
+  const GstClockTime shown = timestamp(shown_at);
+  return shown - std::min(shown, gst_util_uint64_scale(shown_at - input, duration(shown_at, step), step));
 }
 
 /// The output's running time at an input running time, by the current segment.

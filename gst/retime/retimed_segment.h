@@ -12,15 +12,22 @@ class RetimedSegment {
  public:
   RetimedSegment();
 
-  void start(const GstSegment& input, const Timeline& timeline);
+  /// For `seek_target`, see Timeline::output_segment().
+  void start(const GstSegment& input, const Timeline& timeline,
+             GstClockTime seek_target = GST_CLOCK_TIME_NONE);
   /// Goes on from `timestamp` on another timeline. Returns false, and changes nothing, where a segment
   /// cannot be cut: outside it, and in reverse play, whose buffers do not come in order.
   bool change_timeline(const Timeline& timeline, GstClockTime timestamp);
 
+  [[nodiscard]] const Timeline& timeline() const { return timeline_; }
+  [[nodiscard]] const GstSegment& input() const { return input_; }
   [[nodiscard]] const GstSegment& output() const { return output_; }
   /// GST_CLOCK_TIME_NONE stays as it is.
   [[nodiscard]] GstClockTime timestamp(GstClockTime input) const;
-  /// The distance between the moved ends, so that buffers that touched still touch.
+  /// A picture is decoded ahead of its time, perhaps within a cut that ends before it is shown.
+  [[nodiscard]] GstClockTime decoding_time(GstClockTime input, GstClockTime shown_at) const;
+  /// The distance between the moved ends, so that buffers that touched still touch, unless an insert
+  /// comes between them.
   [[nodiscard]] GstClockTime duration(GstClockTime start, GstClockTime duration) const;
 
  private:

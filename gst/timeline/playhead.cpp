@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ranges>
 #include <vector>
 
 namespace tsm::gst {
@@ -59,29 +58,34 @@ void Playhead::flush(bool resets_time) {
   if (resets_time) instant_ = {};
   GstSegment segment;
   gst_segment_init(&segment, GST_FORMAT_TIME);
-  set_input(segment);
+  set_input(segment, GST_CLOCK_TIME_NONE);
   first_running_time_ = instant_.running_time - divided(instant_.upstream_time, instant_.multiplier);
 }
 
-void Playhead::set_input(const GstSegment& segment) {
+void Playhead::set_input(const GstSegment& segment, GstClockTime seek_target) {
   input_ = retimes_ ? without_offset(segment) : segment;
   backward_ = plays_backward(input_);
   output_rate_ = pace_.output_rate;
   update_rate();
-  first_timestamp_ = output_runs_backward() ? signed_time(input_.stop)
-                                            : static_cast<Nanoseconds>(timeline().output_time(input_.start));
-  pin(0, 0);
+  const GstSegment output = timeline().output_segment(input_, seek_target);
+  first_timestamp_ = signed_time(output_runs_backward() ? input_.stop : output.start);
+  // The input's start lies after an insert that the output starts with.
+  const bool may_lead = timeline().jumps() && !backward_;
+  first_place_ = may_lead ? bounded(rate_.inverse().times(on_timeline(0) - first_timestamp_)) : 0;
+  pin(0, first_place_);
 }
 
 void Playhead::update_rate() { rate_ = Ratio(std::abs(applied_rate())); }
 
-void Playhead::start_segment(const GstSegment& segment, Nanoseconds elapsed) {
-  const Nanoseconds input_reached = signed_time(input_.base) + divided(elapsed, std::abs(input_.rate));
+void Playhead::start_segment(const GstSegment& segment, Nanoseconds elapsed, GstClockTime seek_target) {
+  const Nanoseconds input_reached = input_running_time(elapsed);
   const Nanoseconds pause =
       bounded(timeline().tempo().inverse().times(signed_time(segment.base) - input_reached));
-  first_running_time_ = std::clamp<Nanoseconds>(
-      running_time(place(elapsed)) + divided(pause, instant_.multiplier), 0, farthest_time);
-  set_input(segment);
+  // A segment without any sound has not played the insert that it starts with.
+  const Nanoseconds reached = place(elapsed) - (elapsed == 0 ? first_place_ : 0);
+  first_running_time_ =
+      std::clamp<Nanoseconds>(running_time(reached) + divided(pause, instant_.multiplier), 0, farthest_time);
+  set_input(segment, seek_target);
 }
 
 bool Playhead::update_segment(const GstSegment& segment) {
@@ -127,18 +131,20 @@ TimeMap Playhead::playback_map() const {
   const auto output_origin = static_cast<Nanoseconds>(timeline().output_time(not_negative(origin)));
   std::vector<TimeMap::KeyPoint> points;
   const auto add = [&](Nanoseconds input, Nanoseconds output) {
-    points.push_back({TimeMap::Time(divided(input, applied)), TimeMap::Time(divided(output, applied))});
+    const TimeMap::KeyPoint point{TimeMap::Time(divided(input, applied)),
+                                  TimeMap::Time(divided(output, applied))};
+    const TimeMap::KeyPoint last = points.empty() ? TimeMap::KeyPoint{} : points.back();
+    if (point.input != last.input || point.output != last.output) points.push_back(point);
   };
-  for (const auto& [input, output] : timeline().map()->key_points()) {
-    if (!stream_time_falls()) {
-      add(input.count(), output.count());
-    } else if (input.count() > 0 && input.count() < origin) {
-      add(origin - input.count(), output_origin - output.count());
-    }
-  }
+  const auto key_points = timeline().map()->key_points();
   if (stream_time_falls()) {
-    std::ranges::reverse(points);
+    for (std::size_t i = key_points.size(); i-- > 0;) {
+      const auto& [input, output] = key_points[i];
+      if (input.count() <= origin) add(origin - input.count(), output_origin - output.count());
+    }
     add(origin, output_origin);
+  } else {
+    for (const auto& [input, output] : key_points) add(input.count(), output.count());
   }
   return TimeMap(std::move(points));
 }
@@ -166,6 +172,14 @@ Nanoseconds Playhead::stream_time(Nanoseconds elapsed) const {
   return stream_time_of(input_, input_timestamp(elapsed));
 }
 
+Nanoseconds Playhead::input_running_time(Nanoseconds elapsed) const {
+  return signed_time(input_.base) + divided(elapsed, std::abs(input_.rate));
+}
+
+Nanoseconds Playhead::elapsed_at_input_running_time(Nanoseconds running_time) const {
+  return multiplied(running_time - signed_time(input_.base), std::abs(input_.rate));
+}
+
 Nanoseconds Playhead::on_timeline(Nanoseconds elapsed) const {
   const Nanoseconds timestamp = timeline().output_timestamp(input_, input_timestamp(elapsed));
   return backward_ ? -timestamp : timestamp;
@@ -173,6 +187,15 @@ Nanoseconds Playhead::on_timeline(Nanoseconds elapsed) const {
 
 Nanoseconds Playhead::place(Nanoseconds elapsed) const {
   return pinned_place_ + bounded(rate_.inverse().times(on_timeline(elapsed) - on_timeline(pinned_elapsed_)));
+}
+
+std::optional<Nanoseconds> Playhead::insert_at(Nanoseconds elapsed, Nanoseconds tolerance) const {
+  // More than the slowest tempo, 0.05, makes of the span.
+  constexpr int steepest_slope = 21;
+  if (!timeline().jumps()) return std::nullopt;
+  const Nanoseconds rise = on_timeline(elapsed + tolerance) - on_timeline(elapsed - tolerance);
+  if (rise <= 2 * tolerance * steepest_slope) return std::nullopt;
+  return place(elapsed - tolerance) + rate_.inverse().times(tolerance);
 }
 
 Nanoseconds Playhead::source_of(Nanoseconds placed) const {
@@ -201,11 +224,19 @@ GstSegment Playhead::segment_from(Nanoseconds placed) const {
   output.start = timestamp(placed);
   output.base = not_negative(running_time(placed));
   if (const auto end = length()) output.stop = std::max(timestamp(place(*end)), output.start);
-  const bool from_the_start = placed == 0 && pinned_elapsed_ == 0 && pinned_place_ == 0;
+  const bool from_the_start = placed == 0 && pinned_elapsed_ == 0 && pinned_place_ == first_place_;
   if (!stream_time_falls() || !length()) {
-    output.time = timeline().output_time(not_negative(stream_time(from_the_start ? 0 : source_of(placed))));
+    const Nanoseconds source = from_the_start ? 0 : source_of(placed);
+    const Nanoseconds rest_of_insert =
+        timeline().jumps() ? multiplied(place(source) - placed, output.applied_rate) : 0;
+    output.time =
+        not_negative(signed_time(timeline().output_time(not_negative(stream_time(source)))) - rest_of_insert);
   }
-  if (!from_the_start || applied_rate() != 1) output.position = output.start;
+  if (!from_the_start || applied_rate() != 1 || timeline().jumps()) output.position = output.start;
+  if (instant_.trick_modes) {
+    output.flags =
+        static_cast<GstSegmentFlags>((output.flags & ~GST_SEGMENT_INSTANT_FLAGS) | *instant_.trick_modes);
+  }
   return output;
 }
 

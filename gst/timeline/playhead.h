@@ -30,6 +30,8 @@ struct InstantRate {
   double multiplier = 1;
   Nanoseconds running_time = 0;
   Nanoseconds upstream_time = 0;
+  /// The trick modes that replace the segment's, if the seek's are known.
+  std::optional<GstSegmentFlags> trick_modes = std::nullopt;
 
   friend bool operator==(const InstantRate&, const InstantRate&) = default;
 };
@@ -43,8 +45,9 @@ class Playhead {
   /// Without a pace, times and segments pass unchanged and rates are left to the sink.
   explicit Playhead(const std::optional<Pace>& pace = std::nullopt);
 
-  /// The segment before it played up to `elapsed`.
-  void start_segment(const GstSegment& segment, Nanoseconds elapsed);
+  /// The segment before it played up to `elapsed`. For `seek_target`, see Timeline::output_segment().
+  void start_segment(const GstSegment& segment, Nanoseconds elapsed,
+                     GstClockTime seek_target = GST_CLOCK_TIME_NONE);
   /// Takes a segment that differs from the current one only in where it ends, and no other.
   bool update_segment(const GstSegment& segment);
   /// A flush ends the segment. Unless it resets running time, the sinks keep their instant rate.
@@ -73,8 +76,13 @@ class Playhead {
   [[nodiscard]] std::optional<Nanoseconds> length() const;
   /// On the input's timeline.
   [[nodiscard]] Nanoseconds stream_time(Nanoseconds elapsed) const;
+  /// The running time that the input segment gives, and back.
+  [[nodiscard]] Nanoseconds input_running_time(Nanoseconds elapsed) const;
+  [[nodiscard]] Nanoseconds elapsed_at_input_running_time(Nanoseconds running_time) const;
 
   [[nodiscard]] Nanoseconds place(Nanoseconds elapsed) const;
+  /// Where an insert of the time map begins, if there is one within `tolerance` of `elapsed`.
+  [[nodiscard]] std::optional<Nanoseconds> insert_at(Nanoseconds elapsed, Nanoseconds tolerance) const;
   [[nodiscard]] Nanoseconds source_of(Nanoseconds placed) const;
   [[nodiscard]] GstClockTime timestamp(Nanoseconds placed) const;
   [[nodiscard]] Nanoseconds running_time(Nanoseconds placed) const;
@@ -89,7 +97,7 @@ class Playhead {
   [[nodiscard]] Nanoseconds input_timestamp(Nanoseconds elapsed) const;
   [[nodiscard]] Nanoseconds on_timeline(Nanoseconds elapsed) const;
   [[nodiscard]] bool stream_time_falls() const { return backward_ != (input_.applied_rate < 0); }
-  void set_input(const GstSegment& segment);
+  void set_input(const GstSegment& segment, GstClockTime seek_target);
   void update_rate();
 
   bool retimes_;
@@ -101,6 +109,7 @@ class Playhead {
   Ratio rate_;
   Nanoseconds first_timestamp_ = 0;
   Nanoseconds first_running_time_ = 0;
+  Nanoseconds first_place_ = 0;
   // One point that is known on both sides. Others follow from it and the timeline, so nothing drifts.
   Nanoseconds pinned_elapsed_ = 0;
   Nanoseconds pinned_place_ = 0;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/log.h"
+
 namespace tsm::gst {
 namespace {
 
@@ -12,6 +14,10 @@ bool scales(const Timeline& timeline, GstFormat format) {
 
 gint64 output_value(const Timeline& timeline, gint64 value) {
   return value < 0 ? value : static_cast<gint64>(timeline.output_time(value));
+}
+
+gint64 earliest_output_value(const Timeline& timeline, gint64 value) {
+  return value < 0 ? value : static_cast<gint64>(timeline.earliest_output_time(value));
 }
 
 Owned<GstTagList> moved_tags(const Timeline& timeline, const GstTagList* tags) {
@@ -123,6 +129,30 @@ Owned<GstEvent> translate_upstream(const Timeline& timeline, Owned<GstEvent> eve
   return event;
 }
 
+GstClockTime seek_target_of(GstEvent* seek) {
+  GstFormat format = GST_FORMAT_UNDEFINED;
+  GstSeekType type = GST_SEEK_TYPE_NONE;
+  gint64 start = -1;
+  gst_event_parse_seek(seek, nullptr, &format, nullptr, &type, &start, nullptr, nullptr);
+  return format == GST_FORMAT_TIME && type == GST_SEEK_TYPE_SET && start >= 0 ? start : GST_CLOCK_TIME_NONE;
+}
+
+bool answer_latency(Ratio tempo, GstClockTime own_latency, GstPad* sink_pad, GstQuery* query) {
+  if (!gst_pad_peer_query(sink_pad, query)) return false;
+  gboolean live = FALSE;
+  GstClockTime least = 0;
+  GstClockTime most = 0;
+  gst_query_parse_latency(query, &live, &least, &most);
+  const auto moved = [&](GstClockTime latency) {
+    return GST_CLOCK_TIME_IS_VALID(latency) ? Timeline(tempo).output_time(latency) + own_latency : latency;
+  };
+  gst_query_set_latency(query, live, moved(least), moved(most));
+  GST_CAT_DEBUG_OBJECT(
+      latency_log(), sink_pad, "upstream has %.1f ms, at tempo %g; with %.1f ms here, %.1f ms",
+      in_milliseconds(least), tempo.value(), in_milliseconds(own_latency), in_milliseconds(moved(least)));
+  return true;
+}
+
 bool asks_about_time(GstQuery* query) {
   const GstQueryType type = GST_QUERY_TYPE(query);
   return type == GST_QUERY_POSITION || type == GST_QUERY_DURATION || type == GST_QUERY_SEEKING ||
@@ -139,10 +169,13 @@ bool answer_from_upstream(const Timeline& timeline, GstPad* sink_pad, GstQuery* 
   const auto moved = [&](gint64 value) {
     return scales(timeline, format) ? output_value(timeline, value) : value;
   };
+  const auto moved_start = [&](gint64 value) {
+    return scales(timeline, format) ? earliest_output_value(timeline, value) : value;
+  };
   switch (GST_QUERY_TYPE(query)) {
     case GST_QUERY_POSITION:
       gst_query_parse_position(query, &format, &first);
-      gst_query_set_position(query, format, moved(first));
+      gst_query_set_position(query, format, moved_start(first));
       break;
     case GST_QUERY_DURATION:
       gst_query_parse_duration(query, &format, &last);
@@ -151,13 +184,13 @@ bool answer_from_upstream(const Timeline& timeline, GstPad* sink_pad, GstQuery* 
     case GST_QUERY_SEEKING: {
       gboolean seekable = FALSE;
       gst_query_parse_seeking(query, &format, &seekable, &first, &last);
-      gst_query_set_seeking(query, format, seekable, moved(first), moved(last));
+      gst_query_set_seeking(query, format, seekable, moved_start(first), moved(last));
       break;
     }
     case GST_QUERY_SEGMENT: {
       gdouble rate = 1;
       gst_query_parse_segment(query, &rate, &format, &first, &last);
-      gst_query_set_segment(query, rate, format, moved(first), moved(last));
+      gst_query_set_segment(query, rate, format, moved_start(first), moved(last));
       break;
     }
     default:

@@ -15,6 +15,12 @@ Owned<GstEvent> translate_downstream(const Timeline& timeline, Owned<GstEvent> e
 /// meaning on the new timeline as null.
 Owned<GstEvent> translate_upstream(const Timeline& timeline, Owned<GstEvent> event);
 
+/// Where a seek in time asks to start, or GST_CLOCK_TIME_NONE.
+GstClockTime seek_target_of(GstEvent* seek);
+
+/// Asks the peer of `sink_pad`, divides its latency by the tempo, and adds the element's own.
+bool answer_latency(Ratio tempo, GstClockTime own_latency, GstPad* sink_pad, GstQuery* query);
+
 /// Whether answer_from_upstream() has work to do: position, duration, seeking and segment queries.
 bool asks_about_time(GstQuery* query);
 

@@ -136,6 +136,7 @@ Properties<StretchProperties> StretchProperties::describe() {
   add_speech_options(table);
   add_overlap_add_options(table);
   add_spectral_options(table);
+  table.add(limiter_spec("GstTsmStretchLimiter"), &StretchProperties::limiter);
   return table;
 }
 

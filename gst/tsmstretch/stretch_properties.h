@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/peak_control.h"
 #include "base/properties.h"
 #include "timeline/playhead.h"
 #include "timeline/timeline_settings.h"
@@ -11,6 +12,7 @@ struct StretchProperties : TimelineSettings {
   /// Without the tempo and the time map, which come from the timeline.
   StretchSettings stretch;
   double rate = 1;
+  LimiterUse limiter = LimiterUse::automatic;
 
   static Properties<StretchProperties> describe();
   [[nodiscard]] Pace pace() const { return {timeline()}; }

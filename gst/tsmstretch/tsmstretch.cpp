@@ -11,6 +11,26 @@ namespace {
 // The property takes all that scaletempo's does, which is more than the methods use.
 constexpr double longest_stride_seconds = 1;
 
+StretchSettings stretch_settings(const StretchProperties& properties, TimeMap map, Speed speed) {
+  StretchSettings stretch = properties.stretch;
+  stretch.tempo = map.key_points().empty() ? speed.total() : speed.tempo;
+  stretch.time_map = std::move(map);
+  if (stretch.stride_seconds)
+    stretch.stride_seconds = std::min(*stretch.stride_seconds, longest_stride_seconds);
+  return stretch;
+}
+
+// A map that only delays, inserts and cuts leaves the samples as they are.
+bool stretches(const TimeMap& map) {
+  TimeMap::KeyPoint last{};
+  return std::ranges::any_of(map.key_points(), [&](const TimeMap::KeyPoint& point) {
+    const auto input = point.input - last.input;
+    const auto output = point.output - last.output;
+    last = point;
+    return input.count() != 0 && output.count() != 0 && input != output;
+  });
+}
+
 class TsmStretch final : public AudioElement<StretchProperties, Stretcher> {
  public:
   using AudioElement::AudioElement;
@@ -31,13 +51,21 @@ class TsmStretch final : public AudioElement<StretchProperties, Stretcher> {
  private:
   std::unique_ptr<Stretcher> make_processor(Format format, Speed speed) override {
     settings().check();
-    StretchSettings stretch = settings().stretch;
-    stretch.time_map = playback_map();
-    stretch.tempo = stretch.time_map.key_points().empty() ? speed.total() : speed.tempo;
-    if (stretch.stride_seconds)
-      stretch.stride_seconds = std::min(*stretch.stride_seconds, longest_stride_seconds);
+    const StretchSettings stretch = stretch_settings(settings(), playback_map(), speed);
     skips_pauses_ = stretch.pause_tempo != 1;
+    map_stretches_ = stretches(stretch.time_map);
     return std::make_unique<Stretcher>(format, stretch);
+  }
+
+  [[nodiscard]] bool takes_speed(const StretchProperties& properties, Speed speed) const override {
+    const TimeMap map = properties.time_map ? *properties.time_map : TimeMap();
+    return Stretcher({min_sample_rate, 1}, stretch_settings(properties, map, speed))
+        .set_tempo(speed.tempo, speed.rate);
+  }
+
+  [[nodiscard]] PeakControl peak_control(Speed speed) const override {
+    const bool keeps_speed = speed.total() == Ratio() && !map_stretches_ && !skips_pauses_;
+    return {settings().limiter, settings().stretch.low_latency, !keeps_speed};
   }
 
   bool adjust(Stretcher& stretcher, Speed speed) override {
@@ -52,6 +80,7 @@ class TsmStretch final : public AudioElement<StretchProperties, Stretcher> {
   }
 
   bool skips_pauses_ = false;
+  bool map_stretches_ = false;
 };
 
 }  // namespace

@@ -26,8 +26,8 @@ TEST_P(EveryElement, GivesTheSameSoundInEveryFormatAndLayout) {
   const Samples stereo = interleave({speech(0.3), scaled(speech(0.3), -0.5F)});
   const Samples input = decode(encode(stereo, GST_AUDIO_FORMAT_S16), GST_AUDIO_FORMAT_S16);
   const Samples expected = Harness(working()).run(input, {GST_AUDIO_FORMAT_F32, rate, 2});
-  for (const auto format :
-       {GST_AUDIO_FORMAT_F32, GST_AUDIO_FORMAT_F64, GST_AUDIO_FORMAT_S16, GST_AUDIO_FORMAT_S32}) {
+  for (const auto format : {GST_AUDIO_FORMAT_F32, GST_AUDIO_FORMAT_F64, GST_AUDIO_FORMAT_S16,
+                            GST_AUDIO_FORMAT_S24, GST_AUDIO_FORMAT_S24_32, GST_AUDIO_FORMAT_S32}) {
     for (const auto layout : {GST_AUDIO_LAYOUT_INTERLEAVED, GST_AUDIO_LAYOUT_NON_INTERLEAVED}) {
       Harness harness(working());
       harness.run(input, {format, rate, 2, layout});
@@ -38,10 +38,13 @@ TEST_P(EveryElement, GivesTheSameSoundInEveryFormatAndLayout) {
 }
 
 TEST_P(EveryElement, PassesUntouchedSoundBitExactInEveryFormat) {
-  for (const auto& [format, input] : {std::pair{GST_AUDIO_FORMAT_S16, fine_tone<std::int16_t>(32767)},
-                                      {GST_AUDIO_FORMAT_S32, fine_tone<std::int32_t>(2147483647)},
-                                      {GST_AUDIO_FORMAT_F32, fine_tone<float>(1.5)},
-                                      {GST_AUDIO_FORMAT_F64, fine_tone<double>(1.5)}}) {
+  for (const auto& [format, input] :
+       {std::pair{GST_AUDIO_FORMAT_S16, fine_tone<std::int16_t>(32767)},
+        {GST_AUDIO_FORMAT_S32, fine_tone<std::int32_t>(2147483647)},
+        {GST_AUDIO_FORMAT_S24_32, fine_tone<std::int32_t>(8388607)},
+        {GST_AUDIO_FORMAT_S24, encode(tone(441.3, 0.5, rate, 1), GST_AUDIO_FORMAT_S24)},
+        {GST_AUDIO_FORMAT_F32, fine_tone<float>(1.5)},
+        {GST_AUDIO_FORMAT_F64, fine_tone<double>(1.5)}}) {
     Harness harness(GetParam().idle);
     harness.start({format, rate, 1});
     harness.feed_bytes(input, 333);
@@ -76,8 +79,13 @@ TEST_P(EveryElement, Fault_Scaletempo_AFullScaleSquareWaveSaturatesAndNeverWraps
   Samples square = tone(97, 0.4, rate);
   for (float& sample : square) sample = sample < 0 ? -1 : 32767.0F / 32768;
   const Samples unbounded = Harness(working()).run(square, mono_floats);
-  for (const auto format : {GST_AUDIO_FORMAT_S16, GST_AUDIO_FORMAT_S32}) {
-    const Samples output = Harness(working()).run(square, {format, rate, 1});
+  for (const auto format :
+       {GST_AUDIO_FORMAT_S16, GST_AUDIO_FORMAT_S24, GST_AUDIO_FORMAT_S24_32, GST_AUDIO_FORMAT_S32}) {
+    Harness harness(working());
+    if (g_object_class_find_property(G_OBJECT_GET_CLASS(harness.element()), "limiter") != nullptr) {
+      harness.set("limiter", "off");
+    }
+    const Samples& output = harness.run(square, {format, rate, 1});
     ASSERT_EQ(output.size(), unbounded.size());
     for (std::size_t i = 0; i < output.size(); ++i) {
       ASSERT_NEAR(output[i], std::clamp(unbounded[i], -1.0F, 1.0F), 1.0 / 32767);

@@ -243,8 +243,8 @@ TEST_P(EveryElement, Fault_Pitch_LatencyAddsUpAndUnlimitedStaysUnlimited) {
     GstClockTime total_least = 0;
     GstClockTime total_most = 0;
     gst_query_parse_latency(query.get(), nullptr, &total_least, &total_most);
-    EXPECT_EQ(total_least, seconds(0.01) + own_latency);
-    EXPECT_EQ(total_most, GST_CLOCK_TIME_IS_VALID(most) ? most + own_latency : most);
+    EXPECT_EQ(total_least, time_from(0.01) + own_latency);
+    EXPECT_EQ(total_most, GST_CLOCK_TIME_IS_VALID(most) ? time_from(1) + own_latency : most);
   }
 }
 

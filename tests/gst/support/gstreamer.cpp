@@ -20,11 +20,24 @@ extern "C" const char* __lsan_default_suppressions() { return "leak:^g_malloc$";
 namespace tsm::testing {
 namespace {
 
+// From one integer format to another, by GStreamer's own code.
+Bytes repacked(std::span<const std::byte> bytes, GstAudioFormat from, GstAudioFormat to) {
+  const GstAudioFormatInfo* source = gst_audio_format_get_info(from);
+  const GstAudioFormatInfo* target = gst_audio_format_get_info(to);
+  const int count = static_cast<int>(bytes.size()) * 8 / source->width;
+  std::vector<std::int32_t> wide(count);
+  Bytes result(count * target->width / 8);
+  source->unpack_func(source, GST_AUDIO_PACK_FLAG_TRUNCATE_RANGE, wide.data(), bytes.data(), count);
+  target->pack_func(target, GST_AUDIO_PACK_FLAG_NONE, wide.data(), result.data(), count);
+  return result;
+}
+
 // Calls `use` with a sample of the format's type and its full scale.
 template <class Use>
 auto with_sample_type(GstAudioFormat format, Use use) {
   if (format == GST_AUDIO_FORMAT_S16) return use(std::int16_t{}, 32768.0);
   if (format == GST_AUDIO_FORMAT_S32) return use(std::int32_t{}, 2147483648.0);
+  if (format == GST_AUDIO_FORMAT_S24_32) return use(std::int32_t{}, 8388608.0);
   if (format == GST_AUDIO_FORMAT_F64) return use(double{}, 1.0);
   return use(float{}, 1.0);
 }
@@ -63,6 +76,9 @@ Owned<GstCaps> SoundFormat::caps() const {
 }
 
 Bytes encode(std::span<const float> samples, GstAudioFormat format) {
+  if (format == GST_AUDIO_FORMAT_S24) {
+    return repacked(encode(samples, GST_AUDIO_FORMAT_S24_32), GST_AUDIO_FORMAT_S24_32, format);
+  }
   return with_sample_type(format, [&]<class Sample>(Sample sample, double scale) {
     Bytes bytes(samples.size() * sizeof sample);
     for (std::size_t i = 0; i < samples.size(); ++i) {
@@ -78,6 +94,8 @@ Bytes encode(std::span<const float> samples, GstAudioFormat format) {
 }
 
 Samples decode(std::span<const std::byte> bytes, GstAudioFormat format) {
+  if (format == GST_AUDIO_FORMAT_S24)
+    return decode(repacked(bytes, format, GST_AUDIO_FORMAT_S32), GST_AUDIO_FORMAT_S32);
   return with_sample_type(format, [&](auto sample, double scale) {
     Samples samples(bytes.size() / sizeof sample);
     for (std::size_t i = 0; i < samples.size(); ++i) {
