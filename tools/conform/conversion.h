@@ -3,45 +3,67 @@
 #include <memory>
 #include <vector>
 
-#include "options.h"
+#include "output/packet_feed.h"
 #include "output/read_back.h"
-#include "output/track.h"
-#include "sound/sound_track.h"
+#include "output/wave_chunks.h"
+#include "sound/sound_group.h"
+#include "sound/track_groups.h"
 
 namespace tsm::conform {
 
-/// Converts one film or sound file into a staged file.
+/// What one file gives to the output.
+struct Part {
+  const Source* source = nullptr;
+  Timeline timeline;
+  SoundSettings sound;
+  /// The numbers of its tracks to take.
+  std::vector<int> tracks;
+  GroupChoice together{};
+  /// Whether to copy its sound wherever the container holds it.
+  bool untouched = false;
+  /// If not empty: the language of its sound and subtitles, and the title of its sound.
+  std::string language{};
+  std::string title{};
+};
+
+/// Converts the tracks of one or more files into a staged file. The first part gives the chapters and tags,
+/// and only its tracks play by default.
 class Conversion {
  public:
-  /// Checks the input, plans each track, and says what will be done.
-  Conversion(const Options& options, const Container& container, const StagedFile& file, Report& report);
+  /// Plans each track, and says what will be done. `cores` is how many to plan for.
+  Conversion(std::vector<Part> parts, const Container& container, const StagedFile& file, int cores,
+             Report& report);
 
-  [[nodiscard]] const Timeline& timeline() const { return timeline_; }
+  /// Of the last part, with any room that was made for hidden frames.
+  [[nodiscard]] const Timeline& timeline() const { return parts_.back().timeline; }
   void run();
   /// The tracks written and the change in length.
   [[nodiscard]] std::string summary() const;
 
  private:
+  void check_tracks_fit() const;
   void make_room_for_hidden_frames();
-  void plan_track(const AVStream& source);
-  std::string add_track(const TrackSetup& setup);
-  [[nodiscard]] int count_of(TrackKind kind) const;
+  void plan_part(const Part& part);
+  void plan_track(const Part& part, const AVStream& source, PacketFeed& feed);
+  std::string add_track(const Part& part, const TrackSetup& setup, PacketFeed& feed);
+  void plan_labels();
   void write_packets();
-  void write_sound_until(Time time);
 
-  const Options& options_;
+  std::vector<Part> parts_;
   const StagedFile& file_;
+  int cores_;
   Report& report_;
-  Survey survey_;
-  Input input_;
-  Timeline timeline_;
   Output output_;
+  /// Where the output ends.
+  Time length_{};
 
-  /// By input track; null for those that are not converted packet by packet.
-  std::vector<std::unique_ptr<PacketTrack>> packet_tracks_;
-  std::vector<std::unique_ptr<SoundTrack>> sound_tracks_;
+  std::deque<SoundTrack> sound_tracks_;
+  std::vector<std::unique_ptr<PacketFeed>> packet_feeds_;
+  std::vector<std::unique_ptr<SoundGroup>> sound_groups_;
+  std::optional<WaveChunks> wave_chunks_;
   /// By output track.
-  std::vector<const AVStream*> sources_;
+  std::vector<TrackOrigin> origins_;
+  std::vector<Json*> track_facts_;
 };
 
 }  // namespace tsm::conform

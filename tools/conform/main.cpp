@@ -6,7 +6,7 @@
 
 #include "common/failure.h"
 #include "common/text.h"
-#include "conversion.h"
+#include "parts.h"
 #include "speed.h"
 #include "subtitles/subtitle_file.h"
 
@@ -16,77 +16,104 @@ namespace {
 constexpr int status_failed = 1;
 constexpr int status_usage = 2;
 
-void check_files(const Options& options) {
-  const std::string name = in_quotes(options.input);
-  if (access(options.input.c_str(), R_OK) != 0)
-    throw Failure("cannot read " + name + ": " + g_strerror(errno));
-  if (g_file_test(options.input.c_str(), G_FILE_TEST_IS_REGULAR) == FALSE) {
+void check_input(const std::string& path, const Options& options) {
+  const std::string name = in_quotes(path);
+  if (access(path.c_str(), R_OK) != 0) throw Failure("cannot read " + name + ": " + g_strerror(errno));
+  if (g_file_test(path.c_str(), G_FILE_TEST_IS_REGULAR) == FALSE) {
     throw Failure(name + " is a folder, a pipe or a device, not a file");
   }
-  if (same_file(options.input, options.output)) {
-    throw Failure(in_quotes(options.output) + " is the input itself, which is never replaced");
+  for (const std::string& output : {options.output, options.match.save_map, options.match.plot}) {
+    if (same_file(path, output))
+      throw Failure(in_quotes(output) + " is the input itself, which is never replaced");
   }
 }
 
-void convert_subtitles(const Options& options, Report& report) {
-  if (extension_of(options.input) != extension_of(options.output)) {
-    throw UsageError("subtitles keep their format, so end the output's name with ." +
-                     extension_of(options.input));
-  }
-  StagedFile file(options.output, options.force);
-  file.write(retimed_subtitle_file(options.input, timeline_for_subtitles(options, report)));
-  file.sync();
+/// Makes all the files appear, unless it is a dry run.
+void publish(const std::vector<StagedFile*>& files, const Options& options, Report& report) {
+  for (const StagedFile* file : files) report.facts()["files"].add(file->path());
+  if (options.dry_run) return;
+  for (StagedFile* file : files) file->sync();
   stop_if_interrupted();
-  file.publish();
-  report.say("Wrote " + in_quotes(options.output));
+  for (StagedFile* file : files) file->publish();
+}
+
+std::vector<StagedFile*> each_of(const StagedFiles& files) {
+  std::vector<StagedFile*> pointers;
+  for (const auto& file : files) pointers.push_back(file.get());
+  return pointers;
+}
+
+void convert_subtitles(const Options& options, Report& report) {
+  if (!options.match.film.empty()) {
+    throw UsageError(
+        "a subtitle file has no sound to match and is not muxed; give it the saved map with --time-map");
+  }
+  check_subtitle_names(options.input, options.output);
+  const Timeline timeline = timeline_for_subtitles(options, report);
+  const StagedFiles files =
+      stage_subtitle_file(options.input, options.output, timeline, options.force, report);
+  publish(each_of(files), options, report);
+  for (const auto& file : files)
+    report.say((options.dry_run ? "Would write " : "Wrote ") + in_quotes(file->path()));
 }
 
 void convert_film(const Options& options, Report& report) {
   const auto began = std::chrono::steady_clock::now();
   const Container& container = Container::of(options.output);
   StagedFile file(options.output, options.force);
-  Conversion conversion(options, container, file, report);
-  const auto sidecars =
+  const Source input(options.input, report);
+  std::optional<Source> film;
+  if (!options.match.film.empty()) film.emplace(options.match.film, report);
+  std::vector<Part> parts{part_of_input(options, input, container, report)};
+  if (options.match.search) throw Failure("this build cannot search for a match");
+  if (options.match.mux) parts.insert(parts.begin(), part_of_film(*film));
+
+  Conversion conversion(std::move(parts), container, file, options.cores, report);
+  const StagedFiles sidecars =
       stage_sidecars(options.input, options.output, conversion.timeline(), options.force, report);
-  conversion.run();
+  if (!options.dry_run) conversion.run();
+  std::vector<StagedFile*> files = each_of(sidecars);
+  files.insert(files.begin(), &file);
+  publish(files, options, report);
 
-  file.sync();
-  for (const auto& sidecar : sidecars) sidecar->sync();
-  stop_if_interrupted();
-  file.publish();
-  for (const auto& sidecar : sidecars) sidecar->publish();
-
-  std::string summary = "Wrote " + in_quotes(options.output) + ": " + conversion.summary();
+  std::string summary =
+      (options.dry_run ? "Would write " : "Wrote ") + in_quotes(options.output) + ": " + conversion.summary();
   if (!sidecars.empty()) summary += ", " + counted(std::ssize(sidecars), "subtitle file");
   if (report.warnings() > 0) summary += ", " + counted(report.warnings(), "warning");
-  report.say(summary + print(", in %.1f s", to_seconds(std::chrono::steady_clock::now() - began)));
+  if (!options.dry_run) summary += print(", in %.1f s", to_seconds(std::chrono::steady_clock::now() - began));
+  report.say(summary);
 }
 
 int run(int argc, char** argv) {
   Report report;
+  int status = status_failed;
   try {
+    if (has_option({argv, static_cast<std::size_t>(argc)}, "--json")) report.use_json();
     const Options options = parse_options(argc, argv);
-    if (options.version) {
-      report.say("tsm-conform " TSM_VERSION);
-      return 0;
-    }
-    if (options.quiet) report.be_quiet();
-    check_files(options);
+    if (options.version) return std::puts("tsm-conform " TSM_VERSION) < 0 ? status_failed : 0;
+    if (options.quiet && !options.dry_run) report.be_quiet();
+    report.facts()["input"] = options.input;
+    report.facts()["output"] = options.output;
+    check_input(options.input, options);
+    if (!options.match.film.empty()) check_input(options.match.film, options);
+    report.say(in_quotes(options.input) + " to " + in_quotes(options.output));
     if (is_subtitle_file(options.input)) {
       convert_subtitles(options, report);
     } else {
       convert_film(options, report);
     }
+    report.conclude(options.dry_run ? "planned" : "done");
     return 0;
   } catch (const UsageError& error) {
     report.fail(print("%s (see --help)", error.what()));
-    return status_usage;
+    status = status_usage;
   } catch (const std::bad_alloc&) {
     report.fail("out of memory");
   } catch (const std::exception& error) {
     report.fail(error.what());
   }
-  return status_failed;
+  report.conclude("failed");
+  return status;
 }
 
 }  // namespace

@@ -4,7 +4,10 @@
 #include <string>
 
 #include "common/timeline.h"
+#include "input/track_choice.h"
+#include "match/match_options.h"
 #include "sound/sound_settings.h"
+#include "sound/track_groups.h"
 
 namespace tsm::conform {
 
@@ -14,8 +17,20 @@ struct Options {
   std::optional<Ratio> fps;
   std::optional<Ratio> from;
   std::optional<Time> duration;
+  /// As the file has it, without the delay.
   TimeMap time_map;
+  std::string time_map_path;
+  std::optional<Time> delay;
   SoundSettings sound;
+  /// Whether --pitch was given.
+  bool pitch_chosen = false;
+  TrackChoice tracks;
+  GroupChoice together;
+  MatchOptions match;
+  /// How many to plan for.
+  int cores = 1;
+  bool dry_run = false;
+  bool json = false;
   bool force = false;
   bool quiet = false;
   bool version = false;
@@ -23,5 +38,7 @@ struct Options {
 
 /// Throws a UsageError. --help prints and exits.
 Options parse_options(int argc, char** argv);
+/// Whether the command line has this option, even if it cannot be parsed.
+bool has_option(std::span<char* const> arguments, std::string_view name);
 
 }  // namespace tsm::conform

@@ -26,20 +26,30 @@ Timeline announced(const Options& options, Ratio tempo, const std::string& cause
   if (const auto points = options.time_map.key_points(); !points.empty()) {
     change = "a time map of " + counted(std::ssize(points), "key point") + ", then " + change;
   }
-  report.say(in_quotes(options.input) + " to " + in_quotes(options.output));
+  if (options.delay)
+    change += ", all " + time_text(std::chrono::abs(*options.delay)) +
+              (*options.delay < Time() ? " earlier" : " later");
   report.say("  " + change);
-  return {tempo, options.time_map};
+  report.facts()["speed"] = print("%lld/%lld", static_cast<long long>(tempo.numerator()),
+                                  static_cast<long long>(tempo.denominator()));
+  const bool delayed = options.delay.value_or(Time()) != Time();
+  return {
+      tempo, delayed ? options.time_map.delayed(*options.delay, tempo) : options.time_map, {}, options.fps};
 }
 
 Timeline between_rates(const Options& options, Ratio from, Ratio to, Report& report) {
   const std::string cause = from == to ? "already at " + frame_rate_text(to) + " fps"
                                        : frame_rate_text(from) + " fps to " + frame_rate_text(to) + " fps";
+  report.facts()["input_fps"] = from.value();
+  report.facts()["output_fps"] = to.value();
   return announced(options, to / from, cause, report);
 }
 
 }  // namespace
 
-Timeline timeline_for_film(const Options& options, const Input& input, const Survey& survey, Report& report) {
+Timeline timeline_for_film(const Options& options, const Source& source, Report& report) {
+  const Input& input = source.input();
+  const Survey& survey = source.survey();
   if (options.duration) {
     return announced(options, Ratio(survey.length.count(), options.duration->count()),
                      time_text(survey.length) + " to " + time_text(*options.duration), report);
@@ -49,6 +59,8 @@ Timeline timeline_for_film(const Options& options, const Input& input, const Sur
   for (const AVStream* stream : streams(input.file())) {
     const std::optional<Cadence::Rate>& rate = survey.tracks[stream->index].rate;
     if (!rate || survey.tracks[stream->index].packets == 0) continue;
+    if (const std::string& fault = survey.tracks[stream->index].fault; !fault.empty() && !options.from)
+      throw Failure(fault);
     const Ratio found = frame_rate_of(*stream, *rate);
     if (rate->variable && !options.from) {
       throw Failure(track_name(*stream) + " has a variable frame rate, " + frame_rate_text(found) +
@@ -71,8 +83,8 @@ Timeline timeline_for_film(const Options& options, const Input& input, const Sur
 
 Timeline timeline_for_subtitles(const Options& options, Report& report) {
   if (options.fps && options.from) return between_rates(options, *options.from, *options.fps, report);
-  if (options.fps || options.time_map.key_points().empty()) {
-    throw UsageError("a subtitle file needs --from with --fps, or --time-map");
+  if (options.fps || (options.time_map.key_points().empty() && !options.delay)) {
+    throw UsageError("a subtitle file needs --from with --fps, --time-map or --delay");
   }
   return announced(options, Ratio(), "", report);
 }

@@ -119,18 +119,22 @@ def test_a_full_disk_leaves_the_old_output(folder, output):
     assert f'cannot write "{output}": File too large' in message
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupted_run_leaves_nothing(tmp_path, number):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_an_interrupted_or_killed_run_leaves_nothing(tmp_path, number):
+    if number == signal.SIGKILL:
+        try:
+            os.close(os.open(tmp_path, os.O_TMPFILE | os.O_WRONLY))
+        except OSError:
+            pytest.skip("this file system has no files without a name")
     # Twenty minutes of output, so that it cannot end first.
     write_wav(tmp_path / "in.wav", tone(60))
     (tmp_path / "in.srt").write_text(SRT)
     with subprocess.Popen(command("in.wav", "out.m4a", "--duration", "20:00", "--audio-codec", "aac"), cwd=tmp_path,
-                          stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
-        while len(names(tmp_path)) < 4 and process.poll() is None:
-            time.sleep(0.01)
+                          stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        assert any("retime into" in line for line in process.stdout)
         time.sleep(0.1)
         process.send_signal(number)
-        assert "interrupted" in process.stderr.read()
+        assert "interrupted" in process.stderr.read() or number == signal.SIGKILL
     assert process.returncode == -number
     assert names(tmp_path) == ["in.srt", "in.wav"]
 

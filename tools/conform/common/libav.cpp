@@ -95,6 +95,16 @@ void set_extradata(AVCodecParameters& parameters, std::span<const std::uint8_t> 
   parameters.extradata_size = static_cast<int>(bytes.size());
 }
 
+std::span<const std::uint8_t> side_data(const AVPacket& packet, AVPacketSideDataType type) {
+  std::size_t size = 0;
+  const std::uint8_t* bytes = av_packet_get_side_data(&packet, type, &size);
+  return {bytes, bytes == nullptr ? 0 : size};
+}
+
+void set_side_data(AVPacket& packet, AVPacketSideDataType type, std::span<const std::uint8_t> bytes) {
+  std::copy(bytes.begin(), bytes.end(), allocated(av_packet_new_side_data(&packet, type, bytes.size())));
+}
+
 CodecContext open_decoder(const AVStream& stream) {
   const std::string name = avcodec_get_name(stream.codecpar->codec_id);
   const AVCodec* codec = avcodec_find_decoder(stream.codecpar->codec_id);

@@ -12,7 +12,7 @@ extern "C" {
 
 #include "common/timeline.h"
 
-/// Ownership and errors for FFmpeg's libraries, and all that differs between their versions 5.1 to 7.
+/// Ownership and errors for FFmpeg's libraries, and all that differs between their versions 5.1 to 9.
 namespace tsm::conform {
 
 template <auto release>
@@ -79,6 +79,12 @@ inline std::span<const std::uint8_t> payload(const AVPacket& packet) {
 CodecParameters copy_of(const AVCodecParameters& parameters);
 CodecParameters parameters_of(const AVCodecContext& codec);
 void set_extradata(AVCodecParameters& parameters, std::span<const std::uint8_t> bytes);
+/// Side data of this type, or nothing.
+std::span<const std::uint8_t> side_data(const AVPacket& packet, AVPacketSideDataType type);
+void set_side_data(AVPacket& packet, AVPacketSideDataType type, std::span<const std::uint8_t> bytes);
+inline std::span<const std::uint8_t> extradata(const AVCodecParameters& parameters) {
+  return {parameters.extradata, static_cast<std::size_t>(parameters.extradata_size)};
+}
 CodecContext open_decoder(const AVStream& stream);
 
 /// A tag's value, or nothing.

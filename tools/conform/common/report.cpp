@@ -31,8 +31,18 @@ void write_line(std::FILE* stream, std::string line) {
 
 }  // namespace
 
+void Report::conclude(const char* status) {
+  if (!json_) return;
+  facts_["status"] = status;
+  Json& list = facts_["warnings"] = Json::array();
+  for (const std::string& line : warnings_) list.add(line);
+  clear_progress();
+  std::puts(facts_.text().c_str());
+  std::fflush(stdout);
+}
+
 void Report::say(const std::string& line) {
-  if (quiet_) return;
+  if (quiet_ || json_) return;
   clear_progress();
   write_line(stdout, line);
 }
@@ -45,6 +55,7 @@ void Report::warn(const std::string& line) {
 }
 
 void Report::fail(const std::string& line) {
+  facts_["error"] = line;
   clear_progress();
   write_line(stderr, "tsm-conform: " + line);
 }

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "common/json.h"
+
 namespace tsm::conform {
 
 /// All that the user is told: plan and summary on standard output, the rest on standard error.
@@ -11,6 +13,11 @@ namespace tsm::conform {
 class Report {
  public:
   void be_quiet() { quiet_ = true; }
+  /// Keeps standard output for the facts, which conclude() writes as one JSON object.
+  void use_json() { json_ = true; }
+  [[nodiscard]] Json& facts() { return facts_; }
+  /// `status` is how the run ended: "done", "planned" or "failed".
+  void conclude(const char* status);
 
   void say(const std::string& line);
   /// Says each warning once.
@@ -30,6 +37,8 @@ class Report {
   void clear_progress();
 
   bool quiet_ = false;
+  bool json_ = false;
+  Json facts_;
   std::vector<std::string> warnings_;
   std::string step_;
   Clock::time_point step_began_;

@@ -38,6 +38,22 @@ std::string extension_of(std::string_view path) {
   return dot == std::string_view::npos || path[dot] == '/' ? "" : lower_case(path.substr(dot + 1));
 }
 
+std::vector<std::string_view> split(std::string_view text, char separator) {
+  std::vector<std::string_view> parts;
+  while (true) {
+    parts.push_back(text.substr(0, text.find(separator)));
+    if (parts.back().size() == text.size()) return parts;
+    text.remove_prefix(parts.back().size() + 1);
+  }
+}
+
+std::string in_words(const std::vector<std::string>& items) {
+  std::string text;
+  for (std::size_t index = 0; index < items.size(); ++index)
+    text.append(index == 0 ? "" : index + 1 == items.size() ? " and " : ", ").append(items[index]);
+  return text;
+}
+
 bool listed(std::string_view word, std::string_view list) {
   while (!list.empty()) {
     const std::string_view next = list.substr(0, list.find(' '));

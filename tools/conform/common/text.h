@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "common/timeline.h"
 
@@ -16,6 +17,10 @@ std::string_view trimmed(std::string_view text);
 std::string counted(std::int64_t count, std::string_view noun);
 /// A file name's extension in lower case, without the dot.
 std::string extension_of(std::string_view path);
+/// The parts between separators, empty ones too.
+std::vector<std::string_view> split(std::string_view text, char separator);
+/// "a", "a and b", "a, b and c".
+std::string in_words(const std::vector<std::string>& items);
 /// Whether `word` is one of the words in `list`, which spaces separate.
 bool listed(std::string_view word, std::string_view list);
 

@@ -2,27 +2,12 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
-#include <fstream>
-#include <utility>
 
 #include "common/text.h"
+#include "input/part_reader.h"
 
 namespace tsm::conform {
 namespace {
-
-/// An MP4 box or a Matroska element. `end` is as stated, and may lie past the end of the file.
-struct Part {
-  std::uint64_t id;
-  std::uint64_t begin;
-  std::uint64_t end;
-};
-
-constexpr std::uint64_t four_letters(std::string_view name) {
-  std::uint64_t id = 0;
-  for (const char letter : name) id = id << 8U | static_cast<unsigned char>(letter);
-  return id;
-}
 
 namespace ebml {
 constexpr std::uint64_t header = 0x1A45DFA3;
@@ -35,94 +20,15 @@ constexpr std::uint64_t hidden = 0x98;
 constexpr std::uint64_t display = 0x80;
 constexpr std::uint64_t tracks = 0x1654AE6B;
 constexpr std::uint64_t track = 0xAE;
+constexpr std::uint64_t track_type = 0x83;
+constexpr std::uint64_t codec = 0x86;
+constexpr std::uint64_t codec_private = 0x63A2;
+constexpr std::uint64_t addition_mapping = 0x41E4;
+constexpr std::uint64_t addition_type = 0x41E7;
 constexpr std::uint64_t language = 0x22B59D;
 constexpr std::uint64_t video = 0xE0;
 constexpr std::array<std::uint64_t, 4> crops{0x54AA, 0x54BB, 0x54CC, 0x54DD};
 }  // namespace ebml
-
-class PartReader {
- public:
-  explicit PartReader(const std::string& path) : file_(path, std::ios::binary | std::ios::ate) {
-    size_ = file_ ? static_cast<std::uint64_t>(file_.tellg()) : 0;
-  }
-
-  [[nodiscard]] Part whole() const { return {0, 0, size_}; }
-
-  /// Reads zeros past the end.
-  std::string bytes(std::uint64_t position, std::size_t count) {
-    std::string text(count, '\0');
-    file_.clear();
-    file_.seekg(static_cast<std::streamoff>(position));
-    file_.read(text.data(), static_cast<std::streamsize>(count));
-    return text;
-  }
-  std::uint64_t big_endian(std::uint64_t position, std::size_t count) {
-    return four_letters(bytes(position, std::min<std::size_t>(count, 8)));
-  }
-  std::uint64_t little_endian(std::uint64_t position, std::size_t count) {
-    std::string text = bytes(position, count);
-    std::ranges::reverse(text);
-    return four_letters(text);
-  }
-
-  std::vector<Part> boxes(const Part& parent) {
-    std::vector<Part> found;
-    const std::uint64_t end = std::min(parent.end, size_);
-    for (std::uint64_t at = parent.begin; at + 8 <= end && found.size() < most_parts; at = found.back().end) {
-      std::uint64_t size = big_endian(at, 4);
-      const std::uint64_t header = size == 1 ? 16 : 8;
-      if (size == 1) size = big_endian(at + 8, 8);
-      if (size == 0) size = end - at;
-      if (size < header || size > largest_part) break;
-      found.push_back({big_endian(at + 4, 4), at + header, at + size});
-    }
-    return found;
-  }
-
-  std::vector<Part> elements(const Part& parent) {
-    std::vector<Part> found;
-    const std::uint64_t end = std::min(parent.end, size_);
-    for (std::uint64_t at = parent.begin; at + 2 <= end && found.size() < most_parts; at = found.back().end) {
-      const std::size_t id_width = number_width(at);
-      const std::size_t size_width = number_width(at + id_width);
-      if (id_width > 4 || size_width > 8) break;
-      const std::uint64_t unknown = (std::uint64_t{1} << (7 * size_width)) - 1;
-      const std::uint64_t size = big_endian(at + id_width, size_width) & unknown;
-      const std::uint64_t begin = at + id_width + size_width;
-      found.push_back(
-          {big_endian(at, id_width), begin, size == unknown ? std::max(begin, end) : begin + size});
-    }
-    return found;
-  }
-
- private:
-  // More than a day of fragments or clusters, and a size that no sum overflows with.
-  static constexpr std::size_t most_parts = 1U << 18U;
-  static constexpr std::uint64_t largest_part = std::uint64_t{1} << 56U;
-
-  std::size_t number_width(std::uint64_t position) {
-    return std::countl_zero(static_cast<std::uint8_t>(big_endian(position, 1))) + 1;
-  }
-
-  std::ifstream file_;
-  std::uint64_t size_ = 0;
-};
-
-std::vector<Part> with_id(std::vector<Part> parts, std::uint64_t id) {
-  std::erase_if(parts, [id](const Part& part) { return part.id != id; });
-  return parts;
-}
-
-/// The boxes at the end of a path of names.
-std::vector<Part> boxes_at(PartReader& file, const Part& root, std::initializer_list<const char*> names) {
-  std::vector<Part> found{root};
-  for (const char* name : names) {
-    for (const Part& parent : std::exchange(found, {})) {
-      std::ranges::copy(with_id(file.boxes(parent), four_letters(name)), std::back_inserter(found));
-    }
-  }
-  return found;
-}
 
 std::uint64_t stated_size(PartReader& file) {
   const std::string magic = file.bytes(0, 4);
@@ -134,12 +40,12 @@ std::uint64_t stated_size(PartReader& file) {
   // These sizes leave out 8 bytes of header, which some writers count all the same.
   if (magic == "RIFF") return unless_open_ended(file.little_endian(4, 4));
   if (magic == "FORM") return unless_open_ended(file.big_endian(4, 4));
-  if (magic == "RF64") return file.little_endian(20, 8);
+  if (magic == "RF64" || magic == "BW64") return file.little_endian(20, 8);
 
-  std::vector<Part> essential;
+  FileParts essential;
   if (four_letters(magic) == ebml::header) essential = with_id(file.elements(file.whole()), ebml::segment);
   if (listed(file.bytes(4, 4), "ftyp moov mdat wide free")) {
-    for (const Part& box : file.boxes(file.whole())) {
+    for (const FilePart& box : file.boxes(file.whole())) {
       for (const char* name : {"moov", "moof", "mdat"}) {
         if (box.id == four_letters(name)) essential.push_back(box);
       }
@@ -148,23 +54,94 @@ std::uint64_t stated_size(PartReader& file) {
   return essential.empty() ? 0 : essential.back().end;
 }
 
-bool is_set(PartReader& file, const std::vector<Part>& parts, std::uint64_t id) {
-  return std::ranges::any_of(parts, [&](const Part& field) {
+bool is_set(PartReader& file, const FileParts& parts, std::uint64_t id) {
+  return std::ranges::any_of(parts, [&](const FilePart& field) {
     return field.id == id && file.big_endian(field.begin, field.end - field.begin) != 0;
   });
 }
 
-bool is_rich_edition(PartReader& file, const Part& edition) {
+bool is_rich_edition(PartReader& file, const FilePart& edition) {
   const auto members = file.elements(edition);
   return is_set(file, members, ebml::ordered) ||
-         std::ranges::any_of(with_id(members, ebml::chapter), [&](const Part& chapter) {
+         std::ranges::any_of(with_id(members, ebml::chapter), [&](const FilePart& chapter) {
            const auto fields = file.elements(chapter);
            return is_set(file, fields, ebml::hidden) || !with_id(fields, ebml::chapter).empty() ||
                   with_id(fields, ebml::display).size() > 1;
          });
 }
 
+constexpr std::size_t longest_codec_id = 64;
+
+/// The tracks that FFmpeg's reader makes streams of: picture, sound, subtitles and metadata.
+FileParts matroska_tracks(PartReader& file) {
+  FileParts tracks;
+  for (const FilePart& segment : with_id(file.elements(file.whole()), ebml::segment)) {
+    for (const FilePart& list : with_id(file.elements(segment, ebml::tracks), ebml::tracks)) {
+      std::ranges::copy(with_id(file.elements(list), ebml::track), std::back_inserter(tracks));
+    }
+  }
+  std::erase_if(tracks, [&](const FilePart& track) {
+    const FileParts fields = file.elements(track);
+    const FileParts types = with_id(fields, ebml::track_type);
+    const std::uint64_t type =
+        types.empty() ? 0 : file.big_endian(types[0].begin, types[0].end - types[0].begin);
+    return with_id(fields, ebml::codec).empty() || (type != 1 && type != 2 && type != 0x11 && type != 0x21);
+  });
+  return tracks;
+}
+
+/// What a box in an MP4 track's description, or its like in Matroska, adds to the picture.
+void add_extension(std::uint64_t box, std::set<std::string>& extensions) {
+  std::string name(4, '\0');
+  put_big_endian(name, 0, 4, box);
+  if (listed(name, "dvcC dvvC dvwC")) extensions.insert(dolby_vision_data);
+  if (listed(name, "hvcE avcE")) extensions.emplace("the header of its Dolby Vision enhancement layer");
+  if (listed(name, "mvcC lhvC")) extensions.emplace("the header of its second view for stereo 3D");
+  if (name == "vexu") extensions.insert(stereo_3d_data);
+}
+
 }  // namespace
+
+std::vector<std::string> matroska_codecs(const std::string& path) {
+  PartReader file(path);
+  std::vector<std::string> codecs;
+  for (const FilePart& track : matroska_tracks(file)) {
+    const std::string id = file.content(with_id(file.elements(track), ebml::codec)[0], longest_codec_id);
+    codecs.push_back(id.substr(0, id.find('\0')));
+  }
+  return codecs;
+}
+
+std::vector<std::uint64_t> matroska_codec_places(const std::string& path) {
+  PartReader file(path);
+  std::vector<std::uint64_t> places;
+  for (const FilePart& track : matroska_tracks(file))
+    places.push_back(with_id(file.elements(track), ebml::codec)[0].begin);
+  return places;
+}
+
+std::set<std::string> picture_extensions(const std::string& path, int track) {
+  constexpr std::size_t longest_header = 1U << 16U;
+  PartReader file(path);
+  std::set<std::string> extensions;
+  const bool matroska = file.big_endian(0, 4) == ebml::header;
+  const FileParts tracks = matroska ? matroska_tracks(file) : file.boxes_at(file.whole(), {"moov", "trak"});
+  if (track >= std::ssize(tracks)) return {};
+  if (!matroska) {
+    for (const FilePart& box : file.description_boxes(tracks[track])) add_extension(box.id, extensions);
+    return extensions;
+  }
+  for (const FilePart& field : file.elements(tracks[track])) {
+    // MakeMKV once put it here.
+    if (field.id == ebml::codec_private &&
+        file.content(field, longest_header).find("mvcC") != std::string::npos)
+      add_extension(four_letters("mvcC"), extensions);
+    if (field.id != ebml::addition_mapping) continue;
+    for (const FilePart& type : with_id(file.elements(field), ebml::addition_type))
+      add_extension(file.big_endian(type.begin, type.end - type.begin), extensions);
+  }
+  return extensions;
+}
 
 std::uint64_t missing_bytes(const std::string& path) {
   PartReader file(path);
@@ -175,9 +152,9 @@ std::vector<std::string> mp4_track_titles(const std::string& path) {
   constexpr std::uint64_t longest_title = 4096;
   PartReader file(path);
   std::vector<std::string> titles;
-  for (const Part& track : boxes_at(file, file.whole(), {"moov", "trak"})) {
+  for (const FilePart& track : file.boxes_at(file.whole(), {"moov", "trak"})) {
     titles.emplace_back();
-    for (const Part& name : boxes_at(file, track, {"udta", "name"})) {
+    for (const FilePart& name : file.boxes_at(track, {"udta", "name"})) {
       const std::string text = file.bytes(name.begin, std::min(name.end - name.begin, longest_title));
       titles.back() = text.substr(0, text.find('\0'));
     }
@@ -187,8 +164,8 @@ std::vector<std::string> mp4_track_titles(const std::string& path) {
 
 std::vector<Mp4TrackFields> mp4_track_fields(const std::string& path) {
   PartReader file(path);
-  const auto tracks = boxes_at(file, file.whole(), {"moov", "trak", "tkhd"});
-  const auto media = boxes_at(file, file.whole(), {"moov", "trak", "mdia", "mdhd"});
+  const auto tracks = file.boxes_at(file.whole(), {"moov", "trak", "tkhd"});
+  const auto media = file.boxes_at(file.whole(), {"moov", "trak", "mdia", "mdhd"});
   std::vector<Mp4TrackFields> fields;
   for (std::size_t track = 0; track < std::min(tracks.size(), media.size()); ++track) {
     const bool long_times = file.big_endian(media[track].begin, 1) == 1;
@@ -199,7 +176,7 @@ std::vector<Mp4TrackFields> mp4_track_fields(const std::string& path) {
 
 bool mp4_index_is_first(const std::string& path) {
   PartReader file(path);
-  for (const Part& box : file.boxes(file.whole())) {
+  for (const FilePart& box : file.boxes(file.whole())) {
     if (box.id == four_letters("moov")) return true;
     if (box.id == four_letters("mdat")) break;
   }
@@ -209,25 +186,25 @@ bool mp4_index_is_first(const std::string& path) {
 MatroskaExtras matroska_extras(const std::string& path) {
   constexpr std::uint64_t longest_language = 64;
   PartReader file(path);
-  const auto inside = [&](const std::vector<Part>& parents, std::uint64_t id) {
-    std::vector<Part> found;
-    for (const Part& parent : parents)
+  const auto inside = [&](const FileParts& parents, std::uint64_t id) {
+    FileParts found;
+    for (const FilePart& parent : parents)
       std::ranges::copy(with_id(file.elements(parent), id), std::back_inserter(found));
     return found;
   };
   // Listed once, as this walks every cluster.
   const auto segments = inside({file.whole()}, ebml::segment);
-  const auto top = segments.empty() ? std::vector<Part>() : file.elements(segments[0]);
+  const auto top = segments.empty() ? FileParts() : file.elements(segments[0]);
 
   MatroskaExtras extras;
   const auto editions = inside(with_id(top, ebml::chapters), ebml::edition);
   extras.rich_chapters = editions.size() > 1 || (editions.size() == 1 && is_rich_edition(file, editions[0]));
   const auto tracks = inside(with_id(top, ebml::tracks), ebml::track);
-  for (const Part& picture : inside(tracks, ebml::video)) {
+  for (const FilePart& picture : inside(tracks, ebml::video)) {
     for (const std::uint64_t side : ebml::crops)
       extras.cropping |= is_set(file, file.elements(picture), side);
   }
-  for (const Part& field : inside(tracks, ebml::language)) {
+  for (const FilePart& field : inside(tracks, ebml::language)) {
     const std::string code = file.bytes(field.begin, std::min(field.end - field.begin, longest_language));
     if (code.find('-') != std::string::npos)
       extras.language_variants.push_back(code.substr(0, code.find('\0')));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -24,6 +25,15 @@ std::vector<Mp4TrackFields> mp4_track_fields(const std::string& path);
 
 /// Whether the index comes before the data, as it must for playing during a download.
 bool mp4_index_is_first(const std::string& path);
+
+/// Each track's codec as Matroska names it, and where in the file that name lies.
+std::vector<std::string> matroska_codecs(const std::string& path);
+std::vector<std::uint64_t> matroska_codec_places(const std::string& path);
+
+inline constexpr const char* dolby_vision_data = "its Dolby Vision data";
+inline constexpr const char* stereo_3d_data = "its stereo 3D data";
+/// In plain words, what the header of a track in Matroska or MP4 adds to its picture.
+std::set<std::string> picture_extensions(const std::string& path, int track);
 
 /// What a Matroska file has that FFmpeg's reader passes over.
 struct MatroskaExtras {

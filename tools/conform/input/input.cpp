@@ -1,5 +1,9 @@
 #include "input/input.h"
 
+#include <algorithm>
+#include <array>
+#include <utility>
+
 #include "common/failure.h"
 #include "common/text.h"
 #include "input/file_structure.h"
@@ -11,6 +15,18 @@ namespace {
 constexpr const char* readable_formats =
     "matroska,mov,avi,mpegts,mpeg,mxf,flv,asf,ogg,nut,ivf,"
     "wav,w64,aiff,caf,au,flac,wv,tta,ape,ac3,eac3,dts,dtshd,truehd,mlp,mp3,aac,loas";
+
+/// A reader that has not moved after this many errors never will.
+constexpr int most_errors_in_one_place = 100;
+/// More than the packets of all tracks between a reference frame and the next.
+constexpr std::size_t most_packets_ahead = 2000;
+
+/// Dolby Vision that no other player can show has its own codes, which FFmpeg does not all know.
+AVCodecID codec_under_dolby_vision(std::uint32_t code) {
+  if (code == MKTAG('d', 'a', 'v', '1')) return AV_CODEC_ID_AV1;
+  if (code == MKTAG('d', 'v', 'a', '1') || code == MKTAG('d', 'v', 'a', 'v')) return AV_CODEC_ID_H264;
+  return AV_CODEC_ID_NONE;
+}
 
 }  // namespace
 
@@ -30,10 +46,20 @@ TrackKind kind_of(const AVStream& stream) {
   }
 }
 
+std::string codec_name(const AVStream& stream) {
+  const AVCodecParameters& codec = *stream.codecpar;
+  if (codec.codec_id != AV_CODEC_ID_NONE) return avcodec_get_name(codec.codec_id);
+  if (std::string id = tag(stream.metadata, matroska_codec_tag); !id.empty()) return id;
+  if (kind_of(stream) == TrackKind::data || kind_of(stream) == TrackKind::attachment) return "data";
+  std::array<char, AV_FOURCC_MAX_STRING_SIZE> code{};
+  av_fourcc_make_string(code.data(), codec.codec_tag);
+  return codec.codec_tag == 0               ? "unknown codec"
+         : code[0] == '[' || code[1] == '[' ? print("codec %#x", codec.codec_tag)
+                                            : code.data();
+}
+
 std::string track_name(const AVStream& stream) {
-  const AVCodecID codec = stream.codecpar->codec_id;
-  std::string name =
-      print("track %d (%s", stream.index, codec == AV_CODEC_ID_NONE ? "data" : avcodec_get_name(codec));
+  std::string name = print("track %d (%s", stream.index, codec_name(stream).c_str());
   if (const auto language = tag(stream.metadata, "language"); !language.empty() && language != "und") {
     name += ", " + language;
   }
@@ -43,10 +69,10 @@ std::string track_name(const AVStream& stream) {
   return name + ")";
 }
 
-Input::Input(std::string path, int only_track) : path_(std::move(path)), only_track_(only_track) {
+Input::Input(std::string path, int only_track, const ClockRepair* clock)
+    : path_(std::move(path)), only_track_(only_track), clock_(clock) {
   AVFormatContext* file = allocated(avformat_alloc_context());
   file->interrupt_callback.callback = [](void*) { return caught_signal(); };
-  file->flags |= AVFMT_FLAG_GENPTS;
   Dictionary options;
   options.set("protocol_whitelist", "file");
   options.set("format_whitelist", readable_formats);
@@ -61,30 +87,47 @@ Input::Input(std::string path, int only_track) : path_(std::move(path)), only_tr
   // What the reader said of a header that it went on to accept is no damage.
   take_container_complaint();
   size_ = avio_size(file->pb);
+  // Where the clock starts again, this would hold the rest of the file in memory while it looks for a later
+  // time.
+  if (!is_mpeg_stream()) file->flags |= AVFMT_FLAG_GENPTS;
+  read_structure();
 
   // Other formats, and iTunes' gapless files, count from wherever the recording or the decoder's delay began.
   const bool starts_at_zero = is_matroska() || (is_mp4() && tag(file->metadata, "itunsmpb").empty());
-  const auto skip_other_tracks = [&] {
-    for (AVStream* stream : streams(*file)) {
-      if (only_track >= 0 && stream->index != only_track) stream->discard = AVDISCARD_ALL;
-    }
-  };
   if (starts_at_zero) skip_other_tracks();
   check(avformat_find_stream_info(file, nullptr), "cannot read " + in_quotes(path_));
   if (!starts_at_zero && file->start_time != AV_NOPTS_VALUE)
     origin_ = std::chrono::microseconds(file->start_time);
   skip_other_tracks();
-  track_count_ = static_cast<int>(file->nb_streams);
-  if (is_mp4()) read_track_titles();
 }
 
-void Input::read_track_titles() {
-  const auto titles = mp4_track_titles(path_);
-  for (std::size_t track = 0; track < std::min<std::size_t>(titles.size(), file_->nb_streams); ++track) {
-    if (titles[track].empty()) continue;
-    AVDictionary** tags = &file_->streams[track]->metadata;
-    av_dict_set(tags, "title", titles[track].c_str(), 0);
-    av_dict_set(tags, "name", nullptr, 0);
+void Input::skip_other_tracks() {
+  for (AVStream* stream : streams(*file_)) {
+    if (only_track_ >= 0 && stream->index != only_track_) stream->discard = AVDISCARD_ALL;
+  }
+}
+
+/// Adds what FFmpeg's readers pass over.
+void Input::read_structure() {
+  const auto titles = is_mp4() ? mp4_track_titles(path_) : std::vector<std::string>();
+  const auto codecs = is_matroska() ? matroska_codecs(path_) : std::vector<std::string>();
+  if (is_mp4() || listed(file_->iformat->name, "caf aiff")) apple_layouts_ = AppleLayout::all_in(path_);
+  for (AVStream* stream : streams(*file_)) {
+    const auto index = static_cast<std::size_t>(stream->index);
+    if (index < titles.size() && !titles[index].empty()) {
+      av_dict_set(&stream->metadata, "title", titles[index].c_str(), 0);
+      av_dict_set(&stream->metadata, "name", nullptr, 0);
+    }
+    AVCodecParameters& codec = *stream->codecpar;
+    if (index < codecs.size()) {
+      av_dict_set(&stream->metadata, matroska_codec_tag, codecs[index].c_str(), 0);
+      if (codecs[index] == "S_TEXT/WEBVTT" && kind_of(*stream) == TrackKind::subtitles)
+        codec.codec_id = AV_CODEC_ID_WEBVTT;
+    }
+    if (codec.codec_id == AV_CODEC_ID_NONE && kind_of(*stream) == TrackKind::picture)
+      codec.codec_id = codec_under_dolby_vision(codec.codec_tag);
+    // Other codecs have an order of their own, which their decoders undo.
+    if (!codec_name(*stream).starts_with("pcm_")) apple_layouts_.erase(stream->index);
   }
 }
 
@@ -92,29 +135,106 @@ bool Input::is_matroska() const { return std::string_view(file_->iformat->name).
 
 bool Input::is_mp4() const { return std::string_view(file_->iformat->name).starts_with("mov,"); }
 
+bool Input::is_mpeg_stream() const { return listed(file_->iformat->name, "mpegts mpeg"); }
+
 double Input::fraction_read() const {
   return static_cast<double>(avio_tell(file_->pb)) / static_cast<double>(std::max<std::int64_t>(size_, 1));
 }
 
-Packet Input::read() {
+const AppleLayout* Input::apple_layout(int track) const {
+  const auto found = apple_layouts_.find(track);
+  return found == apple_layouts_.end() ? nullptr : &found->second;
+}
+
+ChannelOrder Input::channel_order(int track) const {
+  const AVChannelLayout& layout = file_->streams[track]->codecpar->ch_layout;
+  const AppleLayout* stated = apple_layout(track);
+  if (stated != nullptr) return stated->order(layout.nb_channels);
+  return codec_name(*file_->streams[track]).starts_with("pcm_") ? custom_order(layout) : ChannelOrder();
+}
+
+Packet Input::demux() {
   Packet packet = new_packet();
-  while (true) {
+  std::int64_t place_of_error = -1;
+  for (int errors = 0;;) {
     stop_if_interrupted();
     const int status = av_read_frame(file_.get(), packet.get());
-    if (status == AVERROR_EOF) return nullptr;
-    if (status < 0) check(status, in_quotes(path_) + " is damaged or cannot be read");
-    const int track = packet->stream_index;
-    if (only_track_ >= 0 ? track == only_track_ : track < track_count_) break;
-    av_packet_unref(packet.get());
+    // Some readers take a failing disk for the end of the file.
+    const int cause = status < 0 && file_->pb->error < 0 ? file_->pb->error : status;
+    if (cause == AVERROR_EOF) return nullptr;
+    if (status < 0) {
+      const std::int64_t place = avio_tell(file_->pb);
+      errors = place == place_of_error ? errors + 1 : 0;
+      const bool goes_on = cause == AVERROR(EAGAIN) || (cause == AVERROR_INVALIDDATA && is_mpeg_stream());
+      if (!goes_on || errors > most_errors_in_one_place)
+        check(cause, in_quotes(path_) + " is damaged or cannot be read");
+      if (std::exchange(place_of_error, place) < 0 && is_mpeg_stream()) ++dropouts_;
+    } else if (only_track_ < 0 || packet->stream_index == only_track_) {
+      count_from_start(*packet);
+      return packet;
+    } else {
+      skip_other_tracks();
+      av_packet_unref(packet.get());
+    }
   }
-  packet->time_base = file_->streams[packet->stream_index]->time_base;
-  const double tick = av_q2d(packet->time_base);
-  for (std::int64_t* time : {&packet->pts, &packet->dts, &packet->duration}) {
+}
+
+void Input::count_from_start(AVPacket& packet) {
+  const auto track = static_cast<std::size_t>(packet.stream_index);
+  if (track >= packets_read_.size()) packets_read_.resize(track + 1);
+  const std::int64_t number = packets_read_[track]++;
+  Time offset{};
+  if (clock_ != nullptr && track < clock_->steps.size() && !clock_->steps[track].empty()) {
+    const auto& steps = clock_->steps[track];
+    const auto next = std::ranges::upper_bound(steps.begin() + 1, steps.end(), number, {},
+                                               &ClockRepair::Step::first_packet);
+    offset = std::prev(next)->offset;
+  }
+
+  packet.time_base = file_->streams[track]->time_base;
+  const double tick = av_q2d(packet.time_base);
+  for (std::int64_t* time : {&packet.pts, &packet.dts, &packet.duration}) {
     if (*time == AV_NOPTS_VALUE) continue;
     if (std::abs(static_cast<double>(*time) * tick) > to_seconds(longest_time)) {
       throw Failure(in_quotes(path_) + " is damaged: it has a time beyond 1000 hours");
     }
-    if (time != &packet->duration) *time -= to_ticks(origin_, packet->time_base);
+    if (time != &packet.duration)
+      *time += to_ticks(offset, packet.time_base) - to_ticks(origin_, packet.time_base);
+  }
+}
+
+/// A DVD stores the times of few frames. A reference frame is shown when the next one is decoded.
+void Input::work_out_presentation_time(AVPacket& frame) {
+  std::int64_t latest = frame.dts;
+  std::int64_t length = frame.duration;
+  for (std::size_t index = 0; index < most_packets_ahead; ++index) {
+    if (index == ahead_.size()) ahead_.push_back(demux());
+    const AVPacket* next = ahead_[index].get();
+    if (next == nullptr) break;
+    if (next->stream_index != frame.stream_index) continue;
+    if (next->dts == AV_NOPTS_VALUE || next->dts <= latest || (length > 0 && next->dts > latest + 2 * length))
+      break;
+    if (next->pts != next->dts) {
+      frame.pts = next->dts;
+      return;
+    }
+    latest = next->dts;
+    length = next->duration;
+  }
+  frame.pts = latest + length;
+}
+
+Packet Input::read() {
+  if (ahead_.empty()) ahead_.push_back(demux());
+  if (!ahead_.front()) return nullptr;
+  Packet packet = std::move(ahead_.front());
+  ahead_.pop_front();
+  if (is_mpeg_stream() && packet->dts != AV_NOPTS_VALUE &&
+      kind_of(*file_->streams[packet->stream_index]) == TrackKind::picture) {
+    const bool believable = packet->pts != AV_NOPTS_VALUE &&
+                            std::chrono::abs(to_time(packet->pts - packet->dts, packet->time_base)) <=
+                                ClockSurvey::longest_dropout;
+    if (!believable) work_out_presentation_time(*packet);
   }
   return packet;
 }

@@ -1,41 +1,68 @@
 #pragma once
 
+#include <deque>
 #include <string>
 
 #include "common/libav.h"
+#include "input/channel_order.h"
+#include "input/clock.h"
 
 namespace tsm::conform {
 
 enum class TrackKind { picture, sound, subtitles, cover, attachment, data };
 TrackKind kind_of(const AVStream& stream);
+/// FFmpeg's name or, for a codec that it does not know, the file's own.
+std::string codec_name(const AVStream& stream);
 /// Such as: track 2 (ac3, deu, "Stereo"). The numbers are those that ffprobe shows.
 std::string track_name(const AVStream& stream);
 
-/// One pass over a local file.
+/// A tag that this program gives a track and never writes: its codec as Matroska names it.
+inline constexpr const char* matroska_codec_tag = "_tsm_codec_id";
+
+/// One pass over a local file. Tracks that its header does not name are added as they appear.
 class Input {
  public:
-  /// Reads all tracks, or only the one given.
-  explicit Input(std::string path, int only_track = -1);
+  /// Reads all tracks, or only the one given. `clock` must outlive it.
+  explicit Input(std::string path, int only_track = -1, const ClockRepair* clock = nullptr);
 
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] const AVFormatContext& file() const { return *file_; }
   [[nodiscard]] bool is_matroska() const;
   /// MP4 or MOV.
   [[nodiscard]] bool is_mp4() const;
+  /// MPEG-TS or MPEG-PS, which can be cut and joined anywhere.
+  [[nodiscard]] bool is_mpeg_stream() const;
   [[nodiscard]] double fraction_read() const;
+  /// How often the reader has lost its place in the file so far.
+  [[nodiscard]] std::int64_t dropouts() const { return dropouts_; }
+
+  /// Of a PCM track in MOV, CAF or AIFF, or null.
+  [[nodiscard]] const AppleLayout* apple_layout(int track) const;
+  /// Nothing where the decoder's own layout holds.
+  [[nodiscard]] ChannelOrder channel_order(int track) const;
 
   /// The next packet, with its time base set and times counted from the film's start, or null at the end.
   Packet read();
 
  private:
-  void read_track_titles();
+  void read_structure();
+  void skip_other_tracks();
+  Packet demux();
+  void count_from_start(AVPacket& packet);
+  void work_out_presentation_time(AVPacket& frame);
 
   std::string path_;
   std::unique_ptr<AVFormatContext, Release<avformat_close_input>> file_;
   int only_track_;
-  int track_count_ = 0;
+  const ClockRepair* clock_;
   std::int64_t size_ = 0;
   Time origin_{};
+  std::map<int, AppleLayout> apple_layouts_;
+
+  /// By track.
+  std::vector<std::int64_t> packets_read_;
+  std::deque<Packet> ahead_;
+  std::int64_t dropouts_ = 0;
 };
 
 }  // namespace tsm::conform

@@ -4,15 +4,19 @@ extern "C" {
 #include <libavutil/intreadwrite.h>
 }
 
-#include "common/failure.h"
 #include "common/text.h"
-#include "input/file_structure.h"
+#include "input/picture_probe.h"
+#include "picture/mpeg2_headers.h"
 
 namespace tsm::conform {
 namespace {
 
 /// No interlaced format has more than 30 frames a second, so such a rate counts fields.
 constexpr double least_field_rate = 45;
+/// A recording with more frames that have no time than one in this many does not merely have dropouts.
+constexpr std::int64_t most_untimed_one_in = 20;
+/// Key frames to try for the size of a picture that starts late.
+constexpr int most_picture_probes = 100;
 
 /// Where a packet ends, without the padding that an encoder added to fill its last frame.
 Time end_of(const AVPacket& packet, const AVStream& stream) {
@@ -26,18 +30,23 @@ Time end_of(const AVPacket& packet, const AVStream& stream) {
   return end;
 }
 
-[[noreturn]] void fail_for_lack_of_times(const AVStream& stream) {
-  throw Failure(track_name(stream) + " does not say when its frames are shown; remux it with mkvmerge first");
+std::string lack_of_times(const AVStream& stream) {
+  return track_name(stream) + " does not say when its frames are shown; remux it with mkvmerge first";
 }
 
 class TrackSurveyor {
  public:
-  explicit TrackSurveyor(const AVStream& stream) : stream_(stream) {}
+  TrackSurveyor(const Input& input, const AVStream& stream) : input_(input), stream_(stream) {}
 
   void add(const AVPacket& packet) {
     ++found_.packets;
     found_.bytes += packet.size;
     found_.filled += to_time(packet.duration, packet.time_base);
+    if (kind_of(stream_) == TrackKind::sound) {
+      if (!sound_) sound_.emplace(input_, stream_);
+      sound_->add(packet);
+    }
+    if (kind_of(stream_) == TrackKind::picture) read_headers(packet);
     if (packet.pts == AV_NOPTS_VALUE) {
       ++untimed_;
       return;
@@ -54,25 +63,51 @@ class TrackSurveyor {
   }
 
   TrackSurvey finish() {
-    if (kind_of(stream_) != TrackKind::picture) return found_;
-    // A reader that has to work times out lacks them only for the last few frames.
-    if (untimed_ > cadence_.reorder_depth() + 1) fail_for_lack_of_times(stream_);
-    if (first_hidden_ < last_shown_) fail_for_cuts(first_hidden_);
+    if (sound_) found_.sound = sound_->finish();
+    if (kind_of(stream_) != TrackKind::picture) return std::move(found_);
+    // FFmpeg can work out the order on screen of older codecs' B-frames, but only guesses at these.
+    const bool guessed = listed(input_.file().iformat->name, "avi asf") &&
+                         stream_.codecpar->video_delay > 0 && listed(codec_name(stream_), "h264 hevc");
+    // A reader that has to work times out lacks them only for the last few frames, and where data is lost.
+    const std::int64_t lost = input_.is_mpeg_stream() ? found_.packets / most_untimed_one_in : 0;
+    if (guessed || untimed_ > cadence_.reorder_depth() + 1 + lost) found_.fault = lack_of_times(stream_);
+    if (first_hidden_ < last_shown_) note_cut(first_hidden_);
     found_.rate = cadence_.finish(stream_);
     found_.reorder_depth = cadence_.reorder_depth();
+    found_.progressive = stream_.codecpar->codec_id == AV_CODEC_ID_MPEG2VIDEO && !interlaced_frames_;
+    found_.pulldown = Pulldown::find(std::move(frame_times_), repeated_fields_);
+    if (found_.pulldown) {
+      found_.rate = Cadence::Rate{found_.pulldown->film_rate(), found_.pulldown->irregular()};
+      found_.start = found_.pulldown->even_time(found_.start);
+      shown_end_ = last_shown_ = found_.pulldown->even_time(last_shown_);
+    }
     // Matroska rounds the last frame's duration, or leaves it out.
     if (found_.rate && !found_.rate->variable) {
       const Time frame = from_seconds(1 / found_.rate->packets_per_second.value());
       shown_end_ = std::max(shown_end_, last_shown_ + frame);
     }
-    return found_;
+    return std::move(found_);
   }
 
   [[nodiscard]] Time shown_end() const { return shown_end_; }
 
  private:
+  void read_headers(const AVPacket& packet) {
+    if (stream_.codecpar->width <= 0 && probes_left_ > 0 && (packet.flags & AV_PKT_FLAG_KEY) != 0)
+      probes_left_ = learn_picture_format(packet, stream_) ? 0 : probes_left_ - 1;
+    const ByteView header = side_data(packet, AV_PKT_DATA_NEW_EXTRADATA);
+    if (!header.empty() && !std::ranges::equal(header, extradata(*stream_.codecpar)))
+      found_.new_headers = true;
+    if (stream_.codecpar->codec_id != AV_CODEC_ID_MPEG2VIDEO) return;
+    const Mpeg2Frame frame = Mpeg2Frame::read(payload(packet));
+    repeated_fields_ = repeated_fields_ || frame.repeats_field;
+    interlaced_frames_ = interlaced_frames_ || !frame.progressive;
+  }
+
   void add_frame(const AVPacket& packet, Time start, bool hidden) {
-    if (!cadence_.add(packet.pts)) fail_for_cuts(last_shown_);
+    // In a recording, one such frame has a damaged time.
+    if (!cadence_.add(packet.pts) && !input_.is_mpeg_stream()) note_cut(last_shown_);
+    if (listed(codec_name(stream_), "mpeg2video h264 hevc vc1")) frame_times_.push_back(start);
     if (start < Time()) {
       ++found_.hidden_at_start;
     } else if (hidden) {
@@ -81,77 +116,64 @@ class TrackSurveyor {
     }
   }
 
-  [[noreturn]] void fail_for_cuts(Time near) const {
-    throw Failure(
+  void note_cut(Time near) {
+    if (!found_.fault.empty()) return;
+    found_.fault =
         "the times of " + track_name(stream_) + " run backwards near " + time_text(near) +
         ": the file has an edit list with several cuts, or was joined from parts; export or remux it "
-        "as one piece first");
+        "as one piece first";
   }
 
+  const Input& input_;
   const AVStream& stream_;
   TrackSurvey found_;
+  std::optional<SoundSurvey> sound_;
   Cadence cadence_;
+  /// For the codecs that can repeat fields.
+  std::vector<Time> frame_times_;
+  bool repeated_fields_ = false;
+  bool interlaced_frames_ = false;
+  int probes_left_ = most_picture_probes;
   std::int64_t untimed_ = 0;
   Time shown_end_{};
   Time last_shown_{};
   Time first_hidden_ = Time::max();
 };
 
-void check_for_damage(const Input& input, Time length, Report& report) {
-  const std::string name = in_quotes(input.path());
-  if (const std::string complaint = take_container_complaint(); !complaint.empty()) {
-    // Broadcast recordings nearly always have flaws. In a film's own containers they mean lost data.
-    if (input.is_matroska() || input.is_mp4()) {
-      throw Failure(name + " is truncated or damaged (" + complaint +
-                    "); to convert what is left, remux it first");
-    }
-    report.warn(name + " has damaged parts (" + complaint + ")");
-  }
-  const AVFormatContext& file = input.file();
-  const bool states_length = listed(file.iformat->name, "flac wv tta ape w64 caf mp3") &&
-                             file.duration_estimation_method == AVFMT_DURATION_FROM_STREAM;
-  // More than the priming and padding that a stated length may count.
-  constexpr Time slack = std::chrono::milliseconds(250);
-  if (const Time stated = to_time(file.duration, {1, AV_TIME_BASE});
-      states_length && stated > length + slack) {
-    throw Failure(name + " is truncated: it ends at " + time_text(length) + " of " + time_text(stated));
-  }
+ClockSurvey::Role clock_role(const AVStream& stream) {
+  using enum ClockSurvey::Role;
+  return kind_of(stream) == TrackKind::picture ? picture
+         : kind_of(stream) == TrackKind::sound ? sound
+                                               : other;
 }
 
 }  // namespace
 
-Survey survey_file(const std::string& path, Report& report) {
-  if (const std::uint64_t missing = missing_bytes(path); missing > 0) {
-    throw Failure(in_quotes(path) + " is truncated: it lacks its last " +
-                  counted(static_cast<std::int64_t>(missing), "byte"));
-  }
-  Input input(path);
-  std::vector<TrackSurveyor> surveyors;
-  for (const AVStream* stream : streams(input.file())) {
-    // FFmpeg can work out the order on screen of older codecs' B-frames, but only guesses at these.
-    if (listed(input.file().iformat->name, "avi asf") && stream->codecpar->video_delay > 0 &&
-        listed(avcodec_get_name(stream->codecpar->codec_id), "h264 hevc")) {
-      fail_for_lack_of_times(*stream);
-    }
-    surveyors.emplace_back(*stream);
-  }
-
+Survey survey_file(Input& input, Report& report) {
+  const AVFormatContext& file = input.file();
+  std::deque<TrackSurveyor> surveyors;
+  const auto add_new_tracks = [&] {
+    while (surveyors.size() < file.nb_streams) surveyors.emplace_back(input, *file.streams[surveyors.size()]);
+  };
+  ClockSurvey clock;
+  Survey survey;
   report.begin("Checking");
   while (const Packet packet = input.read()) {
+    add_new_tracks();
     surveyors[packet->stream_index].add(*packet);
+    if ((file.iformat->flags & AVFMT_TS_DISCONT) != 0)
+      clock.add(*packet, clock_role(*file.streams[packet->stream_index]));
+    if (input.is_mpeg_stream() && (packet->flags & AV_PKT_FLAG_CORRUPT) != 0) ++survey.damaged_packets;
     report.progress(input.fraction_read());
   }
+  add_new_tracks();
 
-  Survey survey;
-  for (std::size_t index = 0; index < surveyors.size(); ++index) {
-    survey.tracks.push_back(surveyors[index].finish());
-    const TrackKind kind = kind_of(*input.file().streams[index]);
-    if (kind == TrackKind::picture || kind == TrackKind::sound) {
-      survey.length = std::max(survey.length, surveyors[index].shown_end());
-    }
+  survey.clock_repair = clock.finish();
+  for (const AVStream* stream : streams(file)) {
+    survey.tracks.push_back(surveyors[stream->index].finish());
+    if (clock_role(*stream) != ClockSurvey::Role::other)
+      survey.length = std::max(survey.length, surveyors[stream->index].shown_end());
   }
-  check_for_damage(input, survey.length, report);
-  if (survey.length == Time()) throw Failure(in_quotes(path) + " has no picture and no sound");
   return survey;
 }
 

@@ -6,6 +6,8 @@
 #include "common/report.h"
 #include "input/cadence.h"
 #include "input/input.h"
+#include "input/pulldown.h"
+#include "input/sound_survey.h"
 
 namespace tsm::conform {
 
@@ -18,11 +20,21 @@ struct TrackSurvey {
   /// The sum of the packets' durations, which leaves gaps out.
   Time filled{};
 
+  /// Nothing for sound that cannot be decoded.
+  std::optional<SourceSound> sound;
+
   // For pictures.
   std::optional<Cadence::Rate> rate;
+  std::optional<Pulldown> pulldown;
+  /// Whether every frame of MPEG-2 says that it is progressive.
+  bool progressive = false;
+  /// Whether the container gives the codec new headers along the way.
+  bool new_headers = false;
   int reorder_depth = 0;
   std::int64_t hidden_at_start = 0;
   std::int64_t hidden_at_end = 0;
+  /// Why its frames cannot be put in order, if so.
+  std::string fault;
 };
 
 /// What only reading a whole file tells: that it is whole, and its true frame rate, length and bit rates.
@@ -30,10 +42,14 @@ struct Survey {
   std::vector<TrackSurvey> tracks;
   /// Where picture and sound end.
   Time length{};
+  /// How many packets a recording marks as damaged.
+  std::int64_t damaged_packets = 0;
+  /// If the clock jumps. All else is then wrong, until the file is surveyed again with this.
+  std::optional<ClockRepair> clock_repair;
 };
 
-/// Throws a Failure if the file is cut short or damaged, or has neither picture nor sound.
-Survey survey_file(const std::string& path, Report& report);
+/// Reads `input` to its end, and completes what its header left open about its tracks.
+Survey survey_file(Input& input, Report& report);
 
 /// Frames a second, also where the packets are fields.
 Ratio frame_rate_of(const AVStream& stream, const Cadence::Rate& rate);

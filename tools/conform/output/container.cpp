@@ -10,13 +10,20 @@ namespace {
 
 using enum Container::Family;
 
-constexpr std::array<Container, 19> containers{{
+constexpr std::array<Container, 22> containers{{
     {"mkv mka", "Matroska", "matroska", matroska, "aac flac pcm", "flac pcm", AV_CODEC_ID_SUBRIP},
     {"webm", "WebM", "webm", matroska, "opus vorbis", "", AV_CODEC_ID_WEBVTT},
     {"mp4 m4v", "MP4", "mp4", mp4, "aac flac", "flac alac", AV_CODEC_ID_MOV_TEXT},
     {"m4a m4b", "M4A", "ipod", mp4, "aac", "alac", AV_CODEC_ID_MOV_TEXT},
     {"mov", "MOV", "mov", mp4, "aac pcm", "pcm", AV_CODEC_ID_MOV_TEXT},
-    {"wav", "WAV", "wav", sound_only, "", "pcm"},
+    {"ts", "MPEG-TS", "mpegts", transport_stream, "aac ac3", "", AV_CODEC_ID_NONE,
+     "mpeg1video mpeg2video mpeg4 h264 hevc vvc vc1 aac aac_latm ac3 eac3 dts mp2 mp3 opus s302m "
+     "dvb_subtitle dvb_teletext"},
+    {"m2ts mts", "M2TS", "mpegts", transport_stream, "ac3 eac3", "pcm_bluray", AV_CODEC_ID_NONE,
+     "mpeg2video h264 hevc vc1 ac3 eac3 dts truehd pcm_bluray hdmv_pgs_subtitle"},
+    {"mxf", "MXF", "mxf", mxf, "", "pcm", AV_CODEC_ID_NONE,
+     "mpeg2video h264 dnxhd prores dvvideo jpeg2000 ffv1 pcm_s16le pcm_s24le", 48000},
+    {"wav bwf", "WAV", "wav", sound_only, "", "pcm"},
     {"w64", "Wave64", "w64", sound_only, "", "pcm"},
     {"aiff aif", "AIFF", "aiff", sound_only, "", "pcm"},
     {"caf", "CAF", "caf", sound_only, "", "pcm"},
@@ -33,7 +40,9 @@ constexpr std::array<Container, 19> containers{{
 }};
 
 /// Muxers keep many of their rules to themselves, so the only full answer is to try.
-bool header_can_be_written(const AVOutputFormat& muxer, const AVCodecParameters& track) {
+std::optional<std::string> refusal_to_write_header(const AVOutputFormat& muxer,
+                                                   const AVCodecParameters& track) {
+  take_container_complaint();
   AVFormatContext* trial = nullptr;
   if (avformat_alloc_output_context2(&trial, &muxer, nullptr, nullptr) < 0) throw std::bad_alloc();
   trial->strict_std_compliance = FF_COMPLIANCE_EXPERIMENTAL;
@@ -48,8 +57,8 @@ bool header_can_be_written(const AVOutputFormat& muxer, const AVCodecParameters&
     av_free(bytes);
   }
   avformat_free_context(trial);
-  take_container_complaint();
-  return written;
+  std::string complaint = take_container_complaint();
+  return written ? std::nullopt : std::optional(std::move(complaint));
 }
 
 }  // namespace
@@ -64,30 +73,42 @@ const Container& Container::of(const std::string& path) {
                    " is to be; end its name with one of:" + known);
 }
 
-bool Container::holds(const AVCodecParameters& track) const {
+std::vector<std::string> Container::all_that_hold(const AVCodecParameters& track) {
+  std::vector<std::string> names;
+  for (const Container& container : containers) {
+    const std::string_view extension = split(container.extensions, ' ')[0];
+    if (listed(extension, "mkv mp4 mov ts mxf") && container.holds(track))
+      names.push_back(std::string(".").append(extension));
+  }
+  return names;
+}
+
+std::optional<std::string> Container::refusal(const AVCodecParameters& track) const {
   const std::string_view codec = avcodec_get_name(track.codec_id);
+  if (!only_codecs.empty()) return listed(codec, only_codecs) ? std::nullopt : std::optional("");
   if (family == sound_only) {
     // WAV has a code for nearly every codec, but whoever asks for WAV expects PCM.
     const std::string_view kind = codec.starts_with("pcm_") || codec.starts_with("adpcm_") ? "pcm" : codec;
-    if (!listed(kind, lossy_codecs) && !listed(kind, lossless_codecs)) return false;
+    if (!listed(kind, lossy_codecs) && !listed(kind, lossless_codecs)) return "";
   }
   const AVOutputFormat* format = av_guess_format(muxer, nullptr, nullptr);
   if (format == nullptr) throw Failure(print("the installed FFmpeg libraries cannot write %s", name));
   if (family == matroska && track.codec_type != AVMEDIA_TYPE_VIDEO &&
       avformat_query_codec(format, track.codec_id, FF_COMPLIANCE_NORMAL) == 0) {
-    return false;
+    return "";
   }
   // MOV borrows AVI's codes for codecs that it has none for, and players do not know them.
-  if (std::string_view(muxer) == "mov" && listed(codec, "vorbis vp8 theora")) return false;
-  return header_can_be_written(*format, track);
+  if (std::string_view(muxer) == "mov" && listed(codec, "vorbis vp8 theora")) return "";
+  return refusal_to_write_header(*format, track);
 }
 
 bool Container::holds_covers() const { return listed(muxer, "mp4 ipod mp3 flac aiff"); }
 
 bool Container::hides_priming(AVCodecID codec) const {
   // A Vorbis decoder drops its own priming, and Opus states it in its header.
-  return family == mp4 || codec == AV_CODEC_ID_OPUS || codec == AV_CODEC_ID_VORBIS ||
-         std::string_view(muxer) == "mp3";
+  // In MPEG-TS, it sounds before the picture starts.
+  return family == mp4 || family == transport_stream || codec == AV_CODEC_ID_OPUS ||
+         codec == AV_CODEC_ID_VORBIS || std::string_view(muxer) == "mp3";
 }
 
 }  // namespace tsm::conform

@@ -16,7 +16,11 @@ bool is_stale(const char* key) {
                 "encoder encoder_options duration bps number_of_frames number_of_bytes major_brand "
                 "minor_version "
                 "compatible_brands vendor_id itunsmpb tlen") ||
-         name.starts_with("_statistics_");
+         name.starts_with("_statistics_") || name == matroska_codec_tag ||
+         listed(name,
+                "operational_pattern_ul uid generation_uid material_package_umid file_package_umid reel_umid "
+                "company_name product_name product_version product_version_num product_uid "
+                "toolkit_version_num application_platform modification_date data_type");
 }
 
 void copy_tags(const AVDictionary* from, AVDictionary** to) {
@@ -31,20 +35,42 @@ void copy_tags(const AVDictionary* from, AVDictionary** to) {
 void copy_labels(const AVStream& from, AVStream& to, const Container& container) {
   to.disposition = from.disposition;
   copy_tags(from.metadata, &to.metadata);
-  const std::string title = tag(from.metadata, "title");
-  if (container.family != Container::Family::mp4) {
-    av_dict_set(&to.metadata, "handler_name", nullptr, 0);
-  } else if (!title.empty()) {
-    // Most players show this as an MP4 track's title.
-    av_dict_set(&to.metadata, "handler_name", title.c_str(), 0);
-  }
+  if (container.family != Container::Family::mp4) av_dict_set(&to.metadata, "handler_name", nullptr, 0);
+  relabel(to, "", tag(from.metadata, "title"), container);
+}
+
+void relabel(AVStream& track, const std::string& language, const std::string& title,
+             const Container& container) {
+  if (!language.empty()) av_dict_set(&track.metadata, "language", language.c_str(), 0);
+  if (title.empty()) return;
+  av_dict_set(&track.metadata, "title", title.c_str(), 0);
+  // Most players show this as an MP4 track's title.
+  if (container.family == Container::Family::mp4)
+    av_dict_set(&track.metadata, "handler_name", title.c_str(), 0);
+}
+
+void correct_sound_tags(AVDictionary** tags, int old_sample_rate, int new_sample_rate) {
+  for (const char* key : {"replaygain_track_peak", "replaygain_album_peak"})
+    av_dict_set(tags, key, nullptr, 0);
+  const auto start = parse_number(tag(*tags, "time_reference"));
+  if (!start || *start < 0 || *start > to_seconds(longest_time) * old_sample_rate) return;
+  av_dict_set_int(tags, "time_reference", av_rescale(std::llround(*start), new_sample_rate, old_sample_rate),
+                  0);
 }
 
 void copy_labels(const AVFormatContext& from, AVFormatContext& to, const Timeline& timeline) {
   copy_tags(from.metadata, &to.metadata);
   // The picture track has it too, and keeps it up to date.
   av_dict_set(&to.metadata, "timecode", nullptr, 0);
+  for (const AVProgram* programme : std::span(from.programs, from.nb_programs)) {
+    // Where the muxer of MPEG-TS takes the name of its one service from.
+    if (listed(to.oformat->name, "mpegts") && from.nb_programs == 1)
+      copy_tags(programme->metadata, &to.metadata);
+  }
   for (const AVChapter* old : chapters(from)) {
+    const Time start = std::clamp(to_time(old->start, old->time_base), Time(), longest_time);
+    const Time end = std::clamp(to_time(old->end, old->time_base), start, longest_time);
+    if (!timeline.shown({start, end})) continue;
     auto* chapter = static_cast<AVChapter*>(allocated(av_mallocz(sizeof(AVChapter))));
     int count = static_cast<int>(to.nb_chapters);
     if (av_dynarray_add_nofree(&to.chapters, &count, chapter) < 0) {
@@ -52,13 +78,10 @@ void copy_labels(const AVFormatContext& from, AVFormatContext& to, const Timelin
       throw std::bad_alloc();
     }
     to.nb_chapters = count;
-    const auto moved = [&](std::int64_t ticks) {
-      return timeline(std::clamp(to_time(ticks, old->time_base), Time(), longest_time)).count();
-    };
     chapter->id = old->id;
     chapter->time_base = nanosecond;
-    chapter->start = old->start == 0 ? 0 : moved(old->start);
-    chapter->end = std::max(chapter->start, moved(old->end));
+    chapter->start = start == Time() ? 0 : timeline(start).count();
+    chapter->end = std::max(chapter->start, timeline(end).count());
     copy_tags(old->metadata, &chapter->metadata);
   }
 }

@@ -1,12 +1,30 @@
 #include "output/output.h"
 
-#include <fstream>
+#include <algorithm>
 
 #include "common/failure.h"
 #include "common/text.h"
+#include "input/channel_order.h"
 #include "input/file_structure.h"
 
 namespace tsm::conform {
+namespace {
+
+/// How long before its time a transport stream may send a packet, in microseconds, as the ffmpeg command has
+/// it.
+constexpr int transport_delay = 700000;
+/// The places that Core Audio's bitmap has.
+constexpr int bitmap_places = 18;
+
+bool is_pcm(const AVStream& track) {
+  return std::string_view(avcodec_get_name(track.codecpar->codec_id)).starts_with("pcm_");
+}
+
+void overwrite(std::fstream& file, std::uint64_t position, std::string_view bytes) {
+  file.seekp(static_cast<std::streamoff>(position)).write(bytes.data(), std::ssize(bytes));
+}
+
+}  // namespace
 
 void Output::Close::operator()(AVFormatContext* file) const {
   avio_closep(&file->pb);
@@ -26,6 +44,10 @@ Output::Output(const Container& container, const StagedFile& file)
   // The muxer would else move the whole film to make room for a sound track's priming.
   if (container.family == Container::Family::matroska) context->avoid_negative_ts = 0;
   context->max_interleave_delta = AV_TIME_BASE;
+  if (container.family == Container::Family::transport_stream) {
+    context->max_delay = transport_delay;
+    options_.set("mpegts_m2ts_mode", listed("m2ts", container.extensions) ? "1" : "0");
+  }
 }
 
 AVStream& Output::add_track(const AVCodecParameters& parameters, AVRational time_base) {
@@ -39,31 +61,53 @@ AVStream& Output::add_track(const AVCodecParameters& parameters, AVRational time
       av_codec_get_tag2(tags, parameters.codec_id, &usual_tag) != 0) {
     track.codecpar->codec_tag = 0;
   }
-  if (parameters.codec_type != AVMEDIA_TYPE_VIDEO && container_.family != Container::Family::mp4) {
+  const bool keeps_tags = container_.family == Container::Family::mp4 ||
+                          (parameters.codec_type == AVMEDIA_TYPE_VIDEO && !container_.wants_start_codes());
+  if (!keeps_tags) {
     track.codecpar->codec_tag = 0;
   }
   last_dts_.push_back(AV_NOPTS_VALUE);
   return track;
 }
 
+bool Output::restate_layout(const AVStream& track, const std::string& layout) {
+  const bool lists_channels =
+      listed(container_.muxer, "mov") && track.codecpar->ch_layout.nb_channels <= bitmap_places;
+  const bool has_tag = listed(container_.muxer, "caf aiff") && layout.size() == AppleLayout::shortest &&
+                       track.codecpar->ch_layout.order == AV_CHANNEL_ORDER_NATIVE &&
+                       track.codecpar->ch_layout.nb_channels > 2;
+  if (!is_pcm(track) || (!lists_channels && !has_tag)) return false;
+  layouts_[track.index] =
+      layout.substr(0, AppleLayout::size_with_list(track.codecpar->ch_layout.nb_channels));
+  return true;
+}
+
 void Output::begin(bool index_first) {
-  Dictionary options;
+  for (const auto& [index, stated] : layouts_) {
+    // A place that the bitmap lacks makes the muxer list each channel, which leaves room for any statement.
+    AVChannelLayout& layout = file_->streams[index]->codecpar->ch_layout;
+    if (listed(container_.muxer, "mov"))
+      av_channel_layout_from_mask(&layout, AV_CH_WIDE_LEFT | ((1U << (layout.nb_channels - 1U)) - 1));
+  }
+  // The checksum of the list of tracks would not fit the new names.
+  if (!codec_names_.empty()) options_.set("write_crc32", "0");
   if (container_.family == Container::Family::mp4) {
     // Start offsets and lengths are stored in this unit, which is otherwise a whole millisecond.
-    options.set("movie_timescale", "48000");
-    if (index_first) options.set("movflags", "+faststart");
+    options_.set("movie_timescale", "48000");
+    if (index_first) options_.set("movflags", "+faststart");
   }
-  options.set("rf64", "auto");
+  options_.set("rf64", "auto");
   // AIFF has no other place for tags.
-  if (listed(container_.muxer, "aiff")) options.set("write_id3v2", "1");
-  options.set("default_mode", "passthrough");
+  if (listed(container_.muxer, "aiff")) options_.set("write_id3v2", "1");
+  options_.set("default_mode", "passthrough");
   check(avio_open(&file_->pb, file_->url, AVIO_FLAG_WRITE), cannot_write_);
-  check(avformat_write_header(file_.get(), options.address()), cannot_write_);
+  check(avformat_write_header(file_.get(), options_.address()), cannot_write_);
 }
 
 void Output::write(const AVStream& track, Packet packet) {
   const bool matroska = container_.family == Container::Family::matroska;
-  const bool delayed = matroska && track.codecpar->codec_id == AV_CODEC_ID_OPUS;
+  const bool delayed = matroska && (track.codecpar->codec_id == AV_CODEC_ID_OPUS ||
+                                    (matroska_muxer_adds_delay && track.codecpar->initial_padding > 0));
   if (delayed && !matroska_muxer_adds_delay && packet->pts != AV_NOPTS_VALUE) {
     packet->dts = packet->pts += av_rescale_q(track.codecpar->initial_padding, {1, 48000}, packet->time_base);
   }
@@ -87,19 +131,54 @@ void Output::write(const AVStream& track, Packet packet) {
 void Output::finish() {
   check(av_write_trailer(file_.get()), cannot_write_);
   check(avio_closep(&file_->pb), cannot_write_);
-  if (container_.family == Container::Family::mp4) amend_mp4_tracks();
+  std::fstream bytes(path_, std::ios::binary | std::ios::in | std::ios::out);
+  if (container_.family == Container::Family::mp4) amend_mp4_tracks(bytes);
+  if (listed(container_.muxer, "mov caf aiff")) amend_layouts(bytes);
+  if (!codec_names_.empty()) {
+    const std::vector<std::uint64_t> places = matroska_codec_places(path_);
+    std::size_t place = 0;
+    for (const AVStream* track : streams(*file_)) {
+      if (codec_names_.contains(track->index)) overwrite(bytes, places.at(place), codec_names_[track->index]);
+      if (track->codecpar->codec_type != AVMEDIA_TYPE_ATTACHMENT) ++place;
+    }
+  }
+  if (!bytes.flush()) throw Failure(cannot_write_);
+}
+
+std::vector<const AVStream*> Output::written_tracks() const {
+  std::vector<const AVStream*> tracks;
+  std::ranges::copy_if(streams(*file_), std::back_inserter(tracks), [&](const AVStream* track) {
+    return (track->disposition & AV_DISPOSITION_ATTACHED_PIC) == 0 &&
+           last_dts_[track->index] != AV_NOPTS_VALUE;
+  });
+  return tracks;
+}
+
+/// Puts in the layouts that were asked for. Also, FFmpeg 5.1 writes 7.1 in WAV's order under the tag of
+/// another.
+void Output::amend_layouts(std::fstream& bytes) const {
+  const std::vector<const AVStream*> tracks = written_tracks();
+  for (const auto& [place, stated] : AppleLayout::all_in(path_)) {
+    if (place >= std::ssize(tracks) || !is_pcm(*tracks[place])) continue;
+    const AVChannelLayout& layout = tracks[place]->codecpar->ch_layout;
+    if (const auto wanted = layouts_.find(tracks[place]->index); wanted != layouts_.end()) {
+      if (wanted->second.size() > stated.bytes.size())
+        throw Failure(cannot_write_ + ": the order of its channels does not fit");
+      overwrite(bytes, stated.position,
+                wanted->second + std::string(stated.bytes.size() - wanted->second.size(), '\0'));
+    } else if (layout.order == AV_CHANNEL_ORDER_NATIVE && layout.u.mask >> bitmap_places == 0 &&
+               !std::ranges::is_sorted(stated.order(layout.nb_channels))) {
+      overwrite(bytes, stated.position, AppleLayout::for_mask(layout.u.mask));
+    }
+  }
 }
 
 /// Mends two of the muxer's habits. It switches the first subtitle track on where none is the default, and in
 /// MOV it writes only the languages that QuickTime has an old number for, though ISO codes are allowed too.
-void Output::amend_mp4_tracks() {
+void Output::amend_mp4_tracks(std::fstream& bytes) const {
   const std::vector<Mp4TrackFields> places = mp4_track_fields(path_);
   auto place = places.begin();
-  std::fstream bytes(path_, std::ios::binary | std::ios::in | std::ios::out);
-  for (const AVStream* track : streams(*file_)) {
-    // The muxer leaves these out of the list of tracks.
-    if ((track->disposition & AV_DISPOSITION_ATTACHED_PIC) != 0 || last_dts_[track->index] == AV_NOPTS_VALUE)
-      continue;
+  for (const AVStream* track : written_tracks()) {
     if (place == places.end()) break;
     const auto [flags, language] = *place++;
     if (track->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE &&
@@ -115,7 +194,6 @@ void Output::amend_mp4_tracks() {
           .put(static_cast<char>(packed));
     }
   }
-  if (!bytes.flush()) throw Failure(cannot_write_);
 }
 
 }  // namespace tsm::conform

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fstream>
+#include <map>
 #include <vector>
 
 #include "common/libav.h"
@@ -17,6 +19,16 @@ class Output {
   [[nodiscard]] AVFormatContext& file() { return *file_; }
 
   AVStream& add_track(const AVCodecParameters& parameters, AVRational time_base);
+  /// Has the finished file say this of a PCM track's channels, as an AudioChannelLayout. Returns false if the
+  /// container has no place for it.
+  bool restate_layout(const AVStream& track, const std::string& layout);
+  /// Has the finished Matroska file give a track this codec, whose name is as long as the one that it had.
+  void rename_codec(const AVStream& track, std::string name) { codec_names_[track.index] = std::move(name); }
+  /// Where all sound must begin and end, in a container that stores it frame by frame with the picture.
+  [[nodiscard]] std::optional<TimeSpan>& span_of_sound() { return span_of_sound_; }
+  /// Sets an option of the muxer.
+  void set(const char* option, const std::string& value) { options_.set(option, value); }
+
   /// `index_first` is for MP4, and costs a second pass over the file.
   void begin(bool index_first);
   /// The packet names its time base. Tracks may be out of step with each other by a second.
@@ -24,7 +36,10 @@ class Output {
   void finish();
 
  private:
-  void amend_mp4_tracks();
+  /// Of those that have packets, in the order of the file.
+  [[nodiscard]] std::vector<const AVStream*> written_tracks() const;
+  void amend_mp4_tracks(std::fstream& bytes) const;
+  void amend_layouts(std::fstream& bytes) const;
 
   struct Close {
     void operator()(AVFormatContext* file) const;
@@ -34,7 +49,12 @@ class Output {
   std::string path_;
   std::string cannot_write_;
   std::unique_ptr<AVFormatContext, Close> file_;
+  Dictionary options_;
   std::vector<std::int64_t> last_dts_;
+  std::optional<TimeSpan> span_of_sound_;
+  /// By track.
+  std::map<int, std::string> layouts_;
+  std::map<int, std::string> codec_names_;
 };
 
 }  // namespace tsm::conform

@@ -4,8 +4,9 @@
 #include <map>
 
 #include "common/failure.h"
+#include "common/sound_format.h"
 #include "common/text.h"
-#include "input/input.h"
+#include "input/file_structure.h"
 
 namespace tsm::conform {
 namespace {
@@ -18,7 +19,9 @@ void add_tag_facts(const AVDictionary* tags, Facts& facts) {
     std::string key = lower_case(entry->key);
     // Matroska stores a space in a tag's name as an underscore.
     std::ranges::replace(key, ' ', '_');
-    if (listed(key, "handler_name creation_time") || *entry->value == '\0') continue;
+    if (listed(key, "handler_name creation_time stereo_mode service_name service_provider") ||
+        *entry->value == '\0')
+      continue;
     if (key != "language") {
       facts.push_back("tag " + key);
     } else if (std::string_view(entry->value) != "und") {
@@ -27,13 +30,31 @@ void add_tag_facts(const AVDictionary* tags, Facts& facts) {
   }
 }
 
-/// Only a layout other than the usual one for its number of channels has anything to lose.
-void add_layout_fact(const AVChannelLayout& layout, Facts& facts) {
+/// Channels without stated places are taken to have the usual ones for their number.
+std::uint64_t places_in(const AVChannelLayout& layout, const ChannelOrder& order) {
   AVChannelLayout usual{};
   av_channel_layout_default(&usual, layout.nb_channels);
-  if (layout.order != AV_CHANNEL_ORDER_NATIVE || layout.nb_channels == 1) return;
-  constexpr std::uint64_t surrounds = AV_CH_SIDE_LEFT | AV_CH_SIDE_RIGHT | AV_CH_BACK_LEFT | AV_CH_BACK_RIGHT;
-  if (((layout.u.mask ^ usual.u.mask) & ~surrounds) != 0) facts.emplace_back("the places of its channels");
+  const AVChannelLayout& known = layout.order == AV_CHANNEL_ORDER_NATIVE ? layout : usual;
+  const std::uint64_t mask = !order.empty()                           ? mask_of(order)
+                             : known.order == AV_CHANNEL_ORDER_NATIVE ? known.u.mask
+                                                                      : 0;
+  return mask == AV_CH_LAYOUT_STEREO_DOWNMIX ? AV_CH_LAYOUT_STEREO : with_back_surrounds(mask);
+}
+
+constexpr std::string_view places_fact = "the places of its channels";
+
+std::string name_of(AVPacketSideDataType type) {
+  if (type == AV_PKT_DATA_DISPLAYMATRIX) return "rotation";
+  if (type == AV_PKT_DATA_DOVI_CONF) return dolby_vision_data;
+  if (type == AV_PKT_DATA_STEREO3D) return stereo_3d_data;
+  return lower_case(av_packet_side_data_name(type));
+}
+
+void add_extension_facts(const Input& file, const AVStream& track, Facts& facts) {
+  if (kind_of(track) != TrackKind::picture) return;
+  for (const std::string& fact : picture_extensions(file.path(), track.index)) {
+    if (std::ranges::count(facts, fact) == 0) facts.push_back(fact);
+  }
 }
 
 Facts facts_of(const AVStream& track) {
@@ -44,12 +65,11 @@ Facts facts_of(const AVStream& track) {
     const char* flag = av_disposition_to_string(track.disposition & (1 << bit));
     if (flag != nullptr) facts.push_back(print("%s flag", flag));
   }
-  if (kind_of(track) == TrackKind::sound) add_layout_fact(track.codecpar->ch_layout, facts);
   if (kind_of(track) != TrackKind::picture) return facts;
   for (const AVPacketSideData& item : side_data(track)) {
     const char* name = av_packet_side_data_name(item.type);
     if (name == nullptr || item.type == AV_PKT_DATA_CPB_PROPERTIES) continue;
-    facts.emplace_back(item.type == AV_PKT_DATA_DISPLAYMATRIX ? "rotation" : lower_case(name));
+    facts.emplace_back(name_of(item.type));
   }
   const AVCodecParameters& picture = *track.codecpar;
   if (picture.color_primaries != AVCOL_PRI_UNSPECIFIED) facts.emplace_back("colour primaries");
@@ -60,12 +80,14 @@ Facts facts_of(const AVStream& track) {
 }
 
 void warn_of_missing(const Facts& wanted, const Facts& found, const std::string& owner,
-                     const Container& container, Report& report) {
+                     const Container& container, bool first_of_kind, Report& report) {
   std::string missing;
   for (const std::string& fact : wanted) {
     if (std::ranges::find(found, fact) != found.end()) continue;
     // The only track of a sound file is its default.
     if (fact == "default flag" && container.family == Container::Family::sound_only) continue;
+    // In these, the first of each kind is.
+    if (fact == "default flag" && container.wants_start_codes() && first_of_kind) continue;
     missing += (missing.empty() ? "" : ", ") + fact;
   }
   if (!missing.empty()) report.warn(owner + " loses in " + container.name + ": " + missing);
@@ -78,10 +100,16 @@ TrackKind group_of(const AVStream& track) {
 
 }  // namespace
 
-ReadBack::ReadBack(const AVFormatContext& planned, std::vector<const AVStream*> sources)
-    : sources_(std::move(sources)) {
+ReadBack::ReadBack(const AVFormatContext& planned, std::vector<TrackOrigin> origins)
+    : origins_(std::move(origins)) {
   add_tag_facts(planned.metadata, film_facts_);
-  for (const AVStream* track : streams(planned)) track_facts_.push_back(facts_of(*track));
+  for (const AVStream* track : streams(planned)) {
+    const TrackOrigin& origin = origins_[track->index];
+    add_extension_facts(*origin.file, *origin.track, track_facts_.emplace_back(facts_of(*track)));
+    const AVChannelLayout& layout = track->codecpar->ch_layout;
+    places_.push_back(
+        layout.order == AV_CHANNEL_ORDER_NATIVE && layout.nb_channels > 1 ? places_in(layout, {}) : 0);
+  }
   for (const AVChapter* chapter : chapters(planned)) {
     chapter_starts_.push_back(to_time(chapter->start, chapter->time_base));
   }
@@ -101,20 +129,30 @@ void ReadBack::compare(const std::string& path, const Container& container, Repo
   add_tag_facts(file.metadata, film_facts);
   const bool one_set = container.family == Container::Family::sound_only && file.nb_streams > 0;
   if (one_set) std::ranges::copy(facts_of(*file.streams[0]), std::back_inserter(film_facts));
-  warn_of_missing(film_facts_, film_facts, "the file", container, report);
+  warn_of_missing(film_facts_, film_facts, "the file", container, true, report);
 
-  std::map<TrackKind, std::vector<const AVStream*>> unmatched;
-  for (const AVStream* track : streams(file)) unmatched[group_of(*track)].push_back(track);
-  for (std::size_t index = 0; index < sources_.size(); ++index) {
-    const std::string name = track_name(*sources_[index]);
-    auto& candidates = unmatched[group_of(*sources_[index])];
-    if (candidates.empty()) {
-      report.warn(name + " is left out: " + container.name + " cannot hold it");
+  std::map<TrackKind, std::vector<const AVStream*>> tracks;
+  for (const AVStream* track : streams(file)) tracks[group_of(*track)].push_back(track);
+  std::map<TrackKind, std::size_t> matched;
+  for (std::size_t index = 0; index < origins_.size(); ++index) {
+    const AVStream& source = *origins_[index].track;
+    const auto& candidates = tracks[group_of(source)];
+    const std::size_t place = matched[group_of(source)]++;
+    if (place >= candidates.size()) {
+      report.warn(track_name(source) + " is left out: " + container.name + " cannot hold it");
       continue;
     }
-    warn_of_missing(track_facts_[index], one_set ? film_facts : facts_of(*candidates.front()), name,
-                    container, report);
-    candidates.erase(candidates.begin());
+    const AVStream& track = *candidates[place];
+    Facts wanted = track_facts_[index];
+    Facts found = one_set ? film_facts : facts_of(track);
+    add_extension_facts(*written, track, found);
+    // MXF has one timecode, which readers show on the file.
+    if (!tag(file.metadata, "timecode").empty()) found.emplace_back("tag timecode");
+    const AVChannelLayout& layout = track.codecpar->ch_layout;
+    if (places_[index] != 0 && layout.nb_channels > 0 &&
+        places_[index] != places_in(layout, written->channel_order(track.index)))
+      wanted.emplace_back(places_fact);
+    warn_of_missing(wanted, found, track_name(source), container, place == 0, report);
   }
 
   const auto starts_at = [](const AVChapter* chapter, Time start) {

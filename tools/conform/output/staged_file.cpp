@@ -25,14 +25,36 @@ StagedFile::StagedFile(std::string path, bool replace) : path_(std::move(path)),
   }
   const g_autofree char* folder = g_path_get_dirname(path_.c_str());
   if (stat(folder, &status) != 0) throw Failure("the folder " + in_quotes(folder) + " does not exist");
+  if (open_without_name(folder)) return;
   temporary_path_ = std::string(folder) + "/.tsm-conform-XXXXXX.part";
   descriptor_ = g_mkstemp_full(temporary_path_.data(), O_WRONLY | O_CLOEXEC, 0666);
   if (descriptor_ < 0) fail(errno);
+  has_name_ = true;
 }
 
 StagedFile::~StagedFile() {
   close(descriptor_);
-  if (!published_) unlink(temporary_path_.c_str());
+  if (has_name_) unlink(temporary_path_.c_str());
+}
+
+bool StagedFile::open_without_name([[maybe_unused]] const char* folder) {
+#ifdef O_TMPFILE
+  descriptor_ = open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
+  if (descriptor_ < 0) return false;
+  temporary_path_ = print("/proc/self/fd/%d", descriptor_);
+  if (access(temporary_path_.c_str(), R_OK | W_OK) == 0) return true;
+  close(descriptor_);
+#endif
+  return false;
+}
+
+/// A link cannot replace a file, so a file without a name needs one for the moment before it is renamed.
+void StagedFile::give_hidden_name() {
+  const g_autofree char* folder = g_path_get_dirname(path_.c_str());
+  const std::string name = print("%s/.tsm-conform-%08x.part", folder, g_random_int());
+  if (linkat(AT_FDCWD, temporary_path_.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) != 0) fail(errno);
+  temporary_path_ = name;
+  has_name_ = true;
 }
 
 void StagedFile::write(std::string_view bytes) {
@@ -48,13 +70,13 @@ void StagedFile::sync() {
 }
 
 void StagedFile::publish() {
-  const char* from = temporary_path_.c_str();
-  // Another run may have taken the name meanwhile. Not every file system can check and rename in one step.
-  if (replace_ || renameat2(AT_FDCWD, from, AT_FDCWD, path_.c_str(), RENAME_NOREPLACE) != 0) {
-    if (!replace_ && access(path_.c_str(), F_OK) == 0) fail(EEXIST);
-    if (std::rename(from, path_.c_str()) != 0) fail(errno);
-  }
-  published_ = true;
+  // Another run may have taken the name meanwhile, and a link is never made over one.
+  if (linkat(AT_FDCWD, temporary_path_.c_str(), AT_FDCWD, path_.c_str(), AT_SYMLINK_FOLLOW) == 0) return;
+  // Not every file system has links.
+  if (!replace_ && (errno == EEXIST || access(path_.c_str(), F_OK) == 0)) fail(EEXIST);
+  if (!has_name_) give_hidden_name();
+  if (std::rename(temporary_path_.c_str(), path_.c_str()) != 0) fail(errno);
+  has_name_ = false;
 }
 
 void StagedFile::fail(int error) const {

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace tsm::conform {
 
-/// A file that is written under a hidden name beside its place, and appears only when it is whole.
+/// A file that appears only when it is whole. Until then it has no name, so that not even a killed run leaves
+/// it behind, or a hidden one where the file system cannot do that.
 class StagedFile {
  public:
   /// Throws a Failure if the place is taken and may not be replaced, or cannot be written.
@@ -23,14 +26,19 @@ class StagedFile {
   void publish();
 
  private:
+  bool open_without_name(const char* folder);
+  void give_hidden_name();
   [[noreturn]] void fail(int error) const;
 
   std::string path_;
   std::string temporary_path_;
   bool replace_;
   int descriptor_ = -1;
-  bool published_ = false;
+  /// Whether `temporary_path_` is a name to remove.
+  bool has_name_ = false;
 };
+
+using StagedFiles = std::vector<std::unique_ptr<StagedFile>>;
 
 /// Whether both names lead to one file, through links of either kind too.
 bool same_file(const std::string& a, const std::string& b);

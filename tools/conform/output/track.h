@@ -3,14 +3,14 @@
 #include <string>
 
 #include "common/report.h"
-#include "input/survey.h"
+#include "input/source.h"
 #include "output/output.h"
 
 namespace tsm::conform {
 
 /// What every track is made from. All of it outlives the tracks.
 struct TrackSetup {
-  const Input& input;
+  const Source& file;
   const AVStream& source;
   const TrackSurvey& survey;
   const Timeline& timeline;
@@ -30,6 +30,20 @@ class PacketTrack {
   [[nodiscard]] virtual std::string description() const = 0;
   virtual void write(Packet packet) = 0;
   virtual void finish() {}
+};
+
+/// Has the packets of some tracks ready in the order of time, so that several feeds can be interleaved.
+class Feed {
+ public:
+  Feed() = default;
+  Feed(const Feed&) = delete;
+  Feed& operator=(const Feed&) = delete;
+  virtual ~Feed() = default;
+
+  virtual void start() = 0;
+  /// Waits for the next packet and gives its output time, or nothing at the end.
+  virtual std::optional<Time> next_time() = 0;
+  virtual void write_next() = 0;
 };
 
 }  // namespace tsm::conform

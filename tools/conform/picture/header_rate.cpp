@@ -1,150 +1,73 @@
 #include "picture/header_rate.h"
 
-extern "C" {
-#include <libavcodec/bsf.h>
-#include <libavutil/opt.h>
-}
-
 #include <algorithm>
 
 #include "common/failure.h"
+#include "common/text.h"
 
-// FFmpeg's metadata filters do the rewriting. In Matroska and MP4 they are given the parameter sets alone,
-// so that every other byte stays as it is.
+// For H.264 and HEVC, FFmpeg's metadata filters do the rewriting. They are given the parameter sets alone, so
+// that every other byte stays as it is.
 namespace tsm::conform {
-namespace {
 
-constexpr const char* unreadable_header = "its headers cannot be read";
-
-std::span<const std::uint8_t> take(std::span<const std::uint8_t>& bytes, std::size_t count) {
-  if (count > bytes.size()) throw Failure(unreadable_header);
-  const auto taken = bytes.first(count);
-  bytes = bytes.subspan(count);
-  return taken;
+bool HeaderRate::can_correct(AVCodecID codec) {
+  return has_nal_units(codec) || codec == AV_CODEC_ID_MPEG2VIDEO || codec == AV_CODEC_ID_MPEG1VIDEO;
 }
 
-std::size_t as_number(std::span<const std::uint8_t> bytes) {
-  std::size_t number = 0;
-  for (const std::uint8_t byte : bytes) number = number << 8U | byte;
-  return number;
-}
-
-void append(std::vector<std::uint8_t>& to, std::span<const std::uint8_t> bytes) {
-  std::ranges::copy(bytes, std::back_inserter(to));
-}
-
-const char* filter_name(AVCodecID codec) {
-  switch (codec) {
-    case AV_CODEC_ID_H264:
-      return "h264_metadata";
-    case AV_CODEC_ID_HEVC:
-      return "hevc_metadata";
-    case AV_CODEC_ID_MPEG2VIDEO:
-      return "mpeg2_metadata";
-    default:
-      return nullptr;
+HeaderRate::HeaderRate(AVCodecParameters& parameters, Ratio packets_per_second, Ratio frames_per_second,
+                       bool remove_pulldown)
+    : hevc_(parameters.codec_id == AV_CODEC_ID_HEVC), remove_pulldown_(remove_pulldown) {
+  if (!has_nal_units(parameters.codec_id)) {
+    mpeg2_.emplace(parameters.codec_id == AV_CODEC_ID_MPEG1VIDEO, frames_per_second, remove_pulldown);
+    if (parameters.codec_id == AV_CODEC_ID_MPEG1VIDEO && !mpeg2_->fits_rate())
+      throw Failure("its headers have no code for the new rate");
+    // A copy, so that a timecode in it does not count.
+    Mpeg2Headers(*mpeg2_).correct({parameters.extradata, extradata(parameters).size()});
+    return;
   }
-}
-
-}  // namespace
-
-void HeaderRate::FreeFilter::operator()(AVBSFContext* filter) const { av_bsf_free(&filter); }
-
-bool HeaderRate::can_correct(AVCodecID codec) { return filter_name(codec) != nullptr; }
-
-HeaderRate::HeaderRate(AVCodecParameters& parameters, Ratio packets_per_second, Ratio frames_per_second)
-    : hevc_(parameters.codec_id == AV_CODEC_ID_HEVC) {
-  const AVBitStreamFilter* kind = av_bsf_get_by_name(filter_name(parameters.codec_id));
-  if (kind == nullptr) throw Failure("the installed FFmpeg libraries have no filter for it");
-  AVBSFContext* filter = nullptr;
-  check(av_bsf_alloc(kind, &filter), unreadable_header);
-  filter_.reset(filter);
-
-  const bool mpeg2 = parameters.codec_id == AV_CODEC_ID_MPEG2VIDEO;
   // H.264's clock ticks once a field, and HEVC's once a picture.
-  const Ratio rate = mpeg2 ? frames_per_second : hevc_ ? packets_per_second : frames_per_second * Ratio(2, 1);
-  check(av_opt_set_q(filter->priv_data, mpeg2 ? "frame_rate" : "tick_rate", to_rational(rate), 0),
-        unreadable_header);
-  filter->par_in->codec_type = AVMEDIA_TYPE_VIDEO;
-  filter->par_in->codec_id = parameters.codec_id;
-  check(av_bsf_init(filter), unreadable_header);
+  const AVRational rate = to_rational(hevc_ ? packets_per_second : frames_per_second * Ratio(2, 1));
+  const CodecParameters bare(allocated(avcodec_parameters_alloc()));
+  bare->codec_type = AVMEDIA_TYPE_VIDEO;
+  bare->codec_id = parameters.codec_id;
+  filter_.emplace(print("%s_metadata=tick_rate=%d/%d", hevc_ ? "hevc" : "h264", rate.num, rate.den), *bare);
 
-  const View header(parameters.extradata, static_cast<std::size_t>(parameters.extradata_size));
-  if (header.size() < 4) return;
-  const bool start_codes = mpeg2 || as_number(header.first(3)) <= 1;
-  set_extradata(parameters, start_codes ? filtered(header) : corrected_record(header));
+  length_size_ = unit_length_size(extradata(parameters), parameters.codec_id);
+  Bytes header = edit_header_units(extradata(parameters), parameters.codec_id,
+                                   [&](ByteView unit) { return corrected(unit); });
+  // The record's own average rate becomes "not stated".
+  if (hevc_ && length_size_ > 0) header[19] = header[20] = 0;
+  if (!header.empty()) set_extradata(parameters, header);
 }
 
-bool HeaderRate::states_rate(View unit) const {
+bool HeaderRate::states_rate(ByteView unit) const {
   constexpr unsigned h264_sps = 7;
   constexpr unsigned hevc_vps = 32;
   constexpr unsigned hevc_sps = 33;
   if (unit.size() < 2) return false;
   if (!hevc_) return (unit[0] & 0x1fU) == h264_sps;
-  const bool base_layer = (as_number(unit.first(2)) & 0x1f8U) == 0;
+  const bool base_layer = (big_endian(as_text(unit), 0, 2) & 0x1f8U) == 0;
   return base_layer && (unit[0] >> 1U == hevc_vps || unit[0] >> 1U == hevc_sps);
 }
 
-HeaderRate::Bytes HeaderRate::filtered(View bytes) {
-  const Packet packet = packet_of(bytes);
-  if (av_bsf_send_packet(filter_.get(), packet.get()) < 0 ||
-      av_bsf_receive_packet(filter_.get(), packet.get()) < 0) {
-    throw Failure(unreadable_header);
-  }
-  return {packet->data, packet->data + packet->size};
-}
-
-void HeaderRate::move_unit(View& from, std::size_t length_size, Bytes& to) {
-  View unit = take(from, as_number(take(from, length_size)));
-  Bytes corrected{0, 0, 0, 1};
-  if (states_rate(unit)) {
-    append(corrected, unit);
-    corrected = filtered(corrected);
-    unit = corrected;
-    take(unit, std::ranges::find(unit, 1) - unit.begin() + 1);
-  }
-  if (unit.size() >> (8 * length_size) != 0) throw Failure(unreadable_header);
-  for (std::size_t byte = length_size; byte-- > 0;) to.push_back(unit.size() >> (8 * byte));
-  append(to, unit);
-}
-
-/// An avcC or hvcC record, as in ISO/IEC 14496-15.
-HeaderRate::Bytes HeaderRate::corrected_record(View record) {
-  Bytes result;
-  const auto copy = [&](std::size_t count) {
-    const View field = take(record, count);
-    append(result, field);
-    return as_number(field);
-  };
-  const auto copy_units = [&](std::size_t count) {
-    while (count-- > 0) move_unit(record, 2, result);
-  };
-  copy(hevc_ ? 21 : 4);
-  length_size_ = (copy(1) & 3U) + 1;
-  if (hevc_) {
-    // The record's own average rate becomes "not stated".
-    result[19] = result[20] = 0;
-    for (std::size_t arrays = copy(1); arrays > 0; --arrays) copy_units(copy(3) & 0xffffU);
-  } else {
-    copy_units(copy(1) & 0x1fU);
-  }
-  append(result, record);
-  return result;
+std::optional<Bytes> HeaderRate::corrected(ByteView unit) {
+  if (!states_rate(unit)) return remove_pulldown_ && !hevc_ ? without_picture_timing(unit) : std::nullopt;
+  const Packet packet = packet_of(as_bytes(std::string("\0\0\1", 3).append(as_text(unit))));
+  if (!filter_->apply(*packet)) throw Failure(unreadable_header);
+  const ByteView result = payload(*packet);
+  const std::size_t start = next_start_code(result, 0) + 3;
+  if (start >= result.size()) throw Failure(unreadable_header);
+  return Bytes(result.begin() + static_cast<std::ptrdiff_t>(start), result.end());
 }
 
 void HeaderRate::correct(AVPacket& packet) {
   if (packet.size == 0) return;
-  if (length_size_ == 0) return set_payload(packet, filtered(payload(packet)));
-  bool any = false;
-  for (View rest = payload(packet); !any && rest.size() > length_size_;) {
-    any = states_rate(take(rest, as_number(take(rest, length_size_))));
+  if (mpeg2_) {
+    check(av_packet_make_writable(&packet), unreadable_header);
+    return mpeg2_->correct({packet.data, payload(packet).size()});
   }
-  if (!any) return;
-  Bytes result;
-  View rest = payload(packet);
-  while (rest.size() > length_size_) move_unit(rest, length_size_, result);
-  append(result, rest);
-  set_payload(packet, result);
+  const auto edited =
+      edit_units(payload(packet), length_size_, [&](ByteView unit) { return corrected(unit); });
+  if (edited) set_payload(packet, *edited);
 }
 
 }  // namespace tsm::conform

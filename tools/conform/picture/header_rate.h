@@ -1,41 +1,34 @@
 #pragma once
 
-#include <vector>
-
-#include "common/libav.h"
-
-struct AVBSFContext;
+#include "common/packet_filter.h"
+#include "picture/mpeg2_headers.h"
+#include "picture/nal_units.h"
 
 namespace tsm::conform {
 
-/// Corrects the frame rate inside an H.264, HEVC or MPEG-2 stream's own headers, which some players trust
-/// over the container. No picture is re-encoded.
+/// Corrects the frame rate inside an H.264, HEVC or MPEG stream's own headers, which some players trust over
+/// the container. No picture is re-encoded.
 class HeaderRate {
  public:
   static bool can_correct(AVCodecID codec);
 
   /// Rewrites the headers in `parameters`. This and correct() throw a Failure for headers they cannot read.
-  HeaderRate(AVCodecParameters& parameters, Ratio packets_per_second, Ratio frames_per_second);
+  /// `remove_pulldown` also stops frames from repeating fields.
+  HeaderRate(AVCodecParameters& parameters, Ratio packets_per_second, Ratio frames_per_second,
+             bool remove_pulldown = false);
 
   /// Rewrites the headers that a stream repeats among its frames.
   void correct(AVPacket& packet);
 
  private:
-  using Bytes = std::vector<std::uint8_t>;
-  using View = std::span<const std::uint8_t>;
-  struct FreeFilter {
-    void operator()(AVBSFContext* filter) const;
-  };
-
-  [[nodiscard]] bool states_rate(View unit) const;
-  Bytes filtered(View bytes);
-  void move_unit(View& from, std::size_t length_size, Bytes& to);
-  Bytes corrected_record(View record);
+  [[nodiscard]] bool states_rate(ByteView unit) const;
+  std::optional<Bytes> corrected(ByteView unit);
 
   bool hevc_;
-  /// The bytes that give each unit's length, or 0 in a stream with start codes.
+  bool remove_pulldown_;
+  std::optional<Mpeg2Headers> mpeg2_;
   std::size_t length_size_ = 0;
-  std::unique_ptr<AVBSFContext, FreeFilter> filter_;
+  std::optional<PacketFilter> filter_;
 };
 
 }  // namespace tsm::conform

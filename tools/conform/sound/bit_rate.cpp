@@ -37,7 +37,7 @@ std::int64_t highest_bit_rate(AVCodecID codec, const SoundFormat& format) {
 std::int64_t wanted_bit_rate(const Encoding& encoding, const SourceSound& source, std::int64_t source_rate) {
   const AVCodecID codec = encoding.codec->id;
   const int channels = encoding.format.channels;
-  if (codec != source.codec) {
+  if (codec != codec_to_keep(source.codec)) {
     // DTS needs four times what the others do.
     const std::int64_t generous = generous_channel_rate * channels * (codec == AV_CODEC_ID_DTS ? 4 : 1);
     return source.lossless ? generous : std::max(generous, source_rate);
@@ -52,10 +52,15 @@ std::int64_t wanted_bit_rate(const Encoding& encoding, const SourceSound& source
 
 }  // namespace
 
+AVCodecID codec_to_keep(AVCodecID codec) { return codec == AV_CODEC_ID_AAC_LATM ? AV_CODEC_ID_AAC : codec; }
+
 std::int64_t bit_rate_of(const AVStream& track, const TrackSurvey& survey) {
+  if (survey.sound && survey.sound->highest_bit_rate > 0) return survey.sound->highest_bit_rate;
   const double seconds = to_seconds(survey.filled > Time() ? survey.filled : survey.end - survey.start);
   const double measured = seconds > 0 ? 8.0 * static_cast<double>(survey.bytes) / seconds : 0;
-  const std::int64_t stated = track.codecpar->bit_rate;
+  const std::int64_t stated = survey.sound && survey.sound->stated_bit_rate > 0
+                                  ? survey.sound->stated_bit_rate
+                                  : track.codecpar->bit_rate;
   // Rounded durations put the measure a few percent off, so an exact statement is better.
   const bool constant = listed(avcodec_get_name(track.codecpar->codec_id), "ac3 eac3 dts mp2 mp3") &&
                         measured < static_cast<double>(stated) * 1.05;
@@ -63,9 +68,9 @@ std::int64_t bit_rate_of(const AVStream& track, const TrackSurvey& survey) {
 }
 
 std::vector<std::int64_t> bit_rates_to_try(const Encoding& encoding, const SourceSound& source,
-                                           std::int64_t source_rate) {
+                                           std::int64_t source_rate, std::int64_t chosen) {
   if (encoding.bits > 0) return {0};
-  const std::int64_t wanted = wanted_bit_rate(encoding, source, source_rate);
+  const std::int64_t wanted = chosen > 0 ? chosen : wanted_bit_rate(encoding, source, source_rate);
   std::vector<std::int64_t> rates;
   for (const int kilobits : fixed_bit_rates(encoding.codec->id, encoding.format.sample_rate)) {
     rates.push_back(kilobits * 1000LL);

@@ -4,15 +4,18 @@
 
 #include "input/survey.h"
 #include "sound/encoder.h"
-#include "sound/sound_decoder.h"
 
 namespace tsm::conform {
 
-/// In bits a second, as stated or measured.
+/// The codec itself, or plain AAC for the wrapping that broadcasts give it.
+AVCodecID codec_to_keep(AVCodecID codec);
+
+/// In bits a second, as stated or measured. Of its richest part, if the track changes.
 std::int64_t bit_rate_of(const AVStream& track, const TrackSurvey& survey);
 
-/// The wanted rate, then higher ones, then lower. Encoders do not state their limits, so each is tried.
+/// The wanted rate (`chosen`, unless that is 0), then higher ones, then lower. Encoders do not state their
+/// limits, so each is tried.
 std::vector<std::int64_t> bit_rates_to_try(const Encoding& encoding, const SourceSound& source,
-                                           std::int64_t source_rate);
+                                           std::int64_t source_rate, std::int64_t chosen);
 
 }  // namespace tsm::conform

@@ -1,14 +1,19 @@
 #include "sound/encoder.h"
 
+extern "C" {
+#include <libavutil/opt.h>
+}
+
 #include <algorithm>
 
 #include "common/failure.h"
 #include "common/text.h"
+#include "sound/ac3_options.h"
 
 namespace tsm::conform {
 namespace {
 
-/// FFmpeg's DTS encoder does not state the delay of its filter bank.
+/// FFmpeg's DTS encoder does not state the delay of its filter bank in every version.
 constexpr int dts_priming = 512;
 /// For PCM, which has no frames of its own.
 constexpr double pcm_packet_seconds = 0.04;
@@ -30,16 +35,35 @@ Encoder::Encoder(const Encoding& encoding)
   if ((encoding.codec->capabilities & AV_CODEC_CAP_EXPERIMENTAL) != 0) {
     context_->strict_std_compliance = FF_COMPLIANCE_EXPERIMENTAL;
   }
-  Dictionary options;
-  if (encoding.dialogue_level) options.set("dialnorm", std::to_string(*encoding.dialogue_level));
-  check(avcodec_open2(context_.get(), encoding.codec, options.address()),
+  if (encoding.ac3 && listed(avcodec_get_name(encoding.codec->id), "ac3 eac3")) {
+    ac3_ = encoding.ac3;
+    dialogue_levels_ = encoding.dialogue_levels;
+    set_ac3_options(*context_, *ac3_, dialogue_level_at(0));
+    av_opt_set_int(context_->priv_data, "per_frame_metadata", dialogue_levels_.size() > 1 ? 1 : 0, 0);
+  }
+  check(avcodec_open2(context_.get(), encoding.codec, nullptr),
         print("cannot encode %s", encoding.codec->name));
 
   packet_frames_ = context_->frame_size > 0 ? context_->frame_size
                                             : static_cast<int>(pcm_packet_seconds * format.sample_rate);
-  if (encoding.codec->id == AV_CODEC_ID_DTS && context_->initial_padding == 0) {
-    context_->initial_padding = unstated_priming_ = dts_priming;
-  }
+  if (encoding.codec->id != AV_CODEC_ID_DTS) unstated_priming_ = 0;
+}
+
+int Encoder::priming() const {
+  return context_->codec_id == AV_CODEC_ID_DTS ? dts_priming : context_->initial_padding;
+}
+
+CodecParameters Encoder::parameters() const {
+  CodecParameters parameters = parameters_of(*context_);
+  parameters->initial_padding = priming();
+  return parameters;
+}
+
+int Encoder::dialogue_level_at(std::int64_t frame) const {
+  if (dialogue_levels_.empty()) return ac3_->dialogue_level;
+  return std::prev(std::ranges::upper_bound(dialogue_levels_.begin() + 1, dialogue_levels_.end(), frame, {},
+                                            &Encoding::DialogueLevel::first_frame))
+      ->decibels;
 }
 
 void Encoder::encode(std::span<const float> samples, Packets& packets) {
@@ -71,6 +95,8 @@ void Encoder::encode_frame(std::span<const float> samples, Packets& packets) {
   frame->ch_layout = context_->ch_layout;
   frame->nb_samples = static_cast<int>(samples.size()) / frame->ch_layout.nb_channels;
   frame->pts = position_;
+  if (dialogue_levels_.size() > 1)
+    set_ac3_options(*context_, *ac3_, dialogue_level_at(position_ + packet_frames_ / 2));
   position_ += frame->nb_samples;
   check(av_frame_get_buffer(frame.get(), 0), "cannot encode the sound");
   const auto* bytes = reinterpret_cast<const std::uint8_t*>(samples.data());
@@ -84,9 +110,11 @@ void Encoder::send(const AVFrame* frame, Packets& packets) {
     Packet packet = new_packet();
     status = avcodec_receive_packet(context_.get(), packet.get());
     if (status == AVERROR(EAGAIN) || status == AVERROR_EOF) return;
+    if (status < 0) break;
     // FLAC ends with a packet that holds only its final header.
     if (packet->pts == AV_NOPTS_VALUE) packet->pts = position_;
-    packet->dts = packet->pts -= unstated_priming_;
+    if (!unstated_priming_) unstated_priming_ = packet->pts - (first_frame_ - priming());
+    packet->dts = packet->pts -= *unstated_priming_;
     packet->time_base = context_->time_base;
     packets.push_back(std::move(packet));
   }

@@ -6,6 +6,7 @@
 
 #include "common/failure.h"
 #include "common/text.h"
+#include "sound/ac3_options.h"
 #include "sound/bit_rate.h"
 
 namespace tsm::conform {
@@ -45,6 +46,8 @@ std::uint64_t channel_mask_for(const AVCodec& codec, const SoundFormat& format, 
   std::uint64_t mask = format.channel_mask;
   // PCM may hold separate mono tracks, but in MP4 it must name their places.
   const bool pcm = std::string_view(codec.name).starts_with("pcm_");
+  // Only PCM can say that a single channel is the left one.
+  if (format.channels == 1 && !pcm) return AV_CH_LAYOUT_MONO;
   if (mask == 0 && pcm && format.channels > 2 && !listed(container.muxer, "mp4")) return 0;
   if (mask == 0) {
     AVChannelLayout usual{};
@@ -52,24 +55,28 @@ std::uint64_t channel_mask_for(const AVCodec& codec, const SoundFormat& format, 
     mask = usual.order == AV_CHANNEL_ORDER_NATIVE ? usual.u.mask : 0;
   }
   // A lone pair of surrounds is "side" to some codecs and "back" to others.
-  constexpr std::uint64_t side = AV_CH_SIDE_LEFT | AV_CH_SIDE_RIGHT;
-  constexpr std::uint64_t back = AV_CH_BACK_LEFT | AV_CH_BACK_RIGHT;
-  const std::uint64_t surrounds = mask & (side | back);
-  if ((surrounds != side && surrounds != back) || (mask & AV_CH_BACK_CENTER) != 0) return mask;
+  const std::uint64_t surrounds = mask & (side_pair | back_pair);
+  if (surrounds != side_pair && surrounds != back_pair) return mask;
+  // Beside a rear centre, they are at the sides.
+  const bool at_sides = (mask & AV_CH_BACK_CENTER) != 0;
   // These state no list, or would write side surrounds in a way that few decoders read.
-  if (listed(avcodec_get_name(codec.id), "aac opus vorbis alac")) return (mask & ~side) | back;
+  if (listed(avcodec_get_name(codec.id), "aac opus vorbis alac"))
+    return (mask & ~surrounds) | (at_sides && codec.id != AV_CODEC_ID_ALAC ? side_pair : back_pair);
   const auto is_offered = [&](std::uint64_t other) {
     return std::ranges::any_of(abilities_of(codec).layouts,
                                [other](const AVChannelLayout& layout) { return layout.u.mask == other; });
   };
-  const std::uint64_t swapped = mask ^ side ^ back;
+  const std::uint64_t swapped = mask ^ side_pair ^ back_pair;
   return !is_offered(mask) && is_offered(swapped) ? swapped : mask;
 }
 
 class Chooser {
  public:
-  Chooser(const TrackSetup& setup, const SourceSound& source)
-      : setup_(setup), source_(source), source_rate_(bit_rate_of(setup.source, setup.survey)) {}
+  Chooser(const TrackSetup& setup, const SourceSound& source, const SoundSettings& settings)
+      : setup_(setup),
+        source_(source),
+        settings_(settings),
+        source_rate_(bit_rate_of(setup.source, setup.survey)) {}
 
   /// Nothing if the encoder or the container refuses; refusal() then says which.
   std::optional<Encoding> attempt(const std::string& name) {
@@ -82,9 +89,14 @@ class Chooser {
     refusal_ = "there is no encoder for it";
     if (codec == nullptr) return std::nullopt;
     const EncoderAbilities abilities = abilities_of(*codec);
-    Encoding encoding{codec, source_.format, is_lossless(codec->id) ? bits_for(source_) : 0, 0,
-                      source_.dialogue_level};
-    encoding.format.sample_rate = sample_rate_for(abilities.sample_rates, source_.format.sample_rate);
+    Encoding encoding{codec, source_.format, is_lossless(codec->id) ? bits_for(source_) : 0, 0, source_.ac3};
+    const int container_rate = setup_.output.container().sample_rate;
+    const int wanted_rate = settings_.sample_rate > 0 ? settings_.sample_rate : source_.format.sample_rate;
+    encoding.format.sample_rate =
+        container_rate > 0 ? container_rate : sample_rate_for(abilities.sample_rates, wanted_rate);
+    refusal_ = print("%s does not take %d Hz",
+                     container_rate > 0 ? setup_.output.container().name : "its encoder", wanted_rate);
+    if (settings_.sample_rate > 0 && encoding.format.sample_rate != wanted_rate) return std::nullopt;
     encoding.format.channel_mask = channel_mask_for(*codec, source_.format, setup_.output.container());
     if (!abilities.sample_formats.empty()) {
       encoding.format.sample_format = sample_format_for(abilities.sample_formats, encoding.bits);
@@ -92,7 +104,7 @@ class Chooser {
     if (const int exact = av_get_exact_bits_per_sample(codec->id); exact > 0) encoding.bits = exact;
 
     refusal_ = "its encoder does not take " + describe_format(encoding.format);
-    for (const std::int64_t rate : bit_rates_to_try(encoding, source_, source_rate_)) {
+    for (const std::int64_t rate : bit_rates_to_try(encoding, source_, source_rate_, settings_.bit_rate)) {
       encoding.bit_rate = rate;
       if (const CodecParameters parameters = try_to_open(encoding)) {
         refusal_ = print("%s cannot hold it", setup_.output.container().name);
@@ -107,21 +119,31 @@ class Chooser {
   void warn_of_losses(const Encoding& encoding) const {
     const std::string name = track_name(setup_.source);
     Report& report = setup_.report;
+    if (settings_.bit_rate > 0 && encoding.bit_rate != settings_.bit_rate) {
+      report.warn(name + (encoding.bits > 0 ? " is encoded without loss, so --bit-rate does not apply to it"
+                                            : " gets " + std::to_string(encoding.bit_rate / 1000) +
+                                                  " kb/s, the nearest that its encoder has"));
+    }
     // 1 % covers a rate that was measured over a short track.
-    if (encoding.codec->id == source_.codec && encoding.bit_rate > 0 &&
+    if (settings_.bit_rate == 0 && encoding.codec->id == source_.codec && encoding.bit_rate > 0 &&
         encoding.bit_rate * 101 / 100 < source_rate_) {
       report.warn(name + " had " + std::to_string(source_rate_ / 1000) +
                   " kb/s, more than its encoder can give");
     }
-    if (encoding.format.sample_rate < source_.format.sample_rate) {
-      report.warn(print("%s goes from %d Hz to %d Hz, the most that its encoder takes", name.c_str(),
-                        source_.format.sample_rate, encoding.format.sample_rate));
+    if (settings_.sample_rate == 0 && encoding.format.sample_rate < source_.format.sample_rate) {
+      const Container& container = setup_.output.container();
+      report.warn(print("%s goes from %d Hz to %d Hz, the most that %s takes", name.c_str(),
+                        source_.format.sample_rate, encoding.format.sample_rate,
+                        container.sample_rate > 0 ? container.name : "its encoder"));
     }
-    for (const char* extension : {"Atmos", "DTS:X"}) {
-      if (source_.profile.find(extension) != std::string::npos) {
-        report.warn(name + " keeps its channels but loses its " + extension + " objects");
-      }
-    }
+    if (!source_.objects.empty())
+      report.warn(name + " keeps its channels but loses its " + source_.objects + " objects");
+    if (setup_.source.codecpar->ch_layout.order == AV_CHANNEL_ORDER_AMBISONIC)
+      report.warn(name + " keeps its channels but no longer says that they are ambisonic");
+    if (!source_.ac3) return;
+    for (const std::string& field :
+         lost_ac3_fields(*source_.ac3, encoding.codec->id, encoding.format.channels))
+      report.warn(name + " loses " + field);
   }
 
   static std::string describe_format(const SoundFormat& format) {
@@ -142,6 +164,7 @@ class Chooser {
 
   const TrackSetup& setup_;
   const SourceSound& source_;
+  const SoundSettings& settings_;
   std::int64_t source_rate_ = 0;
   std::string refusal_;
 };
@@ -158,11 +181,13 @@ void check_codec_name(const std::string& name) {
                    " is no sound codec; try aac, ac3, eac3, dts, opus, vorbis, mp3, flac, alac or pcm");
 }
 
-Encoding choose_encoding(const TrackSetup& setup, const SourceSound& source, const std::string& wanted) {
+Encoding choose_encoding(const TrackSetup& setup, const SourceSound& source, const SoundSettings& settings) {
+  const std::string& wanted = settings.codec;
   const Container& container = setup.output.container();
   const std::string name = track_name(setup.source);
-  Chooser chooser(setup, source);
-  const std::string first = wanted.empty() ? avcodec_get_name(source.codec) : usual_codec_name(wanted);
+  Chooser chooser(setup, source, settings);
+  const std::string first =
+      wanted.empty() ? avcodec_get_name(codec_to_keep(source.codec)) : usual_codec_name(wanted);
   // The encoder for DTS writes only the lossy core.
   const bool beyond_encoder = wanted.empty() && source.profile.starts_with("DTS-HD MA");
   std::optional<Encoding> encoding = beyond_encoder ? std::nullopt : chooser.attempt(first);
@@ -179,8 +204,9 @@ Encoding choose_encoding(const TrackSetup& setup, const SourceSound& source, con
     if (!encoding && other != "pcm" && find_encoder(other) == nullptr) fail_for_missing("encoder", other);
     if (!encoding) throw Failure(name + " cannot become " + other + ": " + chooser.refusal());
     // Naming a sound file is choosing its codec.
-    if ((container.family != Container::Family::sound_only && std::string_view(container.muxer) != "ipod") ||
-        beyond_encoder) {
+    const bool chosen = container.family == Container::Family::sound_only || listed(container.muxer, "ipod");
+    const bool pcm_to_pcm = first.starts_with("pcm_") && other == "pcm" && encoding->bits >= source.bits;
+    if (beyond_encoder || (!chosen && !pcm_to_pcm)) {
       setup.report.warn(name + " becomes " + avcodec_get_name(encoding->codec->id) + ", because " + reason);
     }
   }

@@ -12,19 +12,6 @@ constexpr const char* cannot_convert = "cannot convert the sound's samples";
 
 }  // namespace
 
-SoundFormat SoundFormat::of(const AVFrame& frame) {
-  const AVChannelLayout& layout = frame.ch_layout;
-  return {frame.sample_rate, layout.nb_channels, layout.order == AV_CHANNEL_ORDER_NATIVE ? layout.u.mask : 0,
-          static_cast<AVSampleFormat>(frame.format)};
-}
-
-AVChannelLayout SoundFormat::layout() const {
-  AVChannelLayout layout{};
-  layout.nb_channels = channels;
-  if (channel_mask != 0) av_channel_layout_from_mask(&layout, channel_mask);
-  return layout;
-}
-
 void SampleConverter::Free::operator()(SwrContext* context) const { swr_free(&context); }
 
 SampleConverter::SampleConverter(const SoundFormat& from, const SoundFormat& to)

@@ -1,28 +1,10 @@
 #pragma once
 
-#include <vector>
-
-#include "common/libav.h"
+#include "common/sound_format.h"
 
 struct SwrContext;
 
 namespace tsm::conform {
-
-/// Interleaved, with full scale at 1.
-using Samples = std::vector<float>;
-
-struct SoundFormat {
-  int sample_rate = 0;
-  int channels = 0;
-  /// 0 where the channels have no stated places.
-  std::uint64_t channel_mask = 0;
-  AVSampleFormat sample_format = AV_SAMPLE_FMT_FLT;
-
-  static SoundFormat of(const AVFrame& frame);
-  [[nodiscard]] AVChannelLayout layout() const;
-  [[nodiscard]] SoundFormat as_float() const { return {sample_rate, channels, channel_mask}; }
-  friend bool operator==(const SoundFormat&, const SoundFormat&) = default;
-};
 
 /// Converts the sample format, and where they differ the rate and the channels. Integers saturate.
 class SampleConverter {

@@ -1,70 +1,84 @@
 #include "sound/sound_decoder.h"
 
+#include "common/failure.h"
+#include "common/text.h"
+
 namespace tsm::conform {
 namespace {
 
-/// The dialnorm field of an AC-3 or E-AC-3 frame (ATSC A/52, tables 5.2 and E1.2).
-std::optional<int> dialogue_level_of(std::span<const std::uint8_t> frame) {
-  if (frame.size() < 10 || frame[0] != 0x0b || frame[1] != 0x77) return std::nullopt;
-  const auto field = [&](int first_bit, int bits) {
-    const int pair = frame[first_bit / 8] << 8 | frame[first_bit / 8 + 1];
-    return pair >> (16 - first_bit % 8 - bits) & ((1 << bits) - 1);
-  };
-  const bool enhanced = field(40, 5) > 10;
-  const int mode = field(48, 3);
-  const bool has_centre = mode % 2 == 1 && mode != 1;
-  const int mix_fields =
-      static_cast<int>(has_centre) + static_cast<int>(mode >= 4) + static_cast<int>(mode == 2);
-  const int level = field(enhanced ? 45 : 52 + 2 * mix_fields, 5);
-  return level == 0 ? -31 : -level;
+/// A decoder that has failed this often with no new input will give no more.
+constexpr int most_errors_in_a_row = 32;
+
+/// The trade name of a codec that FFmpeg cannot decode, from its name in FFmpeg, MP4 or Matroska.
+std::string trade_name(const std::string& codec) {
+  const std::string name = lower_case(codec);
+  if (listed(name, "ac4 ac-4 a_ac4")) return "Dolby AC-4";
+  if (listed(name, "mpegh_3d_audio mhm1 mhm2 mha1 mha2")) return "MPEG-H 3D Audio";
+  if (listed(name, "dtsx dtsy")) return "DTS-UHD";
+  if (listed(name, "apac apple_apac")) return "Apple Positional Audio";
+  return codec;
 }
 
 }  // namespace
 
-bool is_lossless(AVCodecID codec) {
-  const AVCodecDescriptor* descriptor = avcodec_descriptor_get(codec);
-  // DTS is lossless only in one profile.
-  return descriptor != nullptr && (descriptor->props & AV_CODEC_PROP_LOSSLESS) != 0 &&
-         codec != AV_CODEC_ID_DTS;
+const SourceSound& decodable_sound(const Source& source, int track) {
+  if (const auto& sound = source.survey().tracks[track].sound) return *sound;
+  const AVStream& stream = source.stream(track);
+  const std::string reason =
+      avcodec_find_decoder(stream.codecpar->codec_id) != nullptr || codec_name(stream) == "enca"
+          ? "it is damaged or encrypted"
+          : "the installed FFmpeg libraries have no decoder for " + trade_name(codec_name(stream));
+  throw Failure(print("%s cannot be decoded: %s; --drop-tracks %d leaves it out", track_name(stream).c_str(),
+                      reason.c_str(), track));
 }
 
-SoundDecoder::SoundDecoder(const std::string& path, int track)
-    : input_(path, track), stream_(*input_.file().streams[track]), decoder_(open_decoder(stream_)) {
-  first_ = decode();
-  if (!first_) return;
-  const AVCodecID codec = decoder_->codec_id;
-  const SoundFormat format = SoundFormat::of(*first_);
-  const char* profile = avcodec_profile_name(codec, decoder_->profile);
-  const int raw_bits = decoder_->bits_per_raw_sample;
-  source_ = {codec, profile == nullptr ? "" : profile, format,
-             raw_bits > 0 ? raw_bits : 8 * av_get_bytes_per_sample(format.sample_format), dialogue_level_};
-  source_->lossless = is_lossless(codec) || source_->profile.starts_with("DTS-HD MA");
+SoundDecoder::SoundDecoder(const Source& source, int track, bool keep_channel_order)
+    : source_(source),
+      stream_(source.stream(track)),
+      input_(source.open(track)),
+      order_(source.input().channel_order(track)) {
+  decodable_sound(source, track);
+  // The source has the codec's header as it is at the end, and this pass as it is at the start.
+  const auto own = streams(input_.file());
+  const bool known = track < std::ssize(own) && own[track]->codecpar->codec_id == stream_.codecpar->codec_id;
+  decoder_ = open_decoder(known ? *own[track] : stream_);
+  if (keep_channel_order) std::ranges::sort(order_);
 }
 
-Frame SoundDecoder::next() { return first_ ? std::move(first_) : decode(); }
-
-std::optional<Time> SoundDecoder::stated_end() const { return end_; }
-
-Frame SoundDecoder::decode() {
+Frame SoundDecoder::next() {
   Frame frame(allocated(av_frame_alloc()));
-  for (bool draining = false;;) {
+  for (int errors = 0;;) {
     const int status = avcodec_receive_frame(decoder_.get(), frame.get());
-    if (status == 0 && frame->nb_samples > 0 && frame->sample_rate > 0) return frame;
+    if (status == 0 && frame->nb_samples > 0 && frame->sample_rate > 0) break;
     if (status == 0) continue;
-    if (status == AVERROR_EOF || draining) return nullptr;
-    if (status != AVERROR(EAGAIN)) ++damaged_packets_;
+    if (status == AVERROR(ENOMEM)) throw std::bad_alloc();
+    const bool failed = status != AVERROR(EAGAIN) && status != AVERROR_EOF;
+    if (failed) ++damaged_packets_;
+    // After an error it may still have frames, and takes no packet until they are out.
+    if (failed && ++errors < most_errors_in_a_row) continue;
+    if (status == AVERROR_EOF || draining_) return nullptr;
+    errors = 0;
+    send_packet();
+  }
+  sort_channels(*frame, order_);
+  return frame;
+}
 
-    const Packet packet = input_.read();
-    draining = !packet;
-    if (packet && packet->size == 0) continue;
-    if (packet && !source_ &&
-        (decoder_->codec_id == AV_CODEC_ID_AC3 || decoder_->codec_id == AV_CODEC_ID_EAC3)) {
-      dialogue_level_ = dialogue_level_of(payload(*packet));
-    }
-    if (packet && input_.is_mp4() && packet->duration > 0 && (packet->flags & AV_PKT_FLAG_DISCARD) == 0) {
-      end_ = to_time(packet->pts + packet->duration, packet->time_base);
-    }
-    if (avcodec_send_packet(decoder_.get(), packet.get()) < 0 && packet) ++damaged_packets_;
+void SoundDecoder::send_packet() {
+  const bool second_try = waiting_ != nullptr;
+  Packet packet = second_try ? std::move(waiting_) : input_.read();
+  // An empty packet would start the draining.
+  if (packet && packet->size == 0) return;
+  if (packet && input_.is_mp4() && packet->pts != AV_NOPTS_VALUE && packet->duration > 0 &&
+      (packet->flags & AV_PKT_FLAG_DISCARD) == 0) {
+    end_ = to_time(packet->pts + packet->duration, packet->time_base);
+  }
+  draining_ = !packet;
+  const int status = avcodec_send_packet(decoder_.get(), packet.get());
+  if (status == AVERROR(EAGAIN) && !second_try) {
+    waiting_ = std::move(packet);
+  } else if (status < 0 && packet) {
+    ++damaged_packets_;
   }
 }
 

@@ -2,48 +2,38 @@
 
 #include <optional>
 
-#include "input/input.h"
-#include "sound/sample_converter.h"
+#include "input/source.h"
 
 namespace tsm::conform {
 
-bool is_lossless(AVCodecID codec);
-
-/// What choosing an encoder needs to know of a track.
-struct SourceSound {
-  AVCodecID codec = AV_CODEC_ID_NONE;
-  std::string profile;
-  SoundFormat format;
-  /// Of the decoded samples.
-  int bits = 0;
-  /// AC-3's dialogue level in dB, by which players set the volume.
-  std::optional<int> dialogue_level;
-  bool lossless = false;
-};
+/// Throws a Failure that says why, if a sound track cannot be decoded.
+const SourceSound& decodable_sound(const Source& source, int track);
 
 /// Decodes one track in a pass over the file of its own, so that it can run ahead of the others.
 class SoundDecoder {
  public:
-  SoundDecoder(const std::string& path, int track);
+  /// Channels come in WAV's order, or on request in the file's.
+  SoundDecoder(const Source& source, int track, bool keep_channel_order = false);
 
-  /// Nothing if not one frame can be decoded.
-  [[nodiscard]] const std::optional<SourceSound>& source() const { return source_; }
   /// Null at the end. Times are in the track's time base.
   Frame next();
+  [[nodiscard]] const Source& source() const { return source_; }
   [[nodiscard]] const AVStream& stream() const { return stream_; }
   [[nodiscard]] std::int64_t damaged_packets() const { return damaged_packets_; }
   /// Where an MP4 track ends, before the padding that fills its last frame.
-  [[nodiscard]] std::optional<Time> stated_end() const;
+  [[nodiscard]] std::optional<Time> stated_end() const { return end_; }
 
  private:
-  Frame decode();
+  void send_packet();
 
-  Input input_;
+  const Source& source_;
   const AVStream& stream_;
+  Input input_;
   CodecContext decoder_;
-  std::optional<int> dialogue_level_;
-  std::optional<SourceSound> source_;
-  Frame first_;
+  ChannelOrder order_;
+  /// One that the decoder had no room for.
+  Packet waiting_;
+  bool draining_ = false;
   std::int64_t damaged_packets_ = 0;
   std::optional<Time> end_;
 };

@@ -13,6 +13,9 @@ constexpr double least_jitter_seconds = 0.010;
 constexpr double most_jitter_seconds = 0.040;
 /// A gap moves all timestamps after it, and jitter comes back within this time.
 constexpr double look_ahead_seconds = 0.5;
+/// A part's sound begins within this time of its picture, and MPEG's clock is finer than that jitter.
+constexpr Time join_surroundings = std::chrono::milliseconds(1500);
+constexpr double jitter_at_join_seconds = 0.001;
 /// Beyond this a timestamp is taken to be damaged, not to ask for that much silence.
 constexpr double longest_gap_seconds = 6 * 3600;
 /// Matroska rounds a start, and a codec's delay, to a millisecond each.
@@ -48,17 +51,19 @@ void SoundReader::add(const AVFrame& frame) {
   if (const SoundFormat format = SoundFormat::of(frame); !converter_ || converter_->from() != format) {
     drain_converter();
     converter_.emplace(format, format_);
-    remixed_ = remixed_ || format.channels != format_.channels;
+    widened_ = widened_ || format.channels < format_.channels;
+    mixed_down_ = mixed_down_ || format.channels > format_.channels;
   }
   if (frame.pts != AV_NOPTS_VALUE)
     lateness_ = to_seconds(to_time(frame.pts, decoder_.stream().time_base)) - decoded_;
   const double seconds = static_cast<double>(frame.nb_samples) / frame.sample_rate;
+  const Time time = from_seconds(decoded_ + lateness_);
   decoded_ += seconds;
   // Muxers disagree by 20 ms about when a Vorbis frame begins.
   const bool vorbis = decoder_.stream().codecpar->codec_id == AV_CODEC_ID_VORBIS;
   jitter_ = std::clamp(vorbis ? most_jitter_seconds : std::max(jitter_, 0.9 * seconds), least_jitter_seconds,
                        most_jitter_seconds);
-  ahead_.push_back({converter_->to_samples(frame.extended_data, frame.nb_samples), lateness_});
+  ahead_.push_back({converter_->to_samples(frame.extended_data, frame.nb_samples), lateness_, time});
   samples_ahead_ += ahead_.back().samples.size();
 }
 
@@ -80,11 +85,20 @@ void SoundReader::trim_padding() {
   samples_ahead_ -= padding;
 }
 
+/// Where two parts of a recording are joined, any step in the times is real.
+double SoundReader::tolerance() const {
+  const std::span<const Time> joins = decoder_.source().joins();
+  const Time time = ahead_.front().time;
+  const auto join = std::ranges::lower_bound(joins, time - join_surroundings);
+  return join != joins.end() && *join <= time + join_surroundings ? jitter_at_join_seconds : jitter_;
+}
+
 /// What all the blocks ahead agree on: 0 unless all are late, or all are early.
 double SoundReader::lasting_lateness() const {
-  if (std::abs(ahead_.front().lateness - repaired_) <= jitter_) return 0;
+  const double jitter = tolerance();
+  if (std::abs(ahead_.front().lateness - repaired_) <= jitter) return 0;
   const auto [least, most] = std::ranges::minmax_element(ahead_, {}, &Block::lateness);
-  if (least->lateness - repaired_ <= jitter_ && most->lateness - repaired_ >= -jitter_) return 0;
+  if (least->lateness - repaired_ <= jitter && most->lateness - repaired_ >= -jitter) return 0;
   return ahead_.front().lateness - repaired_;
 }
 
@@ -121,9 +135,13 @@ void SoundReader::report_repairs(Report& report) const {
   }
   if (gaps_ > 0) report.warn(name + " has " + counted(gaps_, "gap") + ", filled with silence to keep sync");
   if (overlaps_ > 0) report.warn(name + " has " + counted(overlaps_, "overlap") + ", cut to keep sync");
-  if (remixed_) {
-    report.warn(name + " changes its number of channels; all of it is mixed to " +
-                counted(format_.channels, "channel"));
+  if (mixed_down_) {
+    report.warn(name + " has a moment with more than its usual " + counted(format_.channels, "channel") +
+                ", which is mixed down");
+  }
+  if (widened_) {
+    report.say("  " + name + ": its parts with fewer than " + counted(format_.channels, "channel") +
+               " play from their own speakers");
   }
 }
 

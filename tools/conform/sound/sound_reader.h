@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "common/report.h"
+#include "sound/sample_converter.h"
 #include "sound/sound_decoder.h"
 
 namespace tsm::conform {
@@ -11,7 +12,7 @@ namespace tsm::conform {
 /// are cut, and jitter is ignored.
 class SoundReader {
  public:
-  /// The decoder must have a source. `format` is what read() gives.
+  /// `format` is what read() gives.
   SoundReader(SoundDecoder& decoder, const SoundFormat& format);
 
   /// When the first sample sounds. Whatever lies before time 0 is left out.
@@ -25,12 +26,15 @@ class SoundReader {
     Samples samples;
     /// How much later its timestamp says it is than the samples before it do, in seconds.
     double lateness;
+    /// Its timestamp.
+    Time time;
   };
 
   void look_ahead();
   void add(const AVFrame& frame);
   void drain_converter();
   void trim_padding();
+  [[nodiscard]] double tolerance() const;
   [[nodiscard]] double lasting_lateness() const;
 
   SoundDecoder& decoder_;
@@ -51,7 +55,8 @@ class SoundReader {
 
   int gaps_ = 0;
   int overlaps_ = 0;
-  bool remixed_ = false;
+  bool widened_ = false;
+  bool mixed_down_ = false;
 };
 
 }  // namespace tsm::conform

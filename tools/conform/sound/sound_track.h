@@ -1,53 +1,60 @@
 #pragma once
 
-#include <thread>
-
 #include "output/track.h"
-#include "sound/sound_reader.h"
 #include "sound/sound_settings.h"
 #include "sound/track_encoder.h"
-#include "tsm/processor.h"
 
 namespace tsm::conform {
 
-/// Decodes and stretches a track on one thread and encodes it on others, a bounded way ahead of the writer.
+/// A sound track that is encoded anew: how, and where in the output it begins and ends.
 class SoundTrack {
  public:
-  /// `encoders` is how many threads may encode this track at once.
-  SoundTrack(const TrackSetup& setup, const SoundSettings& settings, int encoders);
-  SoundTrack(const SoundTrack&) = delete;
-  SoundTrack& operator=(const SoundTrack&) = delete;
-  ~SoundTrack();
+  SoundTrack(const TrackSetup& setup, const SoundSettings& settings);
 
+  [[nodiscard]] const TrackSetup& setup() const { return setup_; }
+  [[nodiscard]] const SourceSound& sound() const { return sound_; }
+  [[nodiscard]] const Encoding& encoding() const { return encoding_; }
+  [[nodiscard]] int output_index() const { return track_->index; }
+  /// Whether the output states the input's own order of channels.
+  [[nodiscard]] bool keeps_channel_order() const { return keeps_channel_order_; }
+  /// What will be done, for the plan.
   [[nodiscard]] std::string description() const;
-  void start();
-  /// Waits for the next packet and gives its time, or nothing at the end. Throws what the threads failed
-  /// with.
-  std::optional<Time> next_time();
-  void write_next();
-  void finish();
+
+  // These three are for one thread, which need not be the main one.
+  /// `start` is the output frame of the first sample, and `encoders` how many threads may encode at once.
+  void begin(std::int64_t start, int encoders, PacketQueue& packets);
+  void write(std::span<const float> samples);
+  void end();
+
+  /// After the end.
+  void report_losses() const;
 
  private:
-  void stretch();
-  void encode();
-  std::int64_t make_room_for_priming(Samples& head, std::int64_t start);
+  void start_encoding();
+  std::int64_t make_room_for_priming(std::int64_t start);
+  void encode(std::span<const float> samples);
+  void encode_silence(std::int64_t frames);
 
   TrackSetup setup_;
-  SoundSettings settings_;
-  SoundDecoder decoder_;
+  const SoundSettings& settings_;
+  const SourceSound& sound_;
   Encoding encoding_;
-  SoundReader reader_;
-  std::vector<std::unique_ptr<Processor>> processors_;
   const AVStream* track_ = nullptr;
+  bool keeps_channel_order_ = false;
   int priming_ = 0;
-  std::int64_t frames_lost_to_priming_ = 0;
 
-  Channel<Samples> stretched_;
-  PacketChannel encoded_;
-  Packets batch_;
-  std::size_t written_of_batch_ = 0;
-  std::jthread stretching_;
-  std::jthread encoding_thread_;
+  PacketQueue* packets_ = nullptr;
+  int encoders_ = 1;
+  std::int64_t start_ = 0;
+  /// The first sound, which waits until there is enough to see where the priming can go.
+  Samples head_;
+  std::optional<TrackEncoder> encoder_;
+  std::int64_t frames_lost_to_priming_ = 0;
+  /// Where the container holds sound only beside its picture: the frames still to skip and to give, and how
+  /// many audible ones fell outside.
+  std::int64_t frames_too_early_ = 0;
+  std::optional<std::int64_t> frames_left_;
+  std::int64_t frames_outside_ = 0;
 };
 
 }  // namespace tsm::conform

@@ -18,13 +18,30 @@ constexpr double run_in_seconds = 0.5;
 /// More than any of these encoders looks ahead.
 constexpr int run_out_packets = 4;
 
+/// Decoding and stretching keep a second core busy, so pieces gain nothing with fewer than this.
+constexpr int least_cores_for_pieces = 3;
+/// Each holds a piece of sound, and more than this many outrun the stretcher that feeds them.
+constexpr int most_encoders = 8;
+
+Packets marked(Packets packets, int track) {
+  for (const Packet& packet : packets) packet->stream_index = track;
+  return packets;
+}
+
 }  // namespace
 
-TrackEncoder::TrackEncoder(const Encoding& encoding, std::int64_t first_frame, PacketChannel& packets)
+int TrackEncoder::encoders_for(const Encoding& encoding, int cores) {
+  const bool pays = cores >= least_cores_for_pieces && listed(encoding.codec->name, splittable_encoders);
+  return pays ? std::min(cores - 1, most_encoders) : 1;
+}
+
+TrackEncoder::TrackEncoder(const Encoding& encoding, std::int64_t first_frame, int encoders,
+                           PacketQueue& packets, int track)
     : encoding_(encoding),
       encoder_(encoding),
       packets_(packets),
-      in_pieces_(listed(encoding.codec->name, splittable_encoders)),
+      track_(track),
+      in_pieces_(encoders > 1),
       waiting_start_(first_frame),
       piece_start_(first_frame) {
   const std::int64_t packet = encoder_.packet_frames();
@@ -66,7 +83,7 @@ void TrackEncoder::finish() {
 
 void TrackEncoder::send_ready(Packets packets) {
   std::promise<Packets> ready;
-  ready.set_value(std::move(packets));
+  ready.set_value(marked(std::move(packets), track_));
   packets_.send(ready.get_future());
 }
 
@@ -83,19 +100,19 @@ void TrackEncoder::start_piece(bool last) {
     reserve_piece();
     waiting_.assign(samples.begin() + (waiting_start_ - start) * encoding_.format.channels, samples.end());
   }
-  packets_.send(
-      std::async(std::launch::async, [=, encoding = encoding_, sound = std::move(samples)]() mutable {
-        Encoder encoder(encoding);
-        encoder.start_at(start);
-        Packets packets;
-        encoder.encode(sound, packets);
-        sound = Samples();
-        if (last) encoder.finish(packets);
-        std::erase_if(packets, [=](const Packet& packet) {
-          return packet->pts < first_kept || packet->pts >= first_beyond;
-        });
-        return packets;
-      }));
+  packets_.send(std::async(std::launch::async,
+                           [=, encoding = encoding_, track = track_, sound = std::move(samples)]() mutable {
+                             Encoder encoder(encoding);
+                             encoder.start_at(start);
+                             Packets packets;
+                             encoder.encode(sound, packets);
+                             sound = Samples();
+                             if (last) encoder.finish(packets);
+                             std::erase_if(packets, [=](const Packet& packet) {
+                               return packet->pts < first_kept || packet->pts >= first_beyond;
+                             });
+                             return marked(std::move(packets), track);
+                           }));
 }
 
 }  // namespace tsm::conform

@@ -2,20 +2,24 @@
 
 #include <future>
 
-#include "sound/channel.h"
+#include "common/bounded_queue.h"
 #include "sound/encoder.h"
 
 namespace tsm::conform {
 
-using PacketChannel = Channel<std::future<Packets>>;
+using PacketQueue = BoundedQueue<std::future<Packets>>;
 
-/// Encodes a whole track. One encoder is slower than all else together and uses one core, so where the codec
-/// allows it, each few seconds go to an encoder of their own, on their own thread.
+/// Encodes a whole track. One encoder is slower than all else together and uses one core, so where cores are
+/// idle and the codec allows it, each few seconds go to an encoder of their own, on their own thread.
 class TrackEncoder {
  public:
-  /// `first_frame` is the place in the film of the first sample. The capacity of `packets` limits the
-  /// threads.
-  TrackEncoder(const Encoding& encoding, std::int64_t first_frame, PacketChannel& packets);
+  /// How many encoders are worth running at once for a track that has this many cores to itself.
+  static int encoders_for(const Encoding& encoding, int cores);
+
+  /// `first_frame` is the place in the film of the first sample. With several `encoders`, the capacity of
+  /// `packets` limits the threads. Each packet is marked as `track`'s.
+  TrackEncoder(const Encoding& encoding, std::int64_t first_frame, int encoders, PacketQueue& packets,
+               int track);
 
   void encode(std::span<const float> samples);
   void finish();
@@ -27,7 +31,8 @@ class TrackEncoder {
 
   Encoding encoding_;
   Encoder encoder_;
-  PacketChannel& packets_;
+  PacketQueue& packets_;
+  int track_;
   bool in_pieces_;
 
   // In frames, and whole packets.

@@ -8,7 +8,7 @@
 
 namespace tsm::conform {
 
-/// A time in a subtitle file, [h:]mm:ss[,fff], and the way it is spelled.
+/// A time in a subtitle file, [-][h:]mm:ss[,fff], and the way it is spelled.
 struct Stamp {
   /// The stamp itself, within the text that was read.
   std::string_view text;
@@ -24,6 +24,8 @@ struct Stamp {
   [[nodiscard]] std::string spell(Time other, std::size_t least_decimals, char usual_point) const;
 };
 
+/// Takes the first line off `text`, with its end, and gives both.
+std::string_view take_line(std::string_view& text);
 /// Takes the digits that `text` begins with off it.
 std::string_view take_digits(std::string_view& text);
 

@@ -6,6 +6,8 @@
 
 #include "common/failure.h"
 #include "common/text.h"
+#include "subtitles/blu_ray_subtitles.h"
+#include "subtitles/dvd_subtitles.h"
 #include "subtitles/subtitle_text.h"
 
 namespace tsm::conform {
@@ -14,7 +16,73 @@ namespace {
 namespace fs = std::filesystem;
 
 /// A film's dialogue is 0.1 MB; ASS with drawings and fonts in it reaches some tens.
-constexpr std::uintmax_t largest_subtitle_megabytes = 128;
+constexpr std::uintmax_t largest_text_megabytes = 128;
+/// Blu-ray subtitles are some tens of MB, and some hundreds where they move.
+constexpr std::uintmax_t largest_picture_megabytes = 1024;
+
+struct RetimedFile {
+  std::string path;
+  std::string bytes;
+};
+
+bool is_dvd_pair(const std::string& path) { return listed(extension_of(path), "idx sub"); }
+
+/// The name with this extension, in the case that its own has.
+std::string with_extension(const std::string& path, std::string extension) {
+  if (path.back() < 'a')
+    std::ranges::transform(extension, extension.begin(), [](char letter) { return letter - 'a' + 'A'; });
+  return fs::path(path).replace_extension(extension);
+}
+
+std::string bytes_of(const std::string& path) {
+  const std::uintmax_t megabytes =
+      listed(extension_of(path), "sub sup") ? largest_picture_megabytes : largest_text_megabytes;
+  std::error_code error;
+  const std::uintmax_t size = fs::file_size(path, error);
+  if (!error && size > megabytes << 20U)
+    throw Failure(print("it is larger than %ju MB, the limit for such subtitles", megabytes));
+  std::string bytes(error ? 0 : size, '\0');
+  if (error || !std::ifstream(path, std::ios::binary).read(bytes.data(), std::ssize(bytes)))
+    throw Failure("it cannot be read");
+  return bytes;
+}
+
+std::vector<RetimedFile> retimed_dvd_pair(const std::string& input, const std::string& output,
+                                          const Timeline& timeline) {
+  std::vector<RetimedFile> pair;
+  for (const char* extension : {"idx", "sub"}) {
+    const std::string path = with_extension(input, extension);
+    if (std::error_code ignored; !fs::is_regular_file(path, ignored)) {
+      throw Failure("DVD subtitles are two files, and there is no " + in_quotes(path) +
+                    (pair.empty() ? " (a .sub file of text that counts frames needs no change)" : ""));
+    }
+    pair.push_back({with_extension(output, extension), bytes_of(path)});
+    if (same_file(path, pair.back().path)) throw Failure("the result would replace " + in_quotes(path));
+  }
+  retime_vobsub_files(pair[0].bytes, pair[1].bytes, timeline);
+  return pair;
+}
+
+std::vector<RetimedFile> retimed_files(const std::string& input, const std::string& output,
+                                       const Timeline& timeline, Report& report) {
+  try {
+    if (is_dvd_pair(input)) return retimed_dvd_pair(input, output, timeline);
+    std::vector<RetimedFile> files(1, {output, ""});
+    std::string complaint;
+    files[0].bytes = extension_of(input) == "sup"
+                         ? retime_sup_file(bytes_of(input), timeline)
+                         : retime_subtitle_file(bytes_of(input), timeline, &complaint);
+    if (!complaint.empty()) report.warn("in " + in_quotes(input) + ", " + complaint);
+    return files;
+  } catch (const Failure& failure) {
+    throw Failure(in_quotes(input) + " is not retimed: " + failure.what());
+  }
+}
+
+void stage(const std::vector<RetimedFile>& files, bool replace, StagedFiles& staged) {
+  for (const RetimedFile& file : files)
+    staged.emplace_back(std::make_unique<StagedFile>(file.path, replace))->write(file.bytes);
+}
 
 bool is_named_after(const fs::path& file, const std::string& stem) {
   return file.filename().string().starts_with(stem + ".");
@@ -37,7 +105,7 @@ std::vector<fs::path> files_beside(const fs::path& input, const fs::path& output
   std::vector<fs::path> films;
   if (same_file(folder_of(input), folder_of(output))) films.push_back(output);
   std::ranges::copy_if(files, std::back_inserter(films), [](const fs::path& file) {
-    return listed(extension_of(file.string()), "mkv webm mp4 m4v mov avi ts m2ts mpg");
+    return listed(extension_of(file.string()), "mkv webm mp4 m4v mov avi ts m2ts mts mpg vob mxf");
   });
   for (const fs::path& film : films) {
     const std::string other = film.stem();
@@ -50,36 +118,35 @@ std::vector<fs::path> files_beside(const fs::path& input, const fs::path& output
 
 }  // namespace
 
-bool is_subtitle_file(const std::string& path) { return listed(extension_of(path), "srt vtt ass ssa"); }
-
-std::string retimed_subtitle_file(const std::string& path, const Timeline& timeline) {
-  try {
-    std::error_code error;
-    const std::uintmax_t size = fs::file_size(path, error);
-    if (!error && size > largest_subtitle_megabytes << 20U) {
-      throw Failure(print("it is larger than %ju MB, the limit for subtitles", largest_subtitle_megabytes));
-    }
-    std::string bytes(error ? 0 : size, '\0');
-    if (error || !std::ifstream(path, std::ios::binary).read(bytes.data(), std::ssize(bytes))) {
-      throw Failure("it cannot be read");
-    }
-    return retime_subtitle_file(bytes, timeline);
-  } catch (const Failure& failure) {
-    throw Failure(in_quotes(path) + " is not retimed: " + failure.what());
-  }
+bool is_subtitle_file(const std::string& path) {
+  return listed(extension_of(path), "srt vtt ass ssa sup idx sub");
 }
 
-std::vector<std::unique_ptr<StagedFile>> stage_sidecars(const std::string& input, const std::string& output,
-                                                        const Timeline& timeline, bool replace,
-                                                        Report& report) {
+void check_subtitle_names(const std::string& input, const std::string& output) {
+  if (extension_of(input) == extension_of(output) || (is_dvd_pair(input) && is_dvd_pair(output))) return;
+  throw UsageError("subtitles keep their format, so end the output's name with ." + extension_of(input));
+}
+
+StagedFiles stage_subtitle_file(const std::string& input, const std::string& output, const Timeline& timeline,
+                                bool replace, Report& report) {
+  StagedFiles staged;
+  stage(retimed_files(input, output, timeline, report), replace, staged);
+  return staged;
+}
+
+StagedFiles stage_sidecars(const std::string& input, const std::string& output, const Timeline& timeline,
+                           bool replace, Report& report) {
   const std::vector<fs::path> files = files_beside(input, output);
-  std::vector<std::unique_ptr<StagedFile>> staged;
+  StagedFiles staged;
   for (const fs::path& file : files) {
     const std::string name = in_quotes(file.string());
-    if (listed(extension_of(file.string()), "sub idx sup smi ttml sbv")) {
-      report.warn(name + " is not retimed: only SRT, WebVTT and ASS files are");
+    if (listed(extension_of(file.string()), "smi ttml sbv stl scc")) {
+      report.warn(name + " is not retimed: only SRT, WebVTT, ASS, Blu-ray and DVD subtitles are");
     }
-    if (!is_subtitle_file(file)) continue;
+    // It goes with its index.
+    const bool second_of_pair = extension_of(file.string()) == "sub" &&
+                                std::ranges::count(files, fs::path(with_extension(file, "idx"))) > 0;
+    if (!is_subtitle_file(file) || second_of_pair) continue;
     const std::string suffix = file.filename().string().substr(fs::path(input).stem().string().size());
     const std::string target = fs::path(output).replace_extension().string() + suffix;
     if (same_file(target, input) ||
@@ -89,15 +156,14 @@ std::vector<std::unique_ptr<StagedFile>> stage_sidecars(const std::string& input
           " is not retimed: the result would replace an original; give the output another name or folder");
       continue;
     }
-    std::string bytes;
+    std::vector<RetimedFile> retimed;
     try {
-      bytes = retimed_subtitle_file(file, timeline);
+      retimed = retimed_files(file, target, timeline, report);
     } catch (const Failure& failure) {
       report.warn(failure.what());
       continue;
     }
-    staged.push_back(std::make_unique<StagedFile>(target, replace));
-    staged.back()->write(bytes);
+    stage(retimed, replace, staged);
     report.say("  " + name + ": retime into " + in_quotes(target));
   }
   return staged;

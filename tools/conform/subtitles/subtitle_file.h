@@ -1,8 +1,6 @@
 #pragma once
 
-#include <memory>
 #include <string>
-#include <vector>
 
 #include "common/report.h"
 #include "common/timeline.h"
@@ -12,14 +10,17 @@ namespace tsm::conform {
 
 /// Goes by the extension.
 bool is_subtitle_file(const std::string& path);
+/// Throws a UsageError unless the names are of one format.
+void check_subtitle_names(const std::string& input, const std::string& output);
 
-/// The bytes of a subtitle file with its times changed. Throws a Failure that names the file and the cause.
-std::string retimed_subtitle_file(const std::string& path, const Timeline& timeline);
+/// A subtitle file with its times changed, or both files of a DVD's pair. Throws a Failure that names the
+/// file and the cause.
+StagedFiles stage_subtitle_file(const std::string& input, const std::string& output, const Timeline& timeline,
+                                bool replace, Report& report);
 
 /// Retimes the subtitle files named after the film `input` (film.srt, film.en.srt) into staged files named
 /// likewise after `output`. One that cannot be retimed gets a warning.
-std::vector<std::unique_ptr<StagedFile>> stage_sidecars(const std::string& input, const std::string& output,
-                                                        const Timeline& timeline, bool replace,
-                                                        Report& report);
+StagedFiles stage_sidecars(const std::string& input, const std::string& output, const Timeline& timeline,
+                           bool replace, Report& report);
 
 }  // namespace tsm::conform

@@ -1,6 +1,7 @@
 #include "subtitles/subtitle_text.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "common/failure.h"
 #include "common/text.h"
@@ -33,11 +34,12 @@ bool has_clock_time(std::string_view line) {
   return false;
 }
 
-void retime_inline_stamps(std::string_view text, const Timeline& timeline, TextEditor& editor) {
+void retime_inline_stamps(std::string_view text, const Timeline& timeline, TextEditor& editor,
+                          Time input_origin = {}, Time output_origin = {}) {
   while (take_until(text, "<"), !text.empty()) {
     const auto stamp = Stamp::read(text);
     if (stamp && text.substr(stamp->text.size()).starts_with('>')) {
-      editor.replace(stamp->text, stamp->spell(timeline(stamp->time), 3, '.'));
+      editor.replace(stamp->text, stamp->spell(timeline(input_origin + stamp->time) - output_origin, 3, '.'));
     }
   }
 }
@@ -46,21 +48,20 @@ class FileRetimer {
  public:
   FileRetimer(std::string_view bytes, const Timeline& timeline) : editor_(bytes), timeline_(timeline) {}
 
-  std::string run() && {
-    std::string_view rest = editor_.text();
-    while (!rest.empty()) {
-      const std::string_view line = rest.substr(0, rest.find_first_of("\r\n"));
-      rest.remove_prefix(line.size());
-      // The longest is what a Windows line end becomes when it is converted twice.
-      rest.remove_prefix(rest.starts_with("\r\r\n") ? 3
-                         : rest.starts_with("\r\n") ? 2
-                         : rest.empty()             ? 0
-                                                    : 1);
+  std::string run(std::string* complaint) && {
+    for (std::string_view rest = editor_.text(); !rest.empty(); previous_line_ = line_) {
+      line_ = take_line(rest);
       ++line_number_;
-      read_line(line);
+      read_line(line_.substr(0, line_.find_first_of("\r\n")));
     }
-    if (kind_ == Kind::unknown) {
-      throw Failure("it has no SRT, WebVTT or ASS times");
+    if (unreadable_ > 0 && (complaint == nullptr || unreadable_ >= readable_))
+      throw Failure(first_complaint_);
+    if (kind_ == Kind::unknown) throw Failure("it has no SRT, WebVTT or ASS times");
+    if (unreadable_ > 0) {
+      *complaint =
+          first_complaint_ +
+          (unreadable_ > 1 ? "; it and " + counted(unreadable_ - 1, "more such line") + " keep their times"
+                           : "; it stays as it is");
     }
     return std::move(editor_).result();
   }
@@ -80,6 +81,10 @@ class FileRetimer {
     if (retime_cue_timing(line)) {
       in_cue_ = true;
       if (kind_ == Kind::unknown) kind_ = Kind::srt;
+    } else if (in_cut_cue_) {
+      editor_.replace(line_, "");
+      in_cue_ = in_cut_cue_ = !trimmed(whole_line).empty();
+      line_ = {};
     } else if (whole_line.empty()) {
       in_cue_ = false;
     } else if (kind_ == Kind::webvtt && in_cue_) {
@@ -100,17 +105,38 @@ class FileRetimer {
     // "02, 500" would keep its milliseconds unscaled.
     if (start && end &&
         line.substr(end->text.data() + end->text.size() - line.data()).find_first_of(",.:") != 0) {
-      for (const Stamp& stamp : {*start, *end}) {
-        editor_.replace(stamp.text, stamp.spell(timeline_(stamp.time), 3, kind_ == Kind::webvtt ? '.' : ','));
-      }
+      retime_cue(*start, *end);
       return true;
     }
     // A cue's own text may have an arrow too, but then it has words before it or no times.
     const auto arrow = line.find("-->");
     const bool has_words =
         std::ranges::any_of(line.substr(0, arrow), [](char c) { return c >= 'A' && c <= 'z'; });
-    if (arrow != nowhere && has_clock_time(line) && !(has_words && in_cue_)) fail(line);
+    if (arrow != nowhere && has_clock_time(line) && !(has_words && in_cue_)) complain(line);
     return false;
+  }
+
+  void retime_cue(const Stamp& start, const Stamp& end) {
+    ++readable_;
+    const std::optional<TimeSpan> shown = timeline_.shown({start.time, end.time});
+    std::string_view name = trimmed(previous_line_);
+    const std::string_view number = take_digits(name);
+    const bool numbered = name.empty() && !number.empty() && number.size() < 10;
+    in_cut_cue_ = !shown;
+    if (!shown) {
+      // WebVTT names a cue by any text on the line before.
+      const bool named =
+          kind_ == Kind::webvtt && !in_cue_ && !trimmed(previous_line_).empty() && line_number_ > 2;
+      if (numbered || named) editor_.replace(previous_line_, "");
+      editor_.replace(std::exchange(line_, {}), "");
+      ++cues_cut_;
+      return;
+    }
+    if (numbered && cues_cut_ > 0 && kind_ != Kind::webvtt)
+      editor_.replace(number, std::to_string(std::max(std::stoi(std::string(number)) - cues_cut_, 1)));
+    const char point = kind_ == Kind::webvtt ? '.' : ',';
+    editor_.replace(start.text, start.spell(shown->start, 3, point));
+    editor_.replace(end.text, end.spell(shown->end, 3, point));
   }
 
   void read_ass_line(std::string_view line) {
@@ -134,32 +160,47 @@ class FileRetimer {
     }
   }
 
-  void retime_ass_line(std::string_view fields, bool shown) {
-    Time start{};
+  void retime_ass_line(std::string_view fields, bool is_dialogue) {
+    std::optional<Stamp> start;
+    std::optional<Stamp> end;
     for (int field = 0; field <= std::max(start_field_, end_field_); ++field) {
       const std::string_view text = trimmed(take_until(fields, ","));
       if (field != start_field_ && field != end_field_) continue;
-      const auto stamp = Stamp::read(text);
-      if (!stamp || stamp->text != text) return shown ? fail(text) : void();
-      editor_.replace(text, stamp->spell(timeline_(stamp->time), 2, '.'));
-      if (field == start_field_) start = stamp->time;
+      const auto& stamp = (field == start_field_ ? start : end) = Stamp::read(text);
+      if (!stamp || stamp->text != text) return is_dialogue ? complain(text) : void();
     }
-    retime_ass_effects(fields, start, timeline_, editor_);
+    if (!start || !end) return complain(line_);
+    ++readable_;
+    const std::optional<TimeSpan> shown = timeline_.shown({start->time, end->time});
+    if (!shown) return editor_.replace(line_, "");
+    if (end_field_ < start_field_) editor_.replace(end->text, end->spell(shown->end, 2, '.'));
+    editor_.replace(start->text, start->spell(shown->start, 2, '.'));
+    if (end_field_ > start_field_) editor_.replace(end->text, end->spell(shown->end, 2, '.'));
+    retime_ass_effects(fields, start->time, timeline_, editor_);
   }
 
-  [[noreturn]] void fail(std::string_view text) const {
+  void complain(std::string_view text) {
+    if (unreadable_++ > 0) return;
     std::string excerpt(text.substr(0, 60));
     std::ranges::replace_if(
         excerpt, [](unsigned char letter) { return letter < ' ' || letter >= 0x80; }, '?');
-    throw Failure(
-        print("line %d has a time that cannot be read: %s", line_number_, in_quotes(excerpt).c_str()));
+    first_complaint_ =
+        print("line %d has a time that cannot be read: %s", line_number_, in_quotes(excerpt).c_str());
   }
 
   TextEditor editor_;
   const Timeline& timeline_;
   Kind kind_ = Kind::unknown;
   int line_number_ = 0;
+  /// With their ends, or empty once they are taken out.
+  std::string_view line_;
+  std::string_view previous_line_;
+  int readable_ = 0;
+  int unreadable_ = 0;
+  std::string first_complaint_;
+  int cues_cut_ = 0;
   bool in_cue_ = false;
+  bool in_cut_cue_ = false;
   bool in_events_ = false;
   int start_field_ = 1;
   int end_field_ = 2;
@@ -167,8 +208,8 @@ class FileRetimer {
 
 }  // namespace
 
-std::string retime_subtitle_file(std::string_view bytes, const Timeline& timeline) {
-  return FileRetimer(bytes, timeline).run();
+std::string retime_subtitle_file(std::string_view bytes, const Timeline& timeline, std::string* complaint) {
+  return FileRetimer(bytes, timeline).run(complaint);
 }
 
 std::string retime_ass_event(std::string_view event, Time start, const Timeline& timeline) {
@@ -177,9 +218,10 @@ std::string retime_ass_event(std::string_view event, Time start, const Timeline&
   return std::move(editor).result();
 }
 
-std::string retime_webvtt_cue(std::string_view cue, const Timeline& timeline) {
+std::string retime_webvtt_cue(std::string_view cue, const Timeline& timeline, Time input_origin,
+                              Time output_origin) {
   TextEditor editor(cue);
-  retime_inline_stamps(editor.text(), timeline, editor);
+  retime_inline_stamps(editor.text(), timeline, editor, input_origin, output_origin);
   return std::move(editor).result();
 }
 

@@ -1,13 +1,11 @@
 #include "subtitles/subtitle_track.h"
 
-extern "C" {
-#include <libavutil/intreadwrite.h>
-}
-
 #include <algorithm>
 
 #include "common/text.h"
 #include "output/labels.h"
+#include "subtitles/blu_ray_subtitles.h"
+#include "subtitles/dvd_subtitles.h"
 #include "subtitles/subtitle_text.h"
 #include "subtitles/text_converter.h"
 
@@ -16,26 +14,67 @@ namespace {
 
 constexpr AVRational millisecond{1, 1000};
 
-/// A DVD subtitle holds its own length, as delays in a chain of commands.
-void retime_dvd_delays(std::span<std::uint8_t> unit, Time start, const Timeline& timeline) {
-  constexpr AVRational delay_unit{1024, 90000};
-  if (unit.size() < 4) return;
-  for (std::size_t at = AV_RB16(&unit[2]); at >= 4 && at + 4 <= unit.size();) {
-    const Time delay = timeline(start + to_time(AV_RB16(&unit[at]), delay_unit)) - timeline(start);
-    AV_WB16(&unit[at], std::min<std::int64_t>(to_ticks(delay, delay_unit), 0xffff));
-    const std::size_t next = AV_RB16(&unit[at + 2]);
-    if (next <= at) break;
-    at = next;
+/// WebVTT as mkvmerge stores it. FFmpeg knows only WebM's way, which mkvmerge does not read. So it is written
+/// as a codec whose packets FFmpeg leaves alone and whose name is as long, and is then renamed.
+constexpr const char* matroska_webvtt = "S_TEXT/WEBVTT";
+constexpr AVCodecID stand_in_for_webvtt = AV_CODEC_ID_HDMV_TEXT_SUBTITLE;
+/// A DVB subtitle this short has no room for a picture, and clears the screen.
+constexpr std::size_t longest_dvb_clearing = 32;
+
+bool is_matroska_webvtt(const AVStream& track) {
+  return tag(track.metadata, matroska_codec_tag) == matroska_webvtt;
+}
+
+/// mkvmerge keeps a cue's settings and name as two lines beside its block, after the number of that addition.
+void move_cue_settings_to_side_data(AVPacket& packet) {
+  const std::string_view addition = as_text(side_data(packet, AV_PKT_DATA_MATROSKA_BLOCKADDITIONAL));
+  const std::string text(addition.substr(std::min<std::size_t>(addition.size(), 8)));
+  const std::vector<std::string_view> lines = split(text, '\n');
+  av_packet_free_side_data(&packet);
+  if (!lines[0].empty()) set_side_data(packet, AV_PKT_DATA_WEBVTT_SETTINGS, as_bytes(lines[0]));
+  if (lines.size() > 1 && !lines[1].empty())
+    set_side_data(packet, AV_PKT_DATA_WEBVTT_IDENTIFIER, as_bytes(lines[1]));
+}
+
+/// The first picture's, or null.
+const AVCodecParameters* picture_beside(const TrackSetup& setup) {
+  const auto tracks = streams(setup.file.input().file());
+  const auto found =
+      std::ranges::find(tracks, TrackKind::picture, [](const AVStream* track) { return kind_of(*track); });
+  return found == tracks.end() ? nullptr : (*found)->codecpar;
+}
+
+CodecParameters copied_parameters(const TrackSetup& setup) {
+  CodecParameters parameters = copy_of(*setup.source.codecpar);
+  if (is_matroska_webvtt(setup.source) && setup.output.container().holds_attachments())
+    parameters->codec_id = stand_in_for_webvtt;
+  const AVCodecParameters* picture = picture_beside(setup);
+  if (parameters->codec_id == AV_CODEC_ID_DVD_SUBTITLE && parameters->extradata_size == 0 &&
+      picture != nullptr) {
+    parameters->width = picture->width;
+    parameters->height = picture->height;
+    const std::string header =
+        dvd_subtitle_header(setup.file.input().path(), picture->width, picture->height);
+    set_extradata(*parameters, as_bytes(header));
+    if (header.find("palette") == std::string::npos) {
+      setup.report.warn(track_name(setup.source) +
+                        " has no colours, so players choose their own; a DVD keeps them in its IFO file");
+    }
   }
+  return parameters;
 }
 
 class SubtitleTrack final : public PacketTrack {
  public:
   SubtitleTrack(const TrackSetup& setup, std::unique_ptr<TextConverter> converter)
       : setup_(setup),
+        codec_(setup.source.codecpar->codec_id),
         converter_(std::move(converter)),
-        track_(setup.output.add_track(converter_ ? *converter_->parameters() : *setup.source.codecpar,
-                                      millisecond)) {
+        track_(setup.output.add_track(*(converter_ ? converter_->parameters() : copied_parameters(setup)),
+                                      millisecond)),
+        stays_matroska_webvtt_(codec_ == AV_CODEC_ID_WEBVTT &&
+                               track_.codecpar->codec_id == stand_in_for_webvtt) {
+    if (stays_matroska_webvtt_) setup.output.rename_codec(track_, matroska_webvtt);
     copy_labels(setup.source, track_, setup.output.container());
     if (converter_ && setup.source.codecpar->codec_id == AV_CODEC_ID_ASS) {
       setup.report.warn(track_name(setup.source) + " loses its positions and effects: " +
@@ -54,16 +93,16 @@ class SubtitleTrack final : public PacketTrack {
       return;
     }
     const Time start = to_time(packet->pts, packet->time_base);
-    const Time end = start + to_time(packet->duration, packet->time_base);
-    const auto moved = [&](Time time) {
-      return to_ticks(std::max(setup_.timeline(time), Time()), millisecond);
-    };
-    // An edit list has cut it off.
-    if (start < Time() && moved(end) == 0) return;
-    retime_payload(*packet, start);
+    std::string bytes(as_text(payload(*packet)));
+    const std::optional<TimeSpan> shown = span_of(bytes, start, to_time(packet->duration, packet->time_base));
+    // Or an edit list has cut it off.
+    if (!shown || (start < Time() && shown->end <= Time())) return;
+    retime_payload(bytes, start, *shown);
+    set_payload(*packet, as_bytes(bytes));
+    if (is_matroska_webvtt(setup_.source) && !stays_matroska_webvtt_) move_cue_settings_to_side_data(*packet);
     packet->time_base = millisecond;
-    packet->pts = packet->dts = moved(start);
-    packet->duration = moved(end) - packet->pts;
+    packet->pts = packet->dts = to_ticks(std::max(shown->start, Time()), millisecond);
+    packet->duration = std::max<std::int64_t>(to_ticks(shown->end, millisecond) - packet->pts, 0);
     if (converter_) return write_all(converter_->convert(*packet));
     setup_.output.write(track_, std::move(packet));
   }
@@ -80,16 +119,29 @@ class SubtitleTrack final : public PacketTrack {
   }
 
  private:
-  void retime_payload(AVPacket& packet, Time start) const {
-    const AVCodecID codec = setup_.source.codecpar->codec_id;
-    if (codec == AV_CODEC_ID_DVD_SUBTITLE) {
-      check(av_packet_make_writable(&packet), "cannot retime a subtitle");
-      retime_dvd_delays({packet.data, static_cast<std::size_t>(packet.size)}, start, setup_.timeline);
-    } else if (codec == AV_CODEC_ID_ASS || codec == AV_CODEC_ID_WEBVTT) {
-      const std::string_view old(reinterpret_cast<const char*>(packet.data), packet.size);
-      const std::string text = codec == AV_CODEC_ID_ASS ? retime_ass_event(old, start, setup_.timeline)
-                                                        : retime_webvtt_cue(old, setup_.timeline);
-      set_payload(packet, {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()});
+  /// Nothing if it is cut. What clears the screen is never cut.
+  std::optional<TimeSpan> span_of(std::string_view bytes, Time start, Time length) {
+    const Timeline& timeline = setup_.timeline;
+    if (codec_ == AV_CODEC_ID_DVD_SUBTITLE && length <= Time())
+      return dvd_subtitle_span(bytes, start, timeline);
+    const std::optional<TimeSpan> shown = timeline.shown({start, start + length});
+    const TimeSpan at_join{timeline(start), timeline(start)};
+    if (codec_ == AV_CODEC_ID_DVB_SUBTITLE && bytes.size() <= longest_dvb_clearing)
+      return shown.value_or(at_join);
+    if (codec_ != AV_CODEC_ID_HDMV_PGS_SUBTITLE) return shown;
+    if (const auto shows = blu_ray_display_shows(bytes)) in_cut_display_ = *shows && !shown;
+    return in_cut_display_ ? std::nullopt : std::optional(shown.value_or(at_join));
+  }
+
+  void retime_payload(std::string& bytes, Time start, TimeSpan shown) const {
+    const Timeline& timeline = setup_.timeline;
+    if (codec_ == AV_CODEC_ID_DVD_SUBTITLE) retime_dvd_subtitle(bytes, start, shown, timeline);
+    if (codec_ == AV_CODEC_ID_HDMV_PGS_SUBTITLE) set_blu_ray_frame_rate(bytes, timeline.frame_rate);
+    if (codec_ == AV_CODEC_ID_ASS) bytes = retime_ass_event(bytes, start, timeline);
+    // mkvmerge counts karaoke times from the start of the cue, and WebM from the start of the film.
+    if (codec_ == AV_CODEC_ID_WEBVTT) {
+      bytes = retime_webvtt_cue(bytes, timeline, is_matroska_webvtt(setup_.source) ? start : Time(),
+                                stays_matroska_webvtt_ ? shown.start : Time());
     }
   }
 
@@ -98,8 +150,12 @@ class SubtitleTrack final : public PacketTrack {
   }
 
   TrackSetup setup_;
+  AVCodecID codec_;
   std::unique_ptr<TextConverter> converter_;
   AVStream& track_;
+  bool stays_matroska_webvtt_;
+  /// A transport stream has a packet for each segment of a Blu-ray subtitle.
+  bool in_cut_display_ = false;
   std::int64_t unreadable_ = 0;
 };
 

@@ -8,14 +8,14 @@
 
 namespace tsm::conform {
 
-/// A bounded queue between two threads, which also carries the end of the work or its failure.
+/// A queue between two threads, which also carries the end of the work or its failure.
 template <class T>
-class Channel {
+class BoundedQueue {
  public:
   /// Thrown at a sender once nobody will receive.
   struct Abandoned {};
 
-  explicit Channel(std::size_t capacity) : capacity_(capacity) {}
+  explicit BoundedQueue(std::size_t capacity) : capacity_(capacity) {}
 
   void send(T item) {
     std::unique_lock lock(mutex_);
@@ -37,7 +37,7 @@ class Channel {
     return item;
   }
 
-  /// Runs all of a sender's work, and closes the channel with its outcome.
+  /// Runs all of a sender's work, and closes the queue with its outcome.
   template <class Work>
   void feed(const Work& work) noexcept {
     try {

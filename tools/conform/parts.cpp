@@ -1,0 +1,60 @@
+#include "parts.h"
+
+#include <algorithm>
+
+#include "common/text.h"
+#include "speed.h"
+
+namespace tsm::conform {
+namespace {
+
+/// What is fitted to a film has no use for its own picture, and fonts serve only ASS subtitles.
+void keep_sound_and_subtitles(const Source& input, std::vector<int>& tracks) {
+  const bool has_ass = std::ranges::any_of(
+      tracks, [&](int track) { return input.stream(track).codecpar->codec_id == AV_CODEC_ID_ASS; });
+  std::erase_if(tracks, [&](int track) {
+    const TrackKind kind = kind_of(input.stream(track));
+    return kind != TrackKind::sound && kind != TrackKind::subtitles &&
+           !(kind == TrackKind::attachment && has_ass);
+  });
+}
+
+/// Leaves the sound track that plays by default, or else the first.
+void keep_one_sound(const Source& input, std::vector<int>& tracks) {
+  std::erase_if(tracks, [&](int track) { return kind_of(input.stream(track)) != TrackKind::sound; });
+  std::ranges::stable_partition(
+      tracks, [&](int track) { return (input.stream(track).disposition & AV_DISPOSITION_DEFAULT) != 0; });
+  if (tracks.size() > 1) tracks.resize(1);
+}
+
+}  // namespace
+
+Part part_of_input(const Options& options, const Source& input, const Container& container, Report& report) {
+  const MatchOptions& match = options.match;
+  Part part{&input,           {},    options.sound,  options.tracks.apply(input, report),
+            options.together, false, match.language, match.title};
+  for (const std::vector<int>& group : options.together.groups) {
+    for (const int track : group) {
+      static_cast<void>(TrackList("--together", std::to_string(track)).find(input, TrackKind::sound, report));
+    }
+  }
+  const bool sound_file = container.family == Container::Family::sound_only;
+  if (!match.film.empty()) keep_sound_and_subtitles(input, part.tracks);
+  if (!match.film.empty() && sound_file) keep_one_sound(input, part.tracks);
+  // To choose the sound for a sound file is to leave the picture and subtitles out.
+  if (options.tracks.sound && sound_file) {
+    std::erase_if(part.tracks, [&](int track) {
+      return listed(kind_name(kind_of(input.stream(track))), "video subtitles attachment data");
+    });
+  }
+  if (!match.search) part.timeline = timeline_for_film(options, input, report);
+  return part;
+}
+
+Part part_of_film(const Source& film) {
+  Part part{&film, {}, {}, {}, {}, true};
+  for (const AVStream* track : streams(film.input().file())) part.tracks.push_back(track->index);
+  return part;
+}
+
+}  // namespace tsm::conform

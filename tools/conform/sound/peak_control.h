@@ -1,0 +1,42 @@
+#pragma once
+
+#include "common/json.h"
+#include "sound/processor_chain.h"
+#include "sound/sound_settings.h"
+#include "tsm/limiter.h"
+
+namespace tsm::conform {
+
+/// Deals with the peaks that a stretch raises beyond what the output holds, with one gain for all channels.
+class PeakControl {
+ public:
+  /// `sink` gets the result.
+  PeakControl(Format format, Peaks treatment, bool lossy, ProcessorChain::Sink sink);
+
+  /// For Peaks::lower, which must be given all the sound once before.
+  void measure(const Samples& samples);
+  void finish_measuring();
+
+  void write(Samples samples);
+  void finish();
+
+  /// What it did, or nothing if there was no need.
+  [[nodiscard]] std::string outcome() const;
+  /// For Peaks::leave: the samples beyond full scale.
+  [[nodiscard]] std::int64_t samples_over() const { return samples_over_; }
+  [[nodiscard]] Json facts() const;
+
+ private:
+  Format format_;
+  Peaks treatment_;
+  LimiterSettings settings_;
+  Limiter limiter_;
+  ProcessorChain::Sink sink_;
+  /// Only measures, unless the treatment is to limit.
+  ProcessorChain chain_;
+  double gain_db_ = 0;
+  std::int64_t frames_ = 0;
+  std::int64_t samples_over_ = 0;
+};
+
+}  // namespace tsm::conform

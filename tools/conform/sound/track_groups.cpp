@@ -1,0 +1,89 @@
+#include "sound/track_groups.h"
+
+#include <algorithm>
+
+#include "common/failure.h"
+#include "common/language.h"
+#include "common/text.h"
+#include "tsm/processor.h"
+
+namespace tsm::conform {
+namespace {
+
+using Group = std::vector<SoundTrack*>;
+
+/// Why the library cannot take the track as further channels of the group, or nothing.
+std::string obstacle_to(const Group& group, const SoundTrack& track) {
+  const SoundFormat& format = track.encoding().format;
+  int channels = format.channels;
+  for (const SoundTrack* member : group) {
+    channels += member->encoding().format.channels;
+    if (member->encoding().format.sample_rate != format.sample_rate)
+      return "their sample rates differ; --sample-rate makes them alike";
+  }
+  return channels > max_channels ? print("they have more than %d channels", max_channels) : "";
+}
+
+/// Whether it looks like a part of a mix: a single channel, or a pair of PCM as studios store 5.1 in three.
+bool may_be_part(const SoundTrack& track) {
+  const SoundFormat& format = track.sound().format;
+  const Input& input = track.setup().file.input();
+  const bool master = (input.is_mp4() || listed(input.file().iformat->name, "mxf")) &&
+                      codec_name(track.setup().source).starts_with("pcm_");
+  const bool aes3 = track.sound().codec == AV_CODEC_ID_S302M;
+  return format.channels == 1 || (format.channels == 2 && (master || aes3));
+}
+
+bool belong_together(const SoundTrack& a, const SoundTrack& b) {
+  const AVStream& first = a.setup().source;
+  const AVStream& second = b.setup().source;
+  constexpr int purposes = AV_DISPOSITION_COMMENT | AV_DISPOSITION_VISUAL_IMPAIRED |
+                           AV_DISPOSITION_HEARING_IMPAIRED | AV_DISPOSITION_DESCRIPTIONS;
+  const std::string language = language_code(tag(first.metadata, "language"));
+  const std::string other_language = language_code(tag(second.metadata, "language"));
+  return may_be_part(a) && may_be_part(b) && a.sound().format.channels == b.sound().format.channels &&
+         ((first.disposition ^ second.disposition) & purposes) == 0 &&
+         (language == other_language || language == "und" || other_language == "und");
+}
+
+}  // namespace
+
+std::vector<Group> group_tracks(std::vector<SoundTrack*> tracks, const GroupChoice& choice) {
+  std::vector<std::vector<int>> named = choice.groups;
+  if (choice.all && !tracks.empty()) {
+    named.assign(1, {});
+    for (const SoundTrack* track : tracks) named[0].push_back(track->setup().source.index);
+  }
+  std::vector<Group> groups;
+  for (const std::vector<int>& numbers : named) {
+    Group group;
+    for (const int number : numbers) {
+      const auto track =
+          std::ranges::find(tracks, number, [](const SoundTrack* one) { return one->setup().source.index; });
+      // It is left out, or copied.
+      if (track == tracks.end()) continue;
+      if (const std::string reason = obstacle_to(group, **track); !reason.empty()) {
+        throw Failure(
+            print("tracks %d and %d cannot be stretched together: %s", numbers[0], number, reason.c_str()));
+      }
+      group.push_back(*track);
+      tracks.erase(track);
+    }
+    if (!group.empty()) groups.push_back(group);
+  }
+
+  std::vector<Group> guessed;
+  for (SoundTrack* track : tracks) {
+    // The nearest before it, as often only the first track of a mix names its language.
+    const auto group = std::ranges::find_if(guessed.rbegin(), guessed.rend(), [&](const Group& others) {
+      return choice.guess && obstacle_to(others, *track).empty() &&
+             std::ranges::all_of(others,
+                                 [&](const SoundTrack* other) { return belong_together(*other, *track); });
+    });
+    (group == guessed.rend() ? guessed.emplace_back() : *group).push_back(track);
+  }
+  groups.insert(groups.end(), guessed.begin(), guessed.end());
+  return groups;
+}
+
+}  // namespace tsm::conform
