@@ -3,24 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numbers>
 
 #include "core/format.h"
+#include "stream/time_map_fade.h"
 
 namespace tsm {
 namespace {
 
-// Long enough to hide the step in a bass note, and too short to be heard as a dip.
-constexpr double join_fade_seconds = 0.010;
 // Far past any time map, and far from overflow.
 constexpr std::int64_t farthest_start_frame = std::int64_t{1} << 60;
-
-// The two sides of a cross-fade sum to 1, so a join never raises the peak.
-float join_rise(std::int64_t frame, std::int64_t length) {
-  if (frame >= length) return 1;
-  const double phase = (static_cast<double>(frame) + 0.5) / static_cast<double>(length);
-  return static_cast<float>(0.5 - 0.5 * std::cos(std::numbers::pi * phase));
-}
 
 float finite_or_silent(float sample) { return std::isfinite(sample) ? sample : 0; }
 

@@ -1,0 +1,96 @@
+#include "match/anchor_chain.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+namespace tsm::match {
+namespace {
+
+// A step of the offset that drift could explain costs this much, for drift up to this share and this many
+// lags.
+constexpr float drift_cost = 1;
+constexpr double fastest_drift = 0.003;
+constexpr int widest_drift_lags = 32;
+
+struct ChainEnd {
+  double worth = 0;
+  int anchor = -1;
+};
+
+// A Fenwick tree of the best chain that ends before each place.
+class ChainsByPlace {
+ public:
+  explicit ChainsByPlace(std::span<const Anchor> anchors) : tree_(anchors.size() + 1) {
+    for (const Anchor& anchor : anchors) places_.push_back(anchor.place());
+    std::ranges::sort(places_);
+  }
+
+  void add(int place, ChainEnd end) {
+    for (int i = count_before(place) + 1; i < std::ssize(tree_); i += i & -i) {
+      if (end.worth > tree_[i].worth) tree_[i] = end;
+    }
+  }
+
+  [[nodiscard]] ChainEnd best_before(int place) const {
+    ChainEnd best;
+    for (int i = count_before(place); i > 0; i -= i & -i) {
+      if (tree_[i].worth > best.worth) best = tree_[i];
+    }
+    return best;
+  }
+
+ private:
+  [[nodiscard]] int count_before(int place) const {
+    return static_cast<int>(std::ranges::lower_bound(places_, place) - places_.begin());
+  }
+
+  std::vector<int> places_;
+  std::vector<ChainEnd> tree_;
+};
+
+}  // namespace
+
+// It grows slowly, because a clear copy of a theme must not outweigh the right place under a voice.
+float worth_of(const Anchor& anchor) noexcept {
+  constexpr float chance_score = 2.5F;
+  constexpr float worth_per_neper = 3;
+  return worth_per_neper * std::log(std::max(anchor.score / chance_score, 1.0F));
+}
+
+std::vector<Anchor> best_chain(std::vector<Anchor> anchors) {
+  std::ranges::stable_sort(anchors, {}, &Anchor::block);
+  ChainsByPlace by_place(anchors);
+  std::map<int, ChainEnd> by_lag;
+  // For each anchor, the worth of the best chain that ends with it, and the anchor before it.
+  std::vector<ChainEnd> links(anchors.size());
+  ChainEnd best;
+  for (int i = 0, entered = 0; i < std::ssize(anchors); ++i) {
+    const Anchor& anchor = anchors[i];
+    for (; anchors[entered].block < anchor.block; ++entered) {
+      const ChainEnd end{links[entered].worth, entered};
+      by_place.add(anchors[entered].place(), end);
+      if (ChainEnd& old = by_lag[anchors[entered].lag]; end.worth > old.worth) old = end;
+    }
+    ChainEnd& link = links[i];
+    const auto consider = [&](ChainEnd end, double cost) {
+      if (end.worth - cost > link.worth) link = {end.worth - cost, end.anchor};
+    };
+    // A join may lie within either block, so the two may overlap in the film.
+    consider(by_place.best_before(anchor.place() - block_lags / 4), jump_cost);
+    const auto last = by_lag.upper_bound(anchor.lag + widest_drift_lags);
+    for (auto near = by_lag.lower_bound(anchor.lag - widest_drift_lags); near != last; ++near) {
+      const int step = std::abs(near->first - anchor.lag);
+      const int distance = (anchor.block - anchors[near->second.anchor].block) * block_lags;
+      if (step <= 2 + fastest_drift * distance) consider(near->second, step <= 1 ? 0 : drift_cost);
+    }
+    link.worth += worth_of(anchor);
+    if (link.worth > best.worth) best = {link.worth, i};
+  }
+  std::vector<Anchor> chain;
+  for (int i = best.anchor; i >= 0; i = links[i].anchor) chain.push_back(anchors[i]);
+  std::ranges::reverse(chain);
+  return chain;
+}
+
+}  // namespace tsm::match

@@ -1,0 +1,79 @@
+#include "match/evidence.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/kernels.h"
+
+namespace tsm::match {
+namespace {
+
+// No one moment decides, and a note or a word spans several, so these are not independent.
+constexpr float strongest_odds = 6;
+constexpr float overlap_discount = 0.3F;
+constexpr float strongest_evidence = strongest_odds * overlap_discount;
+// A voice may mask the shared sound for seconds on end, so a mismatch counts for less.
+constexpr float masking_discount = 0.6F;
+// Loud foreign sound looks like a masked match, but unlike a voice it never pauses.
+constexpr float unbroken_masking = 0.1F;
+// Music on one side and dialogue alone on the other.
+constexpr float music_mismatch = 0.5F;
+// Each moment that shows nothing is a slight reason to keep the dub, which may well be speaking.
+constexpr float benefit_of_doubt = 0.05F;
+// A dub speaks roughly when the film does.
+constexpr float speech_timing_weight = 0.04F;
+
+// Nothing if either picture is missing or both are blank.
+std::optional<float> picture_log_ratio(const PictureMatch& pictures, double dub, double film) {
+  Cells own;
+  Cells other;
+  if (!pictures.dub.read(dub - pictures.sound_lag, own) || !pictures.film.read(film, other))
+    return std::nullopt;
+  // One step of brightness in each cell.
+  constexpr float blank = print_bits;
+  const float own_contrast = kernels::dot(own.data(), own.data(), print_bits);
+  const float other_contrast = kernels::dot(other.data(), other.data(), print_bits);
+  if (std::max(own_contrast, other_contrast) < 4 * blank) return std::nullopt;
+  const float correlation = kernels::dot(own.data(), other.data(), print_bits) /
+                            std::sqrt((own_contrast + blank) * (other_contrast + blank));
+  // Other shots stay below this, and the same one rises with how exactly it is met.
+  constexpr float other_shot = 0.35F;
+  return strongest_evidence * std::max((correlation - other_shot) / (1 - other_shot), -0.5F);
+}
+
+}  // namespace
+
+std::vector<Evidence> evidence_along(const Comparison& comparison, const Course& course, double film_from,
+                                     int count) {
+  const std::vector<float> odds = comparison.judge != nullptr
+                                      ? comparison.judge->log_odds(course, film_from, count)
+                                      : std::vector<float>(count);
+  std::vector<Evidence> all(count);
+  for (int i = 0; i < count; ++i) {
+    const double film = film_from + i * print_seconds;
+    const double dub = course.dub_at(film);
+    const Levels& own = comparison.dub_levels;
+    const Levels& other = comparison.film_levels;
+    const bool dub_has_music = own.continuous(dub);
+    const bool film_has_music = other.continuous(film);
+    const bool should_share = film_has_music || (dub_has_music && other.silent(film));
+    Evidence& evidence = all[i];
+    if (!own.silent(dub) || !other.silent(film)) {
+      evidence.plain = overlap_discount * std::clamp(odds[i], -strongest_odds, strongest_odds);
+    }
+    const float expected = std::max(evidence.plain, masking_discount * evidence.plain) -
+                           (dub_has_music && film_has_music ? unbroken_masking : 0);
+    evidence.kept =
+        should_share ? expected : std::max(evidence.plain - strongest_evidence / 2, 0.0F) + benefit_of_doubt;
+    evidence.strictly_kept = other.faintly_continuous(film) ? expected : evidence.kept;
+    evidence.hint = speech_timing_weight * own.activity(dub) * other.activity(film) -
+                    (dub_has_music != film_has_music ? music_mismatch : 0);
+    if (comparison.pictures == nullptr) continue;
+    if (const std::optional<float> seen = picture_log_ratio(*comparison.pictures, dub, film)) {
+      for (float* part : {&evidence.plain, &evidence.kept, &evidence.strictly_kept}) *part += *seen;
+    }
+  }
+  return all;
+}
+
+}  // namespace tsm::match

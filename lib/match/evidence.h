@@ -1,0 +1,38 @@
+#pragma once
+
+#include <vector>
+
+#include "match/levels.h"
+#include "match/picture_match.h"
+#include "match/scene_judge.h"
+
+namespace tsm::match {
+
+/// All that is known of the two tracks. Either the judge of the sound or the pictures may be missing.
+struct Comparison {
+  const CompactSound& dub;
+  const CompactSound& film;
+  Levels dub_levels;
+  Levels film_levels;
+  SceneJudge* judge;
+  const PictureMatch* pictures;
+};
+
+/// What one moment says for the dub and the film being in the same scene, as logarithms of likelihood ratios.
+struct Evidence {
+  /// If the two share sound all along.
+  float plain = 0;
+  /// Below 0 only where the film has something that the dub should share: dialogue without music is no reason
+  /// to drop the dub.
+  float kept = 0;
+  /// The same, if faint sound should be shared too.
+  float strictly_kept = 0;
+  /// What levels alone suggest, for where nothing is shared.
+  float hint = 0;
+};
+
+/// One for each print_seconds of the film from `film_from` on.
+std::vector<Evidence> evidence_along(const Comparison& comparison, const Course& course, double film_from,
+                                     int count);
+
+}  // namespace tsm::match

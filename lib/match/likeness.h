@@ -1,0 +1,45 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "match/sound_match.h"
+
+namespace tsm::match {
+
+/// Measures, band by band, how alike two tracks are at each moment. A voice covers some bands and some
+/// moments only, and what is left of the shared sound may be a held note, a hit or mere noise.
+class LikenessMeter {
+ public:
+  /// Five kinds of measure, of which one has twice the bands.
+  static constexpr int bands = 16;
+  static constexpr int measures = 6 * bands;
+  using Likeness = std::array<float, measures>;
+
+  LikenessMeter(const CompactSound& dub, const CompactSound& film, const SoundMatch& match);
+  ~LikenessMeter();
+
+  /// Learns how the phase differs at each frequency, as between two mixes it may, from a stretch that
+  /// matches.
+  void learn_phase(const Course& course, double film_from, int count);
+  /// One for each print_seconds from a time in the film on. The film is read `wrong_by` seconds off the
+  /// course.
+  std::vector<Likeness> measure(const Course& course, double film_from, int count, double wrong_by = 0);
+
+ private:
+  class Spectra;
+
+  void analyse(const Course& course, double film, double wrong_by);
+
+  const CompactSound& dub_;
+  const CompactSound& film_;
+  const SoundMatch& match_;
+  std::unique_ptr<Spectra> own_;
+  std::unique_ptr<Spectra> other_;
+  std::vector<float> response_real_;
+  std::vector<float> response_imag_;
+};
+
+}  // namespace tsm::match

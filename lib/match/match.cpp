@@ -1,0 +1,170 @@
+#include "tsm/match.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/denormals.h"
+#include "match/recording.h"
+#include "match/verdict.h"
+
+namespace tsm {
+namespace match {
+namespace {
+
+// Less than these is not worth a check: around a join, within a piece, and at either end of the film.
+constexpr double doubtful_join_seconds = 1;
+constexpr double doubtful_stretch_seconds = 20;
+constexpr double doubtful_end_seconds = 10;
+// The map cuts this much beyond the dub's sound, for its other tracks.
+constexpr std::chrono::hours cut_beyond_end{1};
+// The last insert must lie within the dub however its length is rounded.
+constexpr double end_margin_seconds = 0.001;
+
+// Whole microseconds are what a saved map holds.
+Match::Time time_of(double seconds) {
+  return std::chrono::round<std::chrono::microseconds>(std::chrono::duration<double>(seconds));
+}
+
+double seconds_of(Match::Time time) { return std::chrono::duration<double>(time).count(); }
+
+class MapWriter {
+ public:
+  explicit MapWriter(const Comparison& comparison) : comparison_(comparison) {}
+
+  Match::Piece add(const Piece& piece) {
+    const Course& course = piece.course;
+    // A join that only cuts or only inserts must not get a trace of the other from rounding.
+    const auto onward = [](Match::Time time, Match::Time last) {
+      return time - last < std::chrono::microseconds(20) ? last : time;
+    };
+    const TimeMap::KeyPoint start{onward(time_of(course.dub_at(piece.begin)), last().input),
+                                  onward(time_of(piece.begin), last().output)};
+    move_to({start.input, last().output});
+    move_to(start);
+
+    const double dub_end = std::min(course.dub_at(piece.end), comparison_.dub.seconds() - end_margin_seconds);
+    double least_offset = 0;
+    double most_offset = 0;
+    const auto run_to = [&](double dub) {
+      const Match::Time input = time_of(dub);
+      const double even = seconds_of(input - start.input) / course.tempo;
+      const double length = course.knots.size() == 1 ? even : course.film_at(dub) - piece.begin;
+      least_offset = std::min(least_offset, length - even);
+      most_offset = std::max(most_offset, length - even);
+      if (input - last().input > std::chrono::milliseconds(1))
+        move_to({input, start.output + time_of(length)});
+    };
+    for (const Point& knot : course.knots) {
+      if (course.knots.size() > 1 && knot.dub < dub_end) run_to(knot.dub);
+    }
+    run_to(dub_end);
+    return {{start.input, last().input},
+            {start.output, last().output},
+            confidence_in(comparison_, piece),
+            time_of(most_offset - least_offset),
+            std::ranges::all_of(course.points, &Point::by_picture)};
+  }
+
+  TimeMap finish() && {
+    move_to({last().input, std::max(last().output, time_of(comparison_.film.seconds()))});
+    move_to({std::chrono::ceil<std::chrono::hours>(time_of(comparison_.dub.seconds())) + cut_beyond_end,
+             last().output});
+    return TimeMap(std::move(points_));
+  }
+
+ private:
+  [[nodiscard]] TimeMap::KeyPoint last() const { return points_.back(); }
+  void move_to(TimeMap::KeyPoint point) {
+    if (point.input != last().input || point.output != last().output) points_.push_back(point);
+  }
+
+  const Comparison& comparison_;
+  std::vector<TimeMap::KeyPoint> points_{{}};
+};
+
+std::vector<Match::Doubt> doubts_about(const Comparison& comparison, std::span<const Piece> pieces) {
+  std::vector<Match::Doubt> doubts;
+  const auto add = [&](const Piece& first, double begin, const Piece& last, double end) {
+    doubts.push_back({{time_of(first.course.dub_at(begin)), time_of(last.course.dub_at(end))},
+                      {time_of(begin), time_of(end)},
+                      &first != &last});
+  };
+  const auto sounding = [&](const Piece& piece, double begin, double end) {
+    return comparison.dub_levels.sounding_seconds(piece.course.dub_at(begin), piece.course.dub_at(end));
+  };
+  for (std::size_t i = 0; i < pieces.size(); ++i) {
+    const Piece& piece = pieces[i];
+    if (i > 0) {
+      const Piece& before = pieces[i - 1];
+      if (sounding(before, before.sure_end, before.end) + sounding(piece, piece.begin, piece.sure_begin) >
+          doubtful_join_seconds) {
+        add(before, before.sure_end, piece, piece.sure_begin);
+      }
+    }
+    for (const auto [begin, end] : unconfirmed_in(piece)) {
+      const bool at_start = begin == piece.begin;
+      const bool at_end = end == piece.end;
+      if ((at_start && i > 0) || (at_end && i + 1 < pieces.size())) continue;
+      if (sounding(piece, begin, end) >
+          (at_start || at_end ? doubtful_end_seconds : doubtful_stretch_seconds)) {
+        add(piece, begin, piece, end);
+      }
+    }
+  }
+  return doubts;
+}
+
+std::optional<Match> conclude(const Comparison& comparison, const SoundMatch* sound) {
+  const PictureMatch* pictures = comparison.pictures;
+  const CourseFit& fit = sound != nullptr ? sound->fit : pictures->fit;
+  const bool both = sound != nullptr && pictures != nullptr;
+  const std::vector<Piece> pieces =
+      place_joins(comparison, both ? with_pictures(fit.courses, *pictures) : fit.courses);
+  if (!is_same_film(comparison, pieces)) return std::nullopt;
+
+  Match match;
+  match.tempo = fit.exact_tempo.value_or(Ratio(fit.tempo));
+  match.exact_tempo = fit.exact_tempo.has_value();
+  if (sound != nullptr) {
+    match.pitch = sound->pitch;
+    match.pitch_follows_speed = sound->phase_locked || std::abs(std::log(sound->pitch * fit.tempo)) <
+                                                           std::abs(std::log(sound->pitch));
+  }
+  if (both) match.sound_lag = time_of(pictures->sound_lag);
+  MapWriter writer(comparison);
+  for (const Piece& piece : pieces) {
+    match.pieces.push_back(writer.add(piece));
+    for (const Point& point : piece.course.points) {
+      match.landmarks.push_back({time_of(point.dub), time_of(point.film), point.by_picture});
+    }
+  }
+  match.map = std::move(writer).finish();
+  match.doubts = doubts_about(comparison, pieces);
+  return match;
+}
+
+}  // namespace
+}  // namespace match
+
+std::optional<Match> find_match(const Recording& dub, const Recording& film) {
+  const FlushDenormals flush;
+  const Recording::Contents& own = dub.contents();
+  const Recording::Contents& other = film.contents();
+  const std::optional<match::SoundMatch> sound = match::match_sound(own.sound, other.sound);
+  match::Comparison comparison{own.sound, other.sound, match::Levels(own.sound), match::Levels(other.sound),
+                               nullptr,   nullptr};
+  if (sound) {
+    const auto pictures = match::match_pictures(own.pictures, other.pictures, &sound->fit);
+    match::SceneJudge judge(own.sound, other.sound, *sound);
+    comparison.judge = &judge;
+    comparison.pictures = pictures ? &*pictures : nullptr;
+    if (auto match = match::conclude(comparison, &*sound)) return match;
+  }
+  const auto pictures = match::match_pictures(own.pictures, other.pictures, nullptr);
+  if (!pictures) return std::nullopt;
+  comparison.judge = nullptr;
+  comparison.pictures = &*pictures;
+  return match::conclude(comparison, nullptr);
+}
+
+}  // namespace tsm

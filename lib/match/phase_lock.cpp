@@ -1,0 +1,89 @@
+#include "match/phase_lock.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "match/phase_meter.h"
+
+namespace tsm::match {
+namespace {
+
+// Chance stays below this standard score at all the lags and slants that are tried.
+constexpr float locked_score = 6;
+
+struct Locks {
+  std::vector<Point> points;
+  /// For each point that locked, the tempo of its waveform over that of its course.
+  std::vector<double> tempo_errors;
+};
+
+PhaseMeter::Peak measure_on(PhaseMeter& meter, const Course& course, Point& at) {
+  // The film is read at whole samples, which is faster.
+  at.film = std::round(course.film_at(at.dub) * CompactSound::rate) / CompactSound::rate;
+  at.dub = course.dub_at(at.film);
+  return meter.measure(at, course.tempo_at(at.dub));
+}
+
+bool a_sample_locks(PhaseMeter& meter, const CourseFit& fit, std::size_t points) {
+  constexpr std::size_t sample_size = 16;
+  const std::size_t stride = std::max<std::size_t>(points / sample_size, 1);
+  std::size_t index = 0;
+  std::vector<double> scores;
+  for (const Course& course : fit.courses) {
+    for (Point point : course.points) {
+      if (index++ % stride == 0) scores.push_back(measure_on(meter, course, point).score);
+    }
+  }
+  return median_of(scores) >= locked_score;
+}
+
+// A piece whose waveform is not found keeps the points that it has.
+Locks measure_along(PhaseMeter& meter, const CourseFit& fit) {
+  Locks locks;
+  for (const Course& course : fit.courses) {
+    const double first = course.points.front().dub;
+    const double span = course.points.back().dub - first;
+    const int steps = static_cast<int>(std::ceil(span / (PhaseMeter::window_seconds * course.tempo)));
+    const std::size_t before = locks.points.size();
+    for (int i = 0; i <= steps; ++i) {
+      Point at{first + span * i / std::max(steps, 1)};
+      const auto [offset, tempo, score] = measure_on(meter, course, at);
+      if (score < locked_score) continue;
+      locks.points.push_back({at.dub, at.film + offset, std::min(score / (2.0 * locked_score), 1.0)});
+      locks.tempo_errors.push_back(std::abs(tempo / course.tempo_at(at.dub) - 1));
+    }
+    if (locks.points.size() == before) std::ranges::copy(course.points, std::back_inserter(locks.points));
+  }
+  return locks;
+}
+
+}  // namespace
+
+std::optional<CourseFit> fit_by_waveform(const CompactSound& dub, const CompactSound& film,
+                                         const CourseFit& rough) {
+  std::size_t points = 0;
+  for (const Course& course : rough.courses) points += course.points.size();
+  PhaseMeter meter(dub, film);
+  if (!a_sample_locks(meter, rough, points)) return std::nullopt;
+
+  // A stretcher that copies pieces of the waveform locks too, but at the tempo 1 and with a jump at each
+  // splice.
+  constexpr double most_scatter_seconds = 0.001;
+  constexpr double most_tempo_error = 5e-4;
+  Locks locks = measure_along(meter, rough);
+  CourseFit fit = fit_courses(locks.points, rough.tempo, waveform_precision);
+  const bool drifts =
+      std::ranges::any_of(fit.courses, [](const Course& course) { return course.knots.size() > 1; });
+  if (drifts || median_of(locks.tempo_errors) > 0) {
+    locks = measure_along(meter, fit);
+    fit = fit_courses(locks.points, fit.tempo, waveform_precision);
+  }
+  // Its splices may pass for joins, with the tempo 1 between them.
+  const bool spliced = fit.courses.size() > rough.courses.size() + 1 && fit.exact_tempo == Ratio() &&
+                       rough.exact_tempo && rough.exact_tempo != Ratio();
+  if (spliced || fit.scatter > most_scatter_seconds || median_of(locks.tempo_errors) > most_tempo_error)
+    return std::nullopt;
+  return fit;
+}
+
+}  // namespace tsm::match

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "match/likeness.h"
+
+namespace tsm::match {
+
+/// Weighs the measures by what they looked like in this pair's own matches and mismatches.
+class SceneJudge {
+ public:
+  SceneJudge(const CompactSound& dub, const CompactSound& film, const SoundMatch& match);
+
+  /// For each print_seconds, the logarithm of the odds that the two are in the same place.
+  std::vector<float> log_odds(const Course& course, double film_from, int count);
+
+ private:
+  static constexpr int classes = 10;
+  struct Table {
+    std::array<float, classes - 1> edges{};
+    std::array<float, classes> log_ratios{};
+
+    [[nodiscard]] std::size_t class_of(float value) const noexcept;
+    [[nodiscard]] float log_ratio_of(float value) const noexcept { return log_ratios[class_of(value)]; }
+  };
+  using Examples = std::span<const LikenessMeter::Likeness>;
+
+  void tabulate(Examples same, Examples different);
+  void weigh(Examples same, Examples different);
+
+  LikenessMeter meter_;
+  std::array<Table, LikenessMeter::measures> tables_;
+  std::array<float, LikenessMeter::measures + 1> weights_{};
+};
+
+}  // namespace tsm::match
