@@ -1,0 +1,144 @@
+#include "match/fit.h"
+
+#include <filesystem>
+
+#include "common/failure.h"
+#include "common/text.h"
+#include "match/match_plot.h"
+#include "match/match_report.h"
+#include "match/saved_map.h"
+#include "match/scene_fill.h"
+#include "output/staged_file.h"
+
+namespace tsm::conform {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// Tracks closer in time than this are in step; a stretcher moves sound by as much.
+constexpr Time least_track_lag = 12ms;
+/// Subtitles are moved with the picture if the sound lies this far from it.
+constexpr Time least_subtitle_lag = 40ms;
+
+StagedFile* stage_extra(const std::string& path, const Options& options, StagedFiles& files) {
+  if (path.empty()) return nullptr;
+  const auto place_of = [](const std::string& name) {
+    std::error_code ignored;
+    return std::filesystem::weakly_canonical(std::filesystem::absolute(name, ignored), ignored);
+  };
+  const auto clashes = [&](const std::string& other) { return place_of(path) == place_of(other); };
+  if (clashes(options.output) || (!files.empty() && clashes(files.back()->path()))) {
+    throw UsageError(in_quotes(path) + " is named for two of the output, --save-map and --plot");
+  }
+  return files.emplace_back(std::make_unique<StagedFile>(path, options.force)).get();
+}
+
+/// With a delay or a change of speed alone, nothing says that a scene is missing.
+bool fills_from_film(const Options& options) {
+  const bool mapped = options.match.search || !options.time_map_path.empty();
+  return options.match.fill ? *options.match.fill == MatchOptions::Fill::film : mapped;
+}
+
+int track_to_fit(Part& part, const Source& film, const Container& container, const Options& options,
+                 Report& report) {
+  const Source& dub = *part.source;
+  const bool one_track = container.family == Container::Family::sound_only;
+  const std::optional<int> wanted =
+      wanted_track(dub, one_track ? options.tracks.apply(dub, report) : part.tracks, film);
+  if (wanted && one_track) part.tracks = {*wanted};
+  const std::vector<int> any = ranked_sound_tracks(dub);
+  return wanted.value_or(any.empty() ? -1 : any[0]);
+}
+
+Timeline timeline_of(const Finding& finding, Time input_lag, const Source& film, const Options& options) {
+  const Match& match = finding.match;
+  const Time delay = options.delay.value_or(Time()) - Time(match.tempo.inverse().times(input_lag.count()));
+  Timeline timeline{match.tempo, match.map.delayed(delay, match.tempo)};
+  if (const auto track = picture_track(film)) {
+    if (const auto& rate = film.survey().tracks[*track].rate)
+      timeline.frame_rate = frame_rate_of(film.stream(*track), *rate);
+  }
+  return timeline;
+}
+
+/// Moves the tracks for which `moves` holds from the first part to a new one, unless they are all that it
+/// has.
+Part& split_off(std::vector<Part>& parts, const auto& moves) {
+  if (parts.size() == 1 && std::ranges::all_of(parts[0].tracks, moves)) return parts[0];
+  Part part = parts[0];
+  std::erase_if(parts[0].tracks, moves);
+  std::erase_if(part.tracks, std::not_fn(moves));
+  return parts.emplace_back(std::move(part));
+}
+
+std::vector<Part> parts_for(Part part, int wanted, const Finding& finding, const Source& film,
+                            const Options& options, Report& report) {
+  const Match& match = finding.match;
+  const Source& dub = *part.source;
+  part.timeline = timeline_of(finding, Time(), film, options);
+  if (!options.pitch_chosen) part.sound.pitch_follows_speed = match.pitch_follows_speed;
+  std::vector<Part> parts{std::move(part)};
+
+  const Time lag = std::chrono::abs(finding.wanted_lag) < least_track_lag ? Time() : finding.wanted_lag;
+  if (lag != Time() || finding.wanted_follows_speed != match.pitch_follows_speed) {
+    report.say(print("  %s is %.0f ms %s than track %d, and its pitch is for --pitch %s",
+                     track_name(dub.stream(wanted)).c_str(), std::abs(to_seconds(lag)) * 1000,
+                     lag < Time() ? "earlier" : "later", finding.tracks.first,
+                     finding.wanted_follows_speed ? "follow" : "keep"));
+    Part& own = split_off(parts, [=](int track) { return track == wanted; });
+    own.timeline = timeline_of(finding, lag, film, options);
+    if (!options.pitch_chosen) own.sound.pitch_follows_speed = finding.wanted_follows_speed;
+  }
+  const Time sound_lag = match.sound_lag.value_or(Time());
+  if (std::chrono::abs(sound_lag) >= least_subtitle_lag || parts.size() > 1) {
+    Part& subtitles =
+        split_off(parts, [&](int track) { return kind_of(dub.stream(track)) == TrackKind::subtitles; });
+    subtitles.timeline = timeline_of(
+        finding, std::chrono::abs(sound_lag) < least_subtitle_lag ? Time() : -sound_lag, film, options);
+  }
+  return parts;
+}
+
+}  // namespace
+
+std::vector<Part> fit_to_film(Part part, const Source* film, const Container& container,
+                              const Options& options, Report& report) {
+  if (!options.time_map_path.empty() && !options.pitch_chosen) {
+    part.sound.pitch_follows_speed = saved_map_follows_speed(options.time_map_path);
+  }
+  if (film == nullptr) return {std::move(part)};
+  const Source& dub = *part.source;
+  const int wanted = track_to_fit(part, *film, container, options, report);
+  std::vector<Part> parts{part};
+  if (options.match.search) {
+    for (const Source* source : {&dub, film}) {
+      if (!ranked_sound_tracks(*source).empty()) continue;
+      throw Failure(in_quotes(source->input().path()) +
+                    " has no sound that can be decoded, so there is nothing to match");
+    }
+    StagedFiles files;
+    StagedFile* map_file = stage_extra(options.match.save_map, options, files);
+    StagedFile* plot_file = stage_extra(options.match.plot, options, files);
+    const Finding finding = search_for_match(dub, wanted, *film, options.match, report);
+    report_match(finding, dub, *film, fills_from_film(options), report);
+    parts = parts_for(std::move(part), wanted, finding, *film, options, report);
+    const auto holds_wanted = [=](const Part& each) { return std::ranges::count(each.tracks, wanted) > 0; };
+    const auto own = std::ranges::find_if(parts, holds_wanted);
+    const Part& saved = own == parts.end() ? parts[0] : *own;
+    if (map_file != nullptr)
+      map_file->write(saved_map_text(saved.timeline.map, saved.sound.pitch_follows_speed));
+    if (plot_file != nullptr) plot_file->write(match_plot(finding, options.input, options.match.film));
+    for (const auto& file : files) {
+      file->sync();
+      file->publish();
+      report.facts()["files"].add(file->path());
+      report.say("  wrote " + in_quotes(file->path()));
+    }
+  }
+  for (Part& each : parts) {
+    if (fills_from_film(options)) fill_from_film(each, *film);
+  }
+  return parts;
+}
+
+}  // namespace tsm::conform

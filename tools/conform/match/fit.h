@@ -1,0 +1,14 @@
+#pragma once
+
+#include "conversion.h"
+#include "options.h"
+
+namespace tsm::conform {
+
+/// Turns the input's part into those that lie on the film's timeline: by a search, or by the map that it has.
+/// Tracks that are out of step with each other become parts of their own, and the subtitles' is the last.
+/// `film` is null if none is named. Writes the saved map and the plot, even on a dry run.
+std::vector<Part> fit_to_film(Part part, const Source* film, const Container& container,
+                              const Options& options, Report& report);
+
+}  // namespace tsm::conform

@@ -1,0 +1,11 @@
+match_sources = files(
+  'fit.cpp',
+  'guide_tracks.cpp',
+  'match_plot.cpp',
+  'match_report.cpp',
+  'picture_reader.cpp',
+  'saved_map.cpp',
+  'scene_fill.cpp',
+  'search.cpp',
+  'track_stream.cpp',
+)

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "conversion.h"
+
+namespace tsm::conform {
+
+/// Makes the film's own sound play where the part's timeline leaves its tracks silent, and after their end.
+void fill_from_film(Part& part, const Source& film);
+
+}  // namespace tsm::conform

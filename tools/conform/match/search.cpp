@@ -1,0 +1,217 @@
+#include "match/search.h"
+
+#include <future>
+
+#include "common/failure.h"
+#include "common/text.h"
+#include "match/picture_reader.h"
+#include "match/track_stream.h"
+
+namespace tsm::conform {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// Decoding a whole picture takes far longer than all else. These samples of it show how the sound lies
+/// against it.
+constexpr std::size_t picture_samples = 6;
+constexpr Time picture_sample_reach = 12s;
+/// A doubtful stretch is looked at with this much around it, and so is a part that both have of their own.
+constexpr Time doubt_margin = 6s;
+/// Files that share no sound are looked at whole only if their pictures match in this time.
+constexpr Time trial_length = 10min;
+
+using Progress = std::atomic<double>;
+
+/// Runs a job for each file at once.
+void for_both(const char* step, const auto& dub_job, const auto& film_job, Report& report) {
+  std::array<Progress, 2> progress{};
+  std::array jobs{std::async(std::launch::async, [&] { dub_job(progress[0]); }),
+                  std::async(std::launch::async, [&] { film_job(progress[1]); })};
+  report.begin(step);
+  for (auto& job : jobs) {
+    while (job.wait_for(100ms) != std::future_status::ready) report.progress((progress[0] + progress[1]) / 2);
+  }
+  report.end();
+  for (auto& job : jobs) job.get();
+}
+
+Recording sound_recording(const Source& source, int track, Progress& progress) {
+  if (source.survey().length > Recording::longest) {
+    throw Failure(in_quotes(source.input().path()) + " is longer than " +
+                  counted(Recording::longest.count(), "hour") + ", the limit for matching");
+  }
+  SoundFormat format = decodable_sound(source, track).format;
+  format.sample_rate = std::clamp(format.sample_rate, min_sample_rate, max_sample_rate);
+  Recording recording({format.sample_rate, format.channels});
+  TrackStream stream(source, track, format);
+  while (const auto samples = stream.read()) {
+    recording.add_sound(*samples);
+    progress = to_seconds(recording.length()) / to_seconds(source.survey().length);
+  }
+  return recording;
+}
+
+Recording silent_recording(Time length) {
+  Recording recording({min_sample_rate, 1});
+  const Samples tenth(min_sample_rate / 10);
+  while (recording.length() < length) recording.add_sound(tenth);
+  return recording;
+}
+
+struct PictureSpans {
+  std::vector<TimeSpan> dub;
+  std::vector<TimeSpan> film;
+
+  void add(Match::Span own, Match::Span other, Time margin) {
+    dub.push_back({own.begin - margin, own.end + margin});
+    film.push_back({other.begin - margin, other.end + margin});
+  }
+};
+
+PictureSpans spans_worth_seeing(const Match& match, Time dub_length, Time film_length) {
+  PictureSpans spans;
+  for (std::size_t i = 0; i < picture_samples; ++i) {
+    const Match::Landmark& mark =
+        match.landmarks[(2 * i + 1) * match.landmarks.size() / (2 * picture_samples)];
+    spans.add({mark.dub, mark.dub}, {mark.film, mark.film}, picture_sample_reach);
+  }
+  for (const Match::Doubt& doubt : match.doubts) spans.add(doubt.dub, doubt.film, doubt_margin);
+  Match::Piece last{};
+  const auto add_gap = [&](Time dub, Time film) {
+    const Time both = std::min(dub - last.dub.end, film - last.film.end);
+    if (both < 1s) return;
+    // Of half a film that one file lacks, only the part next to the match can be in the other.
+    const Time reach = both + trial_length;
+    spans.add({last.dub.end, std::min(dub, last.dub.end + reach)},
+              {last.film.end, std::min(film, last.film.end + reach)}, doubt_margin);
+    spans.add({std::max(last.dub.end, dub - reach), dub}, {std::max(last.film.end, film - reach), film},
+              doubt_margin);
+  };
+  for (const Match::Piece& piece : match.pieces) {
+    add_gap(piece.dub.begin, piece.film.begin);
+    last = piece;
+  }
+  add_gap(dub_length, film_length);
+  return spans;
+}
+
+class Search {
+ public:
+  Search(const Source& dub, const Source& film, Report& report) : dub_(dub), film_(film), report_(report) {}
+
+  std::optional<Match> by_sound(TrackPair tracks) {
+    own_.reset();
+    other_.reset();
+    for_both(
+        "Reading the sound",
+        [&](Progress& progress) { own_ = sound_recording(dub_, tracks.first, progress); },
+        [&](Progress& progress) { other_ = sound_recording(film_, tracks.second, progress); }, report_);
+    return matched(*own_, *other_);
+  }
+
+  std::optional<Match> with_pictures(const std::optional<Match>& heard) {
+    if (heard) return seen(spans_worth_seeing(*heard, own_->length(), other_->length()), *own_, *other_);
+    const auto first = [](Time length) { return PictureSpans{{{Time(), length}}, {{Time(), length}}}; };
+    if (std::max(own_->length(), other_->length()) > 2 * trial_length) {
+      Recording own = silent_recording(std::min(own_->length(), trial_length));
+      Recording other = silent_recording(std::min(other_->length(), trial_length));
+      if (!seen(first(trial_length), own, other)) return std::nullopt;
+    }
+    return seen(first(longest_time), *own_, *other_);
+  }
+
+  /// The dub's tracks need not be in step with each other, nor have been converted alike.
+  void compare_with_guide(int wanted, Finding& finding) {
+    other_.reset();
+    for_both(
+        "Reading the sound", [&](Progress& progress) { other_ = sound_recording(dub_, wanted, progress); },
+        [](Progress& progress) { progress = 1; }, report_);
+    const std::optional<Match> within = matched(*other_, *own_);
+    if (!within || !within->pitch || !finding.match.pitch) return;
+    const double pitch = *within->pitch * *finding.match.pitch;
+    constexpr double same_pitch = 5e-4;
+    if (std::abs(*within->pitch - 1) > same_pitch) {
+      finding.wanted_follows_speed =
+          std::abs(std::log(pitch * finding.match.tempo.value())) < std::abs(std::log(pitch));
+    }
+    std::vector<Time> lags;
+    for (const Match::Landmark& mark : within->landmarks) lags.push_back(mark.dub - mark.film);
+    std::ranges::sort(lags);
+    finding.wanted_lag = lags[lags.size() / 2];
+  }
+
+  void measure(Finding& finding) const {
+    finding.dub_length = own_->length();
+    finding.film_length = other_->length();
+  }
+
+ private:
+  std::optional<Match> matched(const Recording& own, const Recording& other) {
+    report_.begin("Matching");
+    std::optional<Match> match = find_match(own, other);
+    report_.end();
+    stop_if_interrupted();
+    return match;
+  }
+
+  std::optional<Match> seen(const PictureSpans& spans, Recording& own, Recording& other) {
+    for_both(
+        "Reading the pictures",
+        [&](Progress& progress) { record_pictures(dub_, *picture_track(dub_), spans.dub, own, progress); },
+        [&](Progress& progress) {
+          record_pictures(film_, *picture_track(film_), spans.film, other, progress);
+        },
+        report_);
+    return matched(own, other);
+  }
+
+  const Source& dub_;
+  const Source& film_;
+  Report& report_;
+  std::optional<Recording> own_;
+  std::optional<Recording> other_;
+};
+
+void require_sound_track(const Source& source, int track) {
+  if (track < 0 || track >= std::ssize(streams(source.input().file())) ||
+      kind_of(source.stream(track)) != TrackKind::sound) {
+    throw Failure(
+        print("--match-tracks: %s has no sound track %d", in_quotes(source.input().path()).c_str(), track));
+  }
+}
+
+}  // namespace
+
+Finding search_for_match(const Source& dub, int wanted, const Source& film, const MatchOptions& options,
+                         Report& report) {
+  if (options.tracks) {
+    require_sound_track(dub, options.tracks->first);
+    require_sound_track(film, options.tracks->second);
+  }
+  Search search(dub, film, report);
+  std::optional<Match> match;
+  Finding finding;
+  for (const TrackPair& tracks :
+       options.tracks ? std::vector{*options.tracks} : guide_pairs(dub, wanted, film)) {
+    if (match) break;
+    finding.tracks = tracks;
+    match = search.by_sound(tracks);
+  }
+  const bool pictures = options.use_picture && picture_track(dub) && picture_track(film);
+  if (pictures) {
+    if (std::optional<Match> better = search.with_pictures(match)) match = std::move(better);
+  }
+  if (!match) {
+    throw Failure(print("%s does not match %s: they share too little %s to be the same film",
+                        in_quotes(dub.input().path()).c_str(), in_quotes(film.input().path()).c_str(),
+                        pictures ? "sound and picture" : "music and effects"));
+  }
+  finding.match = std::move(*match);
+  finding.wanted_follows_speed = finding.match.pitch_follows_speed;
+  search.measure(finding);
+  if (finding.tracks.first != wanted) search.compare_with_guide(wanted, finding);
+  return finding;
+}
+
+}  // namespace tsm::conform

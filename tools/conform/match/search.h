@@ -1,0 +1,23 @@
+#pragma once
+
+#include "match/guide_tracks.h"
+#include "match/match_options.h"
+#include "tsm/match.h"
+
+namespace tsm::conform {
+
+struct Finding {
+  Match match;
+  TrackPair tracks;
+  /// If another of the dub's tracks was the guide: how much later the wanted one sounds, and its own pitch.
+  Time wanted_lag{};
+  bool wanted_follows_speed = false;
+  Time dub_length{};
+  Time film_length{};
+};
+
+/// Decodes what is needed of both files and matches them. Throws a Failure if they are not the same film.
+Finding search_for_match(const Source& dub, int wanted, const Source& film, const MatchOptions& options,
+                         Report& report);
+
+}  // namespace tsm::conform
