@@ -2,6 +2,8 @@
 import functools
 import json
 import os
+import re
+import struct
 import subprocess
 import wave
 from fractions import Fraction
@@ -144,20 +146,24 @@ class Film:
                  for packet in self.packets(self.of("subtitle")[index]) if int(packet["size"]) > 2]
         return np.array([(start, start + length) for start, length in spans])
 
-    def play(self):
+    def beep_times(self):
+        return self.play(picture=False)[1]
+
+    def play(self, picture=True):
         """Decodes it all, and gives the times of the flashes and, for each sound track, of the beeps.
 
         Sound is placed by its first timestamp and then by counting samples, as a sound card does.
         """
+        picture = picture and self.of("video")
         raw = [self.path.with_name(f".raw{index}") for index in range(len(self.of("audio")) + 1)]
         outputs = ["-map", "0:v:0", "-fps_mode", "passthrough", "-s", "2x2", "-pix_fmt", "gray", "-f", "rawvideo",
-                   raw[0]] if self.of("video") else []
+                   raw[0]] if picture else []
         for index, path in enumerate(raw[1:]):
             place = f"aresample={RATE}:first_pts=0:min_comp=0.0001:min_hard_comp=1000"
             outputs += ["-map", f"0:a:{index}", "-af", f"pan=mono|c0=c0,{place}", "-f", "f32le", path]
         ffmpeg("-xerror", "-copyts", "-threads", "1", "-i", f"file:{self.path}", *outputs)
         flash_times = None
-        if self.of("video"):
+        if picture:
             shown = self.frame_times()[self.frame_times() >= 0]
             flash_times = shown[np.fromfile(raw[0], np.uint8)[::4] > 128]
         return flash_times, [onsets(np.fromfile(path, "<f4")) for path in raw[1:]]
@@ -172,3 +178,66 @@ class Film:
         assert len(flash_times) > 0 and beep_times
         for times in beep_times:
             np.testing.assert_allclose(times, flash_times, rtol=0, atol=within)
+
+
+def all_channels(path, track=0, *options):
+    """A sound track as frames by channels, in the order that the decoder gives."""
+    channels = Film(path).of("audio")[track]["channels"]
+    raw = ffmpeg(*options, "-i", path, "-map", f"0:a:{track}", "-f", "f32le", "-")
+    return np.frombuffer(raw, "<f4").reshape(-1, channels)
+
+
+def decibels(samples):
+    return 10 * np.log10(np.mean(np.square(samples, dtype=float)) + 1e-20)
+
+
+def report(*arguments, **options):
+    return json.loads(conform(*arguments, "--json", **options).stdout)
+
+
+def read_wav(path):
+    """Frames by channels, from the 16-bit file that the command writes for a 16-bit input."""
+    chunks = dict(wav_chunks(path))
+    return np.frombuffer(chunks[b"data"], "<i2").reshape(-1, chunks[b"fmt "][2]) / 32768
+
+
+def wav_chunks(path):
+    data, at, chunks = path.read_bytes(), 12, []
+    assert int.from_bytes(data[4:8], "little") == len(data) - 8
+    while at < len(data):
+        size = int.from_bytes(data[at + 4:at + 8], "little")
+        chunks.append((data[at:at + 4], data[at + 8:at + 8 + size]))
+        at += 8 + size + size % 2
+    return chunks
+
+
+def grow_mp4_box(data, path, addition):
+    """Appends bytes to the last box of each name in `path`. The index must be at the end of the file."""
+    starts = [data.rindex(name) - 4 for name in path]
+    end = starts[-1] + int.from_bytes(data[starts[-1]:starts[-1] + 4], "big")
+    for start in starts:
+        data[start:start + 4] = (int.from_bytes(data[start:start + 4], "big") + len(addition)).to_bytes(4, "big")
+    data[end:end] = addition
+
+
+def header_fields(path, names):
+    """Every value that the picture's own headers give these fields."""
+    trace = subprocess.run(["ffmpeg", "-i", path, "-c", "copy", "-bsf:v", "trace_headers", "-an", "-f", "null", "-"],
+                           check=True, capture_output=True, text=True).stderr
+    return [{int(value) for value in re.findall(rf" {name} +[01]+ = (\d+)", trace)} for name in names]
+
+
+def blu_ray_subtitle():
+    """A white bar from 1 s to 3 s."""
+    def segment(second, kind, body):
+        return struct.pack(">2sIIBH", b"PG", second * 90000, 0, kind, len(body)) + body
+
+    def display(second, number, objects):
+        head = struct.pack(">HHBHBBBB", 64, 48, 0x10, number, 0x80 if objects else 0, 0, 0, len(objects))
+        return segment(second, 0x16, head + b"".join(objects)) + segment(
+            second, 0x17, struct.pack(">BBHHHH", 1, 0, 0, 0, 8, 8))
+
+    pixels = b"\x00\x88\x01\x00\x00" * 8
+    bitmap = struct.pack(">HBB", 0, 0, 0xc0) + (len(pixels) + 4).to_bytes(3, "big") + struct.pack(">HH", 8, 8) + pixels
+    return (display(1, 0, [bytes(8)]) + segment(1, 0x14, bytes([0, 0, 1, 235, 128, 128, 255]))
+            + segment(1, 0x15, bitmap) + segment(1, 0x80, b"") + display(3, 1, []) + segment(3, 0x80, b""))

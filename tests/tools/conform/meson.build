@@ -9,10 +9,11 @@ if have_conform
     'OPENBLAS_NUM_THREADS': '1',
     'LSAN_OPTIONS': 'print_suppressions=0:suppressions="@0@"'.format(meson.current_source_dir() / 'ffmpeg.supp'),
   }
-  foreach topic : ['command', 'formats', 'timing']
+  foreach topic : ['channels', 'command', 'delivery', 'formats', 'recordings', 'sound', 'subtitles', 'timing']
     test('conform-' + topic, python,
       args: pytest_args + ['--junitxml=' + test_reports / 'conform-' + topic + '.xml', files('test_' + topic + '.py')],
       env: conform_test_env,
       depends: conform, suite: 'conform', timeout: 900)
   endforeach
+  benchmark('conform', python, args: [files('benchmark.py'), conform, '--memory'], timeout: 0)
 endif

@@ -1,6 +1,5 @@
 """Films as people have them: each converts, or gets a message that names the cause."""
 import json
-import re
 import struct
 import subprocess
 from fractions import Fraction
@@ -8,18 +7,12 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from media import H264, MARKS, PAL, Film, conform, decode, ffmpeg, flashes, mkvmerge, onsets, resample, warnings
+from media import (H264, MARKS, PAL, Film, blu_ray_subtitle, conform, decode, ffmpeg, flashes, header_fields, mkvmerge,
+                   onsets, resample, warnings)
 
 SCALE = float(PAL)
 XML = '<?xml version="1.0"?>\n'
 HEVC = "libx265 -preset ultrafast -x265-params log-level=none:pools=none:frame-threads=1:keyint=24"
-
-
-def header_fields(path, names):
-    """Every value that the picture's own headers give these fields."""
-    trace = subprocess.run(["ffmpeg", "-i", path, "-c", "copy", "-bsf:v", "trace_headers", "-an", "-f", "null", "-"],
-                           check=True, capture_output=True, text=True).stderr
-    return [{int(value) for value in re.findall(rf" {name} +[01]+ = (\d+)", trace)} for name in names]
 
 
 # The source's name, then its encoder, the container to convert to, and what the stream's headers must say.
@@ -72,7 +65,8 @@ def sound_film(parts, path, sound, codecs):
 
 
 @pytest.mark.parametrize("extension, sound, codecs", [
-    ("mkv", "surround.wav", ["ac3 -b:a:# 640k", "eac3 -b:a:# 768k", "aac", "flac", "pcm_s24le", "truehd"]),
+    ("mkv", "surround.wav", ["ac3 -b:a:# 640k", "eac3 -b:a:# 768k", "aac", "flac", "pcm_s24le",
+                             "truehd -filter:a:# channelmap=channel_layout=5.1(side)"]),
     ("mkv", "stereo.wav", ["libvorbis", "libmp3lame -b:a:# 256k", "mp2", "alac",
                            "flac -sample_fmt:a:# s32 -bits_per_raw_sample:a:# 24"]),
     ("mp4", "stereo.wav", ["aac -ar:a:# 44100", "ac3", "eac3", "libopus", "libmp3lame", "flac", "alac"]),
@@ -164,22 +158,6 @@ def test_fonts_cover_and_ass_come_along(parts, tmp_path):
     assert film.of("subtitle")[0]["disposition"]["default"] == Film(source).of("subtitle")[0]["disposition"]["default"]
     # The two events overlap, and MP4 shows one text at a time.
     np.testing.assert_allclose(film.cues(), [[0.96, 1.92], [1.92, 2.4], [2.4, 2.88]], atol=0.001)
-
-
-def blu_ray_subtitle():
-    """A white bar from 1 s to 3 s."""
-    def segment(second, kind, body):
-        return struct.pack(">2sIIBH", b"PG", second * 90000, 0, kind, len(body)) + body
-
-    def display(second, number, objects):
-        head = struct.pack(">HHBHBBBB", 64, 48, 0x10, number, 0x80 if objects else 0, 0, 0, len(objects))
-        return segment(second, 0x16, head + b"".join(objects)) + segment(
-            second, 0x17, struct.pack(">BBHHHH", 1, 0, 0, 0, 8, 8))
-
-    pixels = b"\x00\x88\x01\x00\x00" * 8
-    bitmap = struct.pack(">HBB", 0, 0, 0xc0) + (len(pixels) + 4).to_bytes(3, "big") + struct.pack(">HH", 8, 8) + pixels
-    return (display(1, 0, [bytes(8)]) + segment(1, 0x14, bytes([0, 0, 1, 235, 128, 128, 255]))
-            + segment(1, 0x15, bitmap) + segment(1, 0x80, b"") + display(3, 1, []) + segment(3, 0x80, b""))
 
 
 def test_picture_subtitles_are_retimed_or_named(parts, tmp_path):

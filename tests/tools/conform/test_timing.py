@@ -152,7 +152,8 @@ def test_pieces_from_several_encoders_join_without_a_seam(tmp_path, codec, least
     """Clicks around the join at 10 s make the encoders switch windows there."""
     samples = tone(11, hertz=440)
     samples[int(9.9 * RATE):int(10.2 * RATE):2900] += 0.45
-    conform(write_wav(tmp_path / "in.wav", samples), tmp_path / "out.m4a", "--semitones", "0", "--audio-codec", codec)
+    conform(write_wav(tmp_path / "in.wav", samples), tmp_path / "out.m4a", "--cores", "4", "--peaks", "leave",
+            "--audio-codec", codec)
     error = decode(tmp_path / "out.m4a")[:len(samples)] - samples[:, 0]
     worst = np.sqrt(np.mean(error[479040:484800].reshape(-1, 480) ** 2, axis=1)).max()
     assert 20 * np.log10(np.std(samples) / worst) > least_snr

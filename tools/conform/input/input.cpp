@@ -119,11 +119,7 @@ void Input::read_structure() {
       av_dict_set(&stream->metadata, "name", nullptr, 0);
     }
     AVCodecParameters& codec = *stream->codecpar;
-    if (index < codecs.size()) {
-      av_dict_set(&stream->metadata, matroska_codec_tag, codecs[index].c_str(), 0);
-      if (codecs[index] == "S_TEXT/WEBVTT" && kind_of(*stream) == TrackKind::subtitles)
-        codec.codec_id = AV_CODEC_ID_WEBVTT;
-    }
+    if (index < codecs.size()) av_dict_set(&stream->metadata, matroska_codec_tag, codecs[index].c_str(), 0);
     if (codec.codec_id == AV_CODEC_ID_NONE && kind_of(*stream) == TrackKind::picture)
       codec.codec_id = codec_under_dolby_vision(codec.codec_tag);
     // Other codecs have an order of their own, which their decoders undo.

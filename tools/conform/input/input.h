@@ -18,6 +18,11 @@ std::string track_name(const AVStream& stream);
 
 /// A tag that this program gives a track and never writes: its codec as Matroska names it.
 inline constexpr const char* matroska_codec_tag = "_tsm_codec_id";
+/// WebVTT as mkvmerge stores it. FFmpeg knows only WebM's way, which mkvmerge does not read.
+inline constexpr const char* matroska_webvtt = "S_TEXT/WEBVTT";
+inline bool is_matroska_webvtt(const AVStream& track) {
+  return kind_of(track) == TrackKind::subtitles && tag(track.metadata, matroska_codec_tag) == matroska_webvtt;
+}
 
 /// One pass over a local file. Tracks that its header does not name are added as they appear.
 class Input {

@@ -36,21 +36,6 @@ std::uint64_t format_signature(AVCodecID codec, ByteView packet, const std::opti
   return rates << 8U | ac3->channel_mode << 2U | (ac3->lfe ? 2U : 0U) | (ac3->extended ? 1U : 0U);
 }
 
-bool has_objects(AVCodecID codec, std::string_view packet) {
-  if (codec == AV_CODEC_ID_TRUEHD) {
-    // A major sync that counts a fourth substream, and says that it is a presentation of 16 channels.
-    return big_endian(packet, 4, 4) == 0xf8726fba && big_endian(packet, 20, 1) >> 4U == 4 &&
-           big_endian(packet, 21, 1) >> 7U == 1;
-  }
-  // DTS:X and its IMAX form each have a sync word within the DTS-HD extension.
-  const auto extension =
-      codec == AV_CODEC_ID_DTS ? packet.find("\x64\x58\x20\x25"sv) : std::string_view::npos;
-  return extension != std::string_view::npos &&
-         (packet.find("\x02\0\x08\x50"sv, extension) != std::string_view::npos ||
-          packet.find("\xf1\x40\0\xd0"sv, extension) != std::string_view::npos ||
-          packet.find("\xf1\x40\0\xd1"sv, extension) != std::string_view::npos);
-}
-
 /// A layout with a place for each channel of both. Mono has one in stereo.
 SoundFormat widened(SoundFormat wide, const SoundFormat& other) {
   if (wide.channel_mask == 0 || other.channels == 1) return wide;
@@ -65,6 +50,21 @@ SoundFormat widened(SoundFormat wide, const SoundFormat& other) {
 }
 
 }  // namespace
+
+bool has_objects(AVCodecID codec, std::string_view packet) {
+  if (codec == AV_CODEC_ID_TRUEHD) {
+    // A major sync that counts a fourth substream, and says that it is a presentation of 16 channels.
+    return big_endian(packet, 4, 4) == 0xf8726fba && big_endian(packet, 20, 1) >> 4U == 4 &&
+           big_endian(packet, 21, 1) >> 7U == 1;
+  }
+  // DTS:X and its IMAX form each have a sync word within the DTS-HD extension.
+  const auto extension =
+      codec == AV_CODEC_ID_DTS ? packet.find("\x64\x58\x20\x25"sv) : std::string_view::npos;
+  return extension != std::string_view::npos &&
+         (packet.find("\x02\0\x08\x50"sv, extension) != std::string_view::npos ||
+          packet.find("\xf1\x40\0\xd0"sv, extension) != std::string_view::npos ||
+          packet.find("\xf1\x40\0\xd1"sv, extension) != std::string_view::npos);
+}
 
 bool is_lossless(AVCodecID codec) {
   const AVCodecDescriptor* descriptor = avcodec_descriptor_get(codec);

@@ -10,6 +10,8 @@
 namespace tsm::conform {
 
 bool is_lossless(AVCodecID codec);
+/// Whether a packet of TrueHD or DTS carries Atmos or DTS:X.
+bool has_objects(AVCodecID codec, std::string_view packet);
 
 struct DialogueLevel {
   Time from;

@@ -37,6 +37,10 @@ Source::Source(const std::string& path, Report& report)
     survey_ = survey_file(input_, report);
     warn_of_jumps(path, clock_.joins, report);
   }
+  // Only now, as a reader that knew would take the packets for WebM's.
+  for (AVStream* track : streams(input_.file())) {
+    if (is_matroska_webvtt(*track)) track->codecpar->codec_id = AV_CODEC_ID_WEBVTT;
+  }
   check_for_damage(report);
   if (survey_.length == Time()) throw Failure(in_quotes(path) + " has no picture and no sound");
 }

@@ -75,12 +75,7 @@ class TrackSurveyor {
     found_.rate = cadence_.finish(stream_);
     found_.reorder_depth = cadence_.reorder_depth();
     found_.progressive = stream_.codecpar->codec_id == AV_CODEC_ID_MPEG2VIDEO && !interlaced_frames_;
-    found_.pulldown = Pulldown::find(std::move(frame_times_), repeated_fields_);
-    if (found_.pulldown) {
-      found_.rate = Cadence::Rate{found_.pulldown->film_rate(), found_.pulldown->irregular()};
-      found_.start = found_.pulldown->even_time(found_.start);
-      shown_end_ = last_shown_ = found_.pulldown->even_time(last_shown_);
-    }
+    even_out_frames();
     // Matroska rounds the last frame's duration, or leaves it out.
     if (found_.rate && !found_.rate->variable) {
       const Time frame = from_seconds(1 / found_.rate->packets_per_second.value());
@@ -92,14 +87,35 @@ class TrackSurveyor {
   [[nodiscard]] Time shown_end() const { return shown_end_; }
 
  private:
+  void even_out_frames() {
+    found_.grid = FrameGrid::without_pulldown(frames_, repeated_fields_);
+    found_.pulldown = found_.grid.has_value();
+    if (!found_.pulldown && is_mpeg_video() && input_.is_mpeg_stream() && !repeated_fields_ && found_.rate &&
+        !found_.rate->variable && found_.rate->irregular > 0) {
+      found_.grid = FrameGrid::at_rate(frames_, found_.rate->packets_per_second);
+    }
+    if (!found_.grid) return;
+    found_.rate = Cadence::Rate{found_.grid->rate(), found_.grid->irregular()};
+    found_.start = found_.grid->span().start;
+    shown_end_ = last_shown_ = found_.grid->span().end;
+  }
+
+  [[nodiscard]] bool is_mpeg_video() const {
+    return listed(avcodec_get_name(stream_.codecpar->codec_id), "mpeg1video mpeg2video");
+  }
+
   void read_headers(const AVPacket& packet) {
     if (stream_.codecpar->width <= 0 && probes_left_ > 0 && (packet.flags & AV_PKT_FLAG_KEY) != 0)
       probes_left_ = learn_picture_format(packet, stream_) ? 0 : probes_left_ - 1;
     const ByteView header = side_data(packet, AV_PKT_DATA_NEW_EXTRADATA);
     if (!header.empty() && !std::ranges::equal(header, extradata(*stream_.codecpar)))
       found_.new_headers = true;
-    if (stream_.codecpar->codec_id != AV_CODEC_ID_MPEG2VIDEO) return;
+    if (!is_mpeg_video() && !listed(avcodec_get_name(stream_.codecpar->codec_id), "h264 vc1")) return;
+    frames_.push_back(
+        {packet.pts == AV_NOPTS_VALUE ? last_shown_ : to_time(packet.pts, packet.time_base), {}});
+    if (!is_mpeg_video()) return;
     const Mpeg2Frame frame = Mpeg2Frame::read(payload(packet));
+    frames_.back().reference = frame.reference;
     repeated_fields_ = repeated_fields_ || frame.repeats_field;
     interlaced_frames_ = interlaced_frames_ || !frame.progressive;
   }
@@ -107,7 +123,6 @@ class TrackSurveyor {
   void add_frame(const AVPacket& packet, Time start, bool hidden) {
     // In a recording, one such frame has a damaged time.
     if (!cadence_.add(packet.pts) && !input_.is_mpeg_stream()) note_cut(last_shown_);
-    if (listed(codec_name(stream_), "mpeg2video h264 hevc vc1")) frame_times_.push_back(start);
     if (start < Time()) {
       ++found_.hidden_at_start;
     } else if (hidden) {
@@ -130,7 +145,7 @@ class TrackSurveyor {
   std::optional<SoundSurvey> sound_;
   Cadence cadence_;
   /// For the codecs that can repeat fields.
-  std::vector<Time> frame_times_;
+  std::vector<FrameGrid::Frame> frames_;
   bool repeated_fields_ = false;
   bool interlaced_frames_ = false;
   int probes_left_ = most_picture_probes;

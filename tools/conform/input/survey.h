@@ -5,8 +5,8 @@
 
 #include "common/report.h"
 #include "input/cadence.h"
+#include "input/frame_grid.h"
 #include "input/input.h"
-#include "input/pulldown.h"
 #include "input/sound_survey.h"
 
 namespace tsm::conform {
@@ -25,7 +25,9 @@ struct TrackSurvey {
 
   // For pictures.
   std::optional<Cadence::Rate> rate;
-  std::optional<Pulldown> pulldown;
+  /// Where the frames' own times are not to be used.
+  std::optional<FrameGrid> grid;
+  bool pulldown = false;
   /// Whether every frame of MPEG-2 says that it is progressive.
   bool progressive = false;
   /// Whether the container gives the codec new headers along the way.

@@ -15,6 +15,7 @@ constexpr unsigned extension_code = 0xb5;
 constexpr unsigned group_code = 0xb8;
 constexpr unsigned sequence_extension = 1;
 constexpr unsigned picture_extension = 8;
+constexpr unsigned bidirectional = 3;
 
 // In the fourth byte of a picture's extension, and in the fifth.
 constexpr unsigned top_field_first = 0x80;
@@ -51,8 +52,12 @@ std::size_t next_start_code(ByteView bytes, std::size_t from) {
 Mpeg2Frame Mpeg2Frame::read(ByteView packet) {
   Mpeg2Frame frame;
   for_each_header(packet, [&](unsigned code, ByteView fields) {
-    if (is_extension(code, fields, picture_extension))
-      frame = {(fields[3] & repeat_first_field) != 0, (fields[4] & progressive_frame) != 0};
+    if (code == picture_code)
+      frame.reference = (big_endian(as_text(fields), 1, 1) >> 3U & 7U) != bidirectional;
+    if (is_extension(code, fields, picture_extension)) {
+      frame.repeats_field = (fields[3] & repeat_first_field) != 0;
+      frame.progressive = (fields[4] & progressive_frame) != 0;
+    }
     return code == picture_code || code > last_slice_code;
   });
   return frame;

@@ -15,6 +15,8 @@ std::size_t next_start_code(ByteView bytes, std::size_t from);
 struct Mpeg2Frame {
   bool repeats_field = false;
   bool progressive = true;
+  /// Any but a B-frame.
+  bool reference = true;
 
   static Mpeg2Frame read(ByteView packet);
 };

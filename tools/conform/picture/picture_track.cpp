@@ -164,7 +164,7 @@ void PictureTrack::correct_headers(AVCodecParameters& parameters) {
   try {
     const Ratio packets_per_frame = rate_.packets_per_second / frame_rate_of(setup_.source, rate_);
     header_rate_.emplace(parameters, new_frame_rate_ * packets_per_frame, new_frame_rate_,
-                         setup_.survey.pulldown.has_value());
+                         setup_.survey.pulldown);
   } catch (const Failure& failure) {
     warn_of_header(failure.what());
   }
@@ -195,7 +195,6 @@ void PictureTrack::warn_of_timing() const {
 
 /// Matroska rounds times to milliseconds. Scaling those would leave a jitter in every container.
 Time PictureTrack::unrounded(Time time) {
-  if (setup_.survey.pulldown) return setup_.survey.pulldown->even_time(time);
   if (rate_.variable) return time;
   const double rate = rate_.packets_per_second.value();
   const Time on_grid = grid_origin_ + from_seconds(std::round(to_seconds(time - grid_origin_) * rate) / rate);
@@ -232,11 +231,14 @@ std::int64_t PictureTrack::decoding_time(std::int64_t pts) {
 
 void PictureTrack::write(Packet packet) {
   const bool timed = packet->pts != AV_NOPTS_VALUE;
-  const Time start = unrounded(timed ? to_time(packet->pts, packet->time_base) : latest_ + interval_);
+  const std::size_t number = packets_read_++;
+  const Time start = setup_.survey.grid
+                         ? setup_.survey.grid->time_of(number)
+                         : unrounded(timed ? to_time(packet->pts, packet->time_base) : latest_ + interval_);
   latest_ = std::max(latest_, start);
-  if (const std::size_t number = packets_read_++; number < cuts_.kept.size() && !cuts_.kept[number]) return;
+  if (number < cuts_.kept.size() && !cuts_.kept[number]) return;
   Time duration = to_time(packet->duration, packet->time_base);
-  if (duration == Time() || setup_.survey.pulldown || std::chrono::abs(duration - interval_) <= rounding_)
+  if (duration == Time() || setup_.survey.grid || std::chrono::abs(duration - interval_) <= rounding_)
     duration = interval_;
 
   packet->time_base = time_base_;

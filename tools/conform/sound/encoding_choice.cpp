@@ -59,6 +59,8 @@ std::uint64_t channel_mask_for(const AVCodec& codec, const SoundFormat& format, 
   if (surrounds != side_pair && surrounds != back_pair) return mask;
   // Beside a rear centre, they are at the sides.
   const bool at_sides = (mask & AV_CH_BACK_CENTER) != 0;
+  // FFmpeg 5.1 offers to write them at the back, in a way that later versions cannot decode.
+  if (codec.id == AV_CODEC_ID_TRUEHD) return (mask & ~surrounds) | side_pair;
   // These state no list, or would write side surrounds in a way that few decoders read.
   if (listed(avcodec_get_name(codec.id), "aac opus vorbis alac"))
     return (mask & ~surrounds) | (at_sides && codec.id != AV_CODEC_ID_ALAC ? side_pair : back_pair);
@@ -190,12 +192,17 @@ Encoding choose_encoding(const TrackSetup& setup, const SourceSound& source, con
       wanted.empty() ? avcodec_get_name(codec_to_keep(source.codec)) : usual_codec_name(wanted);
   // The encoder for DTS writes only the lossy core.
   const bool beyond_encoder = wanted.empty() && source.profile.starts_with("DTS-HD MA");
-  std::optional<Encoding> encoding = beyond_encoder ? std::nullopt : chooser.attempt(first);
+  // FFmpeg 6.1 and later can put PCM into MP4, but few players know it there.
+  const bool unusual = wanted.empty() && first.starts_with("pcm_") && listed(container.muxer, "mp4") &&
+                       !setup.file.input().is_mp4();
+  std::optional<Encoding> encoding = beyond_encoder || unusual ? std::nullopt : chooser.attempt(first);
   if (!encoding && !wanted.empty())
     throw Failure(name + " cannot become " + first + ": " + chooser.refusal());
 
   if (!encoding) {
-    const std::string reason = beyond_encoder ? "there is no encoder for DTS-HD" : chooser.refusal();
+    const std::string reason = beyond_encoder ? "there is no encoder for DTS-HD"
+                               : unusual      ? "few players know PCM in MP4"
+                                              : chooser.refusal();
     std::array lists{container.lossy_codecs, container.lossless_codecs};
     if (source.lossless) std::swap(lists[0], lists[1]);
     std::istringstream others(std::string(lists[0]).append(" ").append(lists[1]));

@@ -14,16 +14,11 @@ namespace {
 
 constexpr AVRational millisecond{1, 1000};
 
-/// WebVTT as mkvmerge stores it. FFmpeg knows only WebM's way, which mkvmerge does not read. So it is written
-/// as a codec whose packets FFmpeg leaves alone and whose name is as long, and is then renamed.
-constexpr const char* matroska_webvtt = "S_TEXT/WEBVTT";
+/// mkvmerge's WebVTT is written as a codec whose packets FFmpeg leaves alone and whose name is as long, and
+/// is then renamed.
 constexpr AVCodecID stand_in_for_webvtt = AV_CODEC_ID_HDMV_TEXT_SUBTITLE;
 /// A DVB subtitle this short has no room for a picture, and clears the screen.
 constexpr std::size_t longest_dvb_clearing = 32;
-
-bool is_matroska_webvtt(const AVStream& track) {
-  return tag(track.metadata, matroska_codec_tag) == matroska_webvtt;
-}
 
 /// mkvmerge keeps a cue's settings and name as two lines beside its block, after the number of that addition.
 void move_cue_settings_to_side_data(AVPacket& packet) {
