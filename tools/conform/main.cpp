@@ -6,6 +6,7 @@
 
 #include "common/failure.h"
 #include "common/text.h"
+#include "match/fit.h"
 #include "parts.h"
 #include "speed.h"
 #include "subtitles/subtitle_file.h"
@@ -64,8 +65,8 @@ void convert_film(const Options& options, Report& report) {
   const Source input(options.input, report);
   std::optional<Source> film;
   if (!options.match.film.empty()) film.emplace(options.match.film, report);
-  std::vector<Part> parts{part_of_input(options, input, container, report)};
-  if (options.match.search) throw Failure("this build cannot search for a match");
+  std::vector<Part> parts = fit_to_film(part_of_input(options, input, container, report),
+                                        film ? &*film : nullptr, container, options, report);
   if (options.match.mux) parts.insert(parts.begin(), part_of_film(*film));
 
   Conversion conversion(std::move(parts), container, file, options.cores, report);

@@ -14,7 +14,9 @@ if have_conform
   if get_option('b_sanitize') != 'none'
     conform_options = ['optimization=0']
   endif
+  subdir('match')
   conform_parts = static_library('conform-parts',
+    match_sources,
     'common/failure.cpp',
     'common/frame_rate.cpp',
     'common/json.cpp',

@@ -36,8 +36,7 @@ struct SoundSettings {
   std::optional<Peaks> peaks;
   /// Makes an effect for a track, which then starts at time 0. It is called on any thread, and twice for a
   /// track that is measured first.
-  std::function<std::unique_ptr<SoundEffect>(const AVStream& source, const SoundFormat&,
-                                             std::int64_t first_frame)>
+  std::function<std::unique_ptr<SoundEffect>(const AVStream& source, const SoundFormat&, const Timeline&)>
       after_stretch;
 };
 

@@ -136,9 +136,9 @@ void StretchedSound::stretch() {
   std::vector<std::unique_ptr<SoundEffect>> effects;
   std::vector<ChannelRange> ranges;
   for (const Member& member : members_) {
-    effects.push_back(settings_.after_stretch ? settings_.after_stretch(member.decoder.stream(),
-                                                                        member.output_format, first_frame_)
-                                              : nullptr);
+    effects.push_back(settings_.after_stretch
+                          ? settings_.after_stretch(member.decoder.stream(), member.output_format, timeline_)
+                          : nullptr);
     ranges.push_back(member.channels);
   }
   const auto pass_on = [&](Samples samples) {
