@@ -60,9 +60,9 @@ def test_a_change_of_layout_would_be_seen(released, tmp_path):
     # The first fits into padding, so no size changes.
     for name, old, new in [("declicker.h", "removed = false;", "removed = false; bool added_field = false;"),
                            ("stretch_settings.h", "  hybrid,", "  added_method, hybrid,"),
-                           ("processor.h", "  virtual ~Processor();", "virtual ~Processor(); virtual void added_call();")]:
+                           ("processor.h", "virtual ~Processor();", "virtual ~Processor(); virtual void added();")]:
         (headers / name).write_text((headers / name).read_text().replace(old, new))
     done = differences(released, tmp_path, tmp_path)
     assert done.returncode & ABI_CHANGED
-    for name in "added_field", "added_method", "added_call":
+    for name in "added_field", "added_method", "added()":
         assert name in done.stdout
