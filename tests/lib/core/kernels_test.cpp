@@ -88,7 +88,7 @@ TEST_P(Kernels, InterleavingIsUndone) {
 TEST_P(Kernels, PolyphaseInterpolatesItsRowsAndFiltersEachChannel) {
   constexpr int phases = 4;
   constexpr int radius = 16;
-  constexpr int channels = 3;
+  constexpr int channels = 9;  // a group of six, a pair and one alone
   const Samples values = random_values(Polyphase::rows_for(phases) * 2 * radius, 1);
   const AlignedVector<float> rows(values.begin(), values.end());
   SampleQueue input(channels, 100);
