@@ -226,6 +226,10 @@ void fit_knots(Course& course, double scatter, const Precision& precision) {
 
 }  // namespace
 
+bool CourseFit::drifts() const {
+  return std::ranges::any_of(courses, [](const Course& course) { return course.knots.size() > 1; });
+}
+
 std::vector<Ratio> frame_rate_tempos() {
   const std::array<Ratio, 5> rates{{{24000, 1001}, {24, 1}, {25, 1}, {30000, 1001}, {30, 1}}};
   std::vector<Ratio> tempos;

@@ -29,6 +29,8 @@ struct CourseFit {
   /// How far one point typically lies from its neighbours' line, in seconds.
   double scatter = 0;
   std::vector<Course> courses;
+
+  [[nodiscard]] bool drifts() const;
 };
 
 /// The tempos between any two of 23.976, 24, 25, 29.97 and 30 pictures a second.

@@ -8,14 +8,14 @@
 namespace tsm::match {
 namespace {
 
-// No one moment decides, and a note or a word spans several, so these are not independent.
-constexpr float strongest_odds = 6;
+// A note or a word spans several moments, so these are not independent.
 constexpr float overlap_discount = 0.3F;
-constexpr float strongest_evidence = strongest_odds * overlap_discount;
+constexpr float strongest_evidence = SceneJudge::strongest_log_odds * overlap_discount;
 // A voice may mask the shared sound for seconds on end, so a mismatch counts for less.
 constexpr float masking_discount = 0.6F;
-// Loud foreign sound looks like a masked match, but unlike a voice it never pauses.
-constexpr float unbroken_masking = 0.1F;
+// Loud foreign sound looks like a masked match, but unlike a voice it never pauses. It is told apart by
+// falling short of half of what a masked match gives, up to this much.
+constexpr float most_shortfall = 0.4F;
 // Music on one side and dialogue alone on the other.
 constexpr float music_mismatch = 0.5F;
 // Each moment that shows nothing is a slight reason to keep the dub, which may well be speaking.
@@ -48,6 +48,9 @@ std::vector<Evidence> evidence_along(const Comparison& comparison, const Course&
   const std::vector<float> odds = comparison.judge != nullptr
                                       ? comparison.judge->log_odds(course, film_from, count)
                                       : std::vector<float>(count);
+  const float masked =
+      comparison.judge != nullptr ? overlap_discount * comparison.judge->masked_log_odds() : 0;
+  const float shortfall = std::clamp(masked / 2, 0.0F, most_shortfall);
   std::vector<Evidence> all(count);
   for (int i = 0; i < count; ++i) {
     const double film = film_from + i * print_seconds;
@@ -59,13 +62,14 @@ std::vector<Evidence> evidence_along(const Comparison& comparison, const Course&
     const bool should_share = film_has_music || (dub_has_music && other.silent(film));
     Evidence& evidence = all[i];
     if (!own.silent(dub) || !other.silent(film)) {
-      evidence.plain = overlap_discount * std::clamp(odds[i], -strongest_odds, strongest_odds);
+      evidence.plain = overlap_discount * odds[i];
     }
     const float expected = std::max(evidence.plain, masking_discount * evidence.plain) -
-                           (dub_has_music && film_has_music ? unbroken_masking : 0);
+                           (dub_has_music && film_has_music ? shortfall : 0);
     evidence.kept =
         should_share ? expected : std::max(evidence.plain - strongest_evidence / 2, 0.0F) + benefit_of_doubt;
     evidence.strictly_kept = other.faintly_continuous(film) ? expected : evidence.kept;
+    evidence.unbroken = dub_has_music && film_has_music ? 1 : 0;
     evidence.hint = speech_timing_weight * own.activity(dub) * other.activity(film) -
                     (dub_has_music != film_has_music ? music_mismatch : 0);
     if (comparison.pictures == nullptr) continue;

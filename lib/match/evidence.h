@@ -27,6 +27,8 @@ struct Evidence {
   float kept = 0;
   /// The same, if faint sound should be shared too.
   float strictly_kept = 0;
+  /// 1 if neither pauses around here.
+  float unbroken = 0;
   /// What levels alone suggest, for where nothing is shared.
   float hint = 0;
 };

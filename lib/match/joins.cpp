@@ -12,7 +12,7 @@ constexpr double inward_seconds = 4;
 constexpr double replacement_cost = 15;
 // The same for the start and the end, where different logos are usual, but not of the same length to this
 // much.
-constexpr double logo_cost = 6;
+constexpr double logo_cost = 4;
 constexpr double equal_logo_cost = 30;
 constexpr double equal_logo_seconds = 0.25;
 // Shared sound is taken to end where evidence comes more slowly than this for each moment.
@@ -34,6 +34,15 @@ std::vector<double> running_sums(std::span<const Evidence> all, float Evidence::
 std::vector<double> reasons_to_keep(std::span<const Evidence> all, double unshared_seconds) {
   constexpr double brief_seconds = 15;
   return running_sums(all, unshared_seconds < brief_seconds ? &Evidence::strictly_kept : &Evidence::kept);
+}
+
+// Before and after all that is shared, sound without a pause is most likely a logo.
+std::vector<double> reasons_to_keep_an_end(std::span<const Evidence> all, double unshared_seconds) {
+  constexpr double logo_evidence = 0.15;
+  std::vector<double> sums = reasons_to_keep(all, unshared_seconds);
+  const std::vector<double> unbroken = running_sums(all, &Evidence::unbroken);
+  for (std::size_t i = 0; i < sums.size(); ++i) sums[i] -= logo_evidence * unbroken[i];
+  return sums;
 }
 
 std::size_t highest(std::span<const double> values) {
@@ -90,7 +99,7 @@ double cost_of_logos(double difference_seconds) {
 void place_start(const Comparison& comparison, Piece& piece) {
   const Boundaries places(std::max(piece.course.film_at(0), 0.0), inner_limit(piece.course, Side::start));
   const auto evidence = evidence_along(comparison, piece.course, places.first_moment(), places.moments);
-  const std::vector<double> kept = reasons_to_keep(
+  const std::vector<double> kept = reasons_to_keep_an_end(
       evidence, places.at(lowest(running_sums(evidence, &Evidence::plain, least_shared))) - places.from);
   const std::size_t start = lowest(kept);
   piece.begin = places.at(kept[start] < -cost_of_logos(piece.course.film_at(0)) ? start : 0);
@@ -100,7 +109,7 @@ void place_end(const Comparison& comparison, Piece& piece) {
   const double last = std::min(piece.course.film_at(comparison.dub.seconds()), comparison.film.seconds());
   const Boundaries places(std::max(inner_limit(piece.course, Side::end), piece.begin), last);
   const auto evidence = evidence_along(comparison, piece.course, places.first_moment(), places.moments);
-  const std::vector<double> kept = reasons_to_keep(
+  const std::vector<double> kept = reasons_to_keep_an_end(
       evidence, last - places.at(highest(running_sums(evidence, &Evidence::plain, least_shared))));
   const std::size_t end = highest(kept);
   const double cost =

@@ -129,6 +129,7 @@ LikenessMeter::LikenessMeter(const CompactSound& dub, const CompactSound& film, 
     : dub_(dub),
       film_(film),
       match_(match),
+      uses_phase_(match.phase_locked && !match.fit.drifts()),
       own_(std::make_unique<Spectra>()),
       other_(std::make_unique<Spectra>()),
       response_real_(cells_in(likeness_sizes[1])),
@@ -154,7 +155,7 @@ void LikenessMeter::learn_phase(const Course& course, double film_from, int coun
   const int size = static_cast<int>(response_real_.size());
   std::vector<float> real(size);
   std::vector<float> imag(size);
-  for (int i = 0; i < count && match_.phase_locked; ++i) {
+  for (int i = 0; i < count && uses_phase_; ++i) {
     analyse(course, film_from + i * print_seconds, 0);
     own_->phase_difference(*other_, real, imag);
     for (int shift = -smoothing_bins; shift <= smoothing_bins; ++shift) {
@@ -175,7 +176,7 @@ std::vector<LikenessMeter::Likeness> LikenessMeter::measure(const Course& course
     analyse(course, film_from + i * print_seconds, wrong_by);
     if (i < 0) continue;
     own_->compare(*other_, all[i]);
-    if (!match_.phase_locked) continue;
+    if (!uses_phase_) continue;
     own_->phase_difference(*other_, real, imag);
     for (int band = 0, k = 0; band < bands; ++band, k += width) {
       all[i][5 * bands + band] = kernels::dot(&real[k], &response_real_[k], width) +

@@ -36,6 +36,7 @@ class LikenessMeter {
   const CompactSound& dub_;
   const CompactSound& film_;
   const SoundMatch& match_;
+  bool uses_phase_;  // not with drift, which is not known well enough around a join
   std::unique_ptr<Spectra> own_;
   std::unique_ptr<Spectra> other_;
   std::vector<float> response_real_;

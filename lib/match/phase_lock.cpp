@@ -72,9 +72,7 @@ std::optional<CourseFit> fit_by_waveform(const CompactSound& dub, const CompactS
   constexpr double most_tempo_error = 5e-4;
   Locks locks = measure_along(meter, rough);
   CourseFit fit = fit_courses(locks.points, rough.tempo, waveform_precision);
-  const bool drifts =
-      std::ranges::any_of(fit.courses, [](const Course& course) { return course.knots.size() > 1; });
-  if (drifts || median_of(locks.tempo_errors) > 0) {
+  if (fit.drifts() || median_of(locks.tempo_errors) > 0) {
     locks = measure_along(meter, fit);
     fit = fit_courses(locks.points, fit.tempo, waveform_precision);
   }

@@ -59,6 +59,13 @@ SceneJudge::SceneJudge(const CompactSound& dub, const CompactSound& film, const 
   }
   tabulate(same, different);
   weigh(same, different);
+
+  std::vector<float> means(examples.size());
+  for (std::size_t i = 0; i < same.size(); ++i)
+    means[i / example_moments] += log_odds_of(same[i]) / example_moments;
+  std::ranges::sort(means);
+  constexpr std::size_t one_in = 8;
+  masked_log_odds_ = means[means.size() / one_in];
 }
 
 std::size_t SceneJudge::Table::class_of(float value) const noexcept {
@@ -125,16 +132,19 @@ void SceneJudge::weigh(Examples same, Examples different) {
   }
 }
 
+float SceneJudge::log_odds_of(const LikenessMeter::Likeness& likeness) const noexcept {
+  float sum = weights_.back();
+  for (std::size_t m = 0; m < tables_.size(); ++m) sum += weights_[m] * tables_[m].log_ratio_of(likeness[m]);
+  return std::clamp(sum, -strongest_log_odds, strongest_log_odds);
+}
+
 std::vector<float> SceneJudge::log_odds(const Course& course, double film_from, int count) {
   constexpr int moments_at_once = 1024;
   std::vector<float> odds;
   for (int first = 0; first < count; first += moments_at_once) {
     for (const auto& likeness : meter_.measure(course, film_from + first * print_seconds,
                                                std::min(count - first, moments_at_once))) {
-      float sum = weights_.back();
-      for (std::size_t m = 0; m < tables_.size(); ++m)
-        sum += weights_[m] * tables_[m].log_ratio_of(likeness[m]);
-      odds.push_back(sum);
+      odds.push_back(log_odds_of(likeness));
     }
   }
   return odds;

@@ -7,10 +7,15 @@ namespace tsm::match {
 /// Weighs the measures by what they looked like in this pair's own matches and mismatches.
 class SceneJudge {
  public:
+  /// No one moment decides.
+  static constexpr float strongest_log_odds = 6;
+
   SceneJudge(const CompactSound& dub, const CompactSound& film, const SoundMatch& match);
 
   /// For each print_seconds, the logarithm of the odds that the two are in the same place.
   std::vector<float> log_odds(const Course& course, double film_from, int count);
+  /// The mean of those over a second of the match that voices mask more than most.
+  [[nodiscard]] float masked_log_odds() const noexcept { return masked_log_odds_; }
 
  private:
   static constexpr int classes = 10;
@@ -25,10 +30,12 @@ class SceneJudge {
 
   void tabulate(Examples same, Examples different);
   void weigh(Examples same, Examples different);
+  [[nodiscard]] float log_odds_of(const LikenessMeter::Likeness& likeness) const noexcept;
 
   LikenessMeter meter_;
   std::array<Table, LikenessMeter::measures> tables_;
   std::array<float, LikenessMeter::measures + 1> weights_{};
+  float masked_log_odds_ = 0;
 };
 
 }  // namespace tsm::match
