@@ -74,7 +74,10 @@ std::vector<Evidence> evidence_along(const Comparison& comparison, const Course&
                     (dub_has_music != film_has_music ? music_mismatch : 0);
     if (comparison.pictures == nullptr) continue;
     if (const std::optional<float> seen = picture_log_ratio(*comparison.pictures, dub, film)) {
-      for (float* part : {&evidence.plain, &evidence.kept, &evidence.strictly_kept}) *part += *seen;
+      // The same picture outweighs any difference in the sound.
+      for (float* part : {&evidence.plain, &evidence.kept, &evidence.strictly_kept}) {
+        *part = *seen + (*seen > strongest_evidence / 4 ? std::max(*part, 0.0F) : *part);
+      }
     }
   }
   return all;

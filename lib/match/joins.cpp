@@ -10,6 +10,7 @@ namespace {
 constexpr double inward_seconds = 4;
 // Usually one side only lacks something. It takes this much evidence that both have something of their own.
 constexpr double replacement_cost = 15;
+constexpr double shortest_replacement_seconds = 1;
 // The same for the start and the end, where different logos are usual, but not of the same length to this
 // much.
 constexpr double logo_cost = 4;
@@ -158,7 +159,8 @@ void place_join(const Comparison& comparison, Piece& before, Piece& after) {
 
   const double unshared = places.at(latest) - places.at(earliest);
   Replacement join = best_replacement(reasons_to_keep(ending, unshared), reasons_to_keep(starting, unshared));
-  if (join.gain < replacement_cost) {
+  if (join.gain < replacement_cost ||
+      places.at(join.resume) - places.at(join.end) < shortest_replacement_seconds) {
     std::vector<double> merits = merits_by(&Evidence::plain);
     if (unshared > masked_seconds) {
       const std::vector<double> hints = merits_by(&Evidence::hint);
@@ -172,6 +174,14 @@ void place_join(const Comparison& comparison, Piece& before, Piece& after) {
       std::tie(earliest, latest) = plausible_range(merits);
     }
     join.end = join.resume = likely_middle(merits);
+  } else {
+    // What told the foreign sound from a masked match also nibbles at the match.
+    const std::size_t resume =
+        join.end +
+        lowest(running_sums(std::span(starting).subspan(join.end, join.resume - join.end), &Evidence::plain));
+    join.end +=
+        highest(running_sums(std::span(ending).subspan(join.end, resume - join.end), &Evidence::plain));
+    join.resume = resume;
   }
   before.end = places.at(join.end);
   after.begin = before.end + missing_at(before.course, after.course, before.end);

@@ -20,12 +20,12 @@ def add(sound, start, part):
     room += part[:len(room)]
 
 
-def music(seconds, seed):
+def music(seconds, seed, keynote=110):
     """Plucked notes of one scale over a soft beat, and now and then a crash."""
     random = np.random.default_rng([seed, 1])
     sound = np.zeros(frames(seconds), np.float32)
     time = np.arange(frames(1.2), dtype=np.float32) / RATE
-    notes = [sum(np.sin(2 * np.pi * 110 * 2 ** (step / 12) * k * time + k) / k for k in range(1, 7))
+    notes = [sum(np.sin(2 * np.pi * keynote * 2 ** (step / 12) * k * time + k) / k for k in range(1, 7))
              * np.exp(-3 * time) * np.minimum(time * 200, 1)
              for step in range(36) if step % 12 in (0, 2, 3, 5, 7, 8, 10)]
     beat = random.uniform(0.22, 0.3)
@@ -57,8 +57,8 @@ def speech(seconds, times, seed, hertz):
             if random.random() < 0.2:
                 part = 0.3 * random.standard_normal(len(glide))
             else:
-                part = 0.3 * sum(signal.lfilter([1], [1, -1.92 * np.cos(2 * np.pi * formant / RATE), 0.9216], part) * gain
-                                 for formant, gain in [(random.uniform(300, 800), 1), (random.uniform(900, 2600), 1)])
+                part = 0.3 * sum(signal.lfilter([1], [1, -1.92 * np.cos(2 * np.pi * formant / RATE), 0.9216], part)
+                                 for formant in [random.uniform(300, 800), random.uniform(900, 2600)])
             add(sound, start, part * np.hanning(len(part)) ** 0.7 * random.uniform(0.4, 1))
             start += length + random.choice([-0.02, 0, 0.06])
     return at_level(sound, -22)
@@ -88,7 +88,8 @@ def advertisement(seed):
     def make(seconds, number):
         own = 1000 * seed + number + 500
         longer = seconds + 5
-        return (2 * music(longer, own) + speech(longer, phrases(longer, own), own, 170))[frames(5):][:frames(seconds)]
+        jingle = 1.5 * music(longer, own, 113 + 7 * number)
+        return (jingle + speech(longer, phrases(longer, own), own, 170))[frames(5):][:frames(seconds)]
     return make
 
 
@@ -100,7 +101,8 @@ def random_edits(seconds, count, seed, avoid=()):
         time = room * (number + random.uniform(0.8, 1.0))
         missing, extra = random.uniform(0.5, 0.4 * room), random.uniform(3, 12)
         if not any(start - missing - 2 < time < end + 2 for start, end in avoid):
-            edits.append([(time, missing, 0), (time, 0, extra), (time, missing, extra)][random.choice(3, p=[.4, .4, .2])])
+            kinds = [(time, missing, 0), (time, 0, extra), (time, missing, extra)]
+            edits.append(kinds[random.choice(3, p=[0.4, 0.4, 0.2])])
     return edits
 
 

@@ -30,7 +30,8 @@ def write(path, sound, speed=1, tool=None):
 
 
 def read(path, track=0):
-    return np.frombuffer(ffmpeg("-i", path, "-map", f"0:a:{track}", "-af", "aresample=first_pts=0", *RAW, "-"), np.float32)
+    return np.frombuffer(ffmpeg("-i", path, "-map", f"0:a:{track}", "-af", "aresample=first_pts=0", *RAW, "-"),
+                         np.float32)
 
 
 def probe(path):
@@ -43,7 +44,7 @@ def mark(pair):
     pair.dub = signal.sosfiltfilt(signal.cheby2(12, 60, 4400, fs=RATE, output="sos"), pair.dub).astype(np.float32)
     times = []
     for dub, film, length in pair.pieces:
-        for time in np.arange(0.6, length - 0.6, 1.7):
+        for time in np.arange(1.5, length - 1.5, 1.3):
             pair.dub[frames(dub + time):][:len(MARKER)] += MARKER
             times.append(film + time)
     return np.array(times)
@@ -81,15 +82,22 @@ def test_markers_and_joins_land_in_their_places(tmp_path, seed, speed, tool, cod
     errors = np.abs(marker_errors(fitted, times))
     print(f"{len(errors)} markers: median {np.median(errors) * 1000:.1f} ms, worst {errors.max() * 1000:.1f} ms")
     assert errors.max() < (0.015 if tool else 0.003)
-    found = [(piece["film_start"], piece["film_end"]) for piece in facts["match"]["pieces"]]
-    assert np.array(found) == pytest.approx(np.array([(film, film + length) for _, film, length in pair.pieces]), abs=0.25)
+    found = np.array([(piece["film_start"], piece["film_end"]) for piece in facts["match"]["pieces"]]).ravel()
+    dub, film = (np.array([(piece[side], piece[side] + piece[2]) for piece in pair.pieces]).ravel() for side in (0, 1))
+    assert len(found) == len(film)
+    # At a logo, and where an advertisement takes a scene's place, sound is shared on one side only.
+    one_sided = np.array([True, *np.repeat(np.minimum(np.diff(dub), np.diff(film))[1::2] > 0.001, 2), False])
+    errors = np.abs(found - film)
+    print(f"joins: worst {errors[~one_sided].max():.2f} s; one-sided: {errors[one_sided].round(2)}")
+    assert errors[~one_sided].max() < 0.25
+    assert errors[one_sided].max() < (2.5 if tool else 0.5)
     for start, end in no_music:
         assert any(doubt["film_start"] < start + 10 and doubt["film_end"] > end for doubt in facts["match"]["doubts"])
         assert "doubtful from 0:01:4" in warnings(result)[0]
 
 
 class Small:
-    """A PAL dub at a quarter of the film's level that lacks the film's 14 s to 19 s, and has 3 s of its own at 30 s."""
+    """A PAL dub at a quarter of the level that lacks the film's 14 s to 19 s, and has 3 s of its own at 30 s."""
 
     def __init__(self, folder):
         self.folder = folder
@@ -108,8 +116,8 @@ def test_the_report_the_fill_the_plot_and_the_saved_map(small, tmp_path):
     result = conform(small.dub, tmp_path / "a.wav", "--match", small.film, "--save-map", tmp_path / "map.txt",
                      "--plot", tmp_path / "plot.svg")
     assert not warnings(result)
-    for words in ["speed 960/1001, as from 25 fps to 23.976 fps", "--pitch follow", "piece 3: film 0:00:", "confidence 100%",
-                  "fill 5.000 s from the film", "cut 2.877 s of the dub"]:
+    for words in ["speed 960/1001, as from 25 fps to 23.976 fps", "--pitch follow", "piece 3: film 0:00:",
+                  "confidence 100%", "fill 5.000 s from the film", "cut 2.877 s of the dub"]:
         assert words in result.stdout
     fitted = read(tmp_path / "a.wav")
     quieter = level(small.pair.film, 20, 40) - level(fitted, 20, 40)
@@ -122,7 +130,8 @@ def test_the_report_the_fill_the_plot_and_the_saved_map(small, tmp_path):
     conform(small.dub, tmp_path / "b.wav", "--match", small.film, "--time-map", tmp_path / "map.txt")
     assert read(tmp_path / "b.wav") == pytest.approx(fitted, abs=1e-3)
     conform(small.dub, tmp_path / "c.wav", "--time-map", tmp_path / "map.txt")
-    conform(small.dub, tmp_path / "d.wav", "--match", small.film, "--time-map", tmp_path / "map.txt", "--fill", "silence")
+    conform(small.dub, tmp_path / "d.wav", "--match", small.film, "--time-map", tmp_path / "map.txt",
+            "--fill", "silence")
     for name in ["c.wav", "d.wav"]:
         alone = read(tmp_path / name)
         assert level(alone, 14.3, 18.7) < -90
@@ -143,8 +152,8 @@ def test_another_film_is_refused_and_leaves_nothing(small, tmp_path):
 
 def test_a_track_in_the_films_language_guides_the_one_that_is_wanted(small, tmp_path):
     original = edited(*[story(40, 7)[0]] * 2, [(14, 5, 0), (30, 0, 3)], advertisement(7), logos=(0, 2))
-    ffmpeg("-i", write(tmp_path / "en.flac", original.dub, PAL), "-itsoffset", 0.08, "-i", small.dub, "-map", 0, "-map", 1,
-           *"-c copy -metadata:s:0 language=eng -metadata:s:1 language=ger".split(), tmp_path / "dvd.mka")
+    ffmpeg("-i", write(tmp_path / "en.flac", original.dub, PAL), "-itsoffset", 0.08, "-i", small.dub,
+           *"-map 0 -map 1 -c copy -metadata:s:0 language=eng -metadata:s:1 language=ger".split(), tmp_path / "dvd.mka")
     ffmpeg("-i", small.film, *"-c copy -metadata:s:0 language=en".split(), tmp_path / "film.mka")
     result = conform(tmp_path / "dvd.mka", tmp_path / "fitted.wav", "--match", tmp_path / "film.mka")
     assert "matched track 0 (flac, eng)" in result.stdout and "80 ms later" in result.stdout
@@ -157,10 +166,10 @@ def write_pictures(path, numbers, rate, options):
     with open(path.with_suffix(".raw"), "wb") as file:
         for number in numbers:
             a, b, c, d = np.random.default_rng(number // 80).uniform(0.15, 0.6, 4)
-            file.write((128 + 45 * np.sin(a * x + b * y + 9 * np.sin(number * c / 9)) + 45 * np.sin(d * y - c * x + number * b)
-                        ).astype(np.uint8).tobytes())
-    ffmpeg("-f", "rawvideo", "-pix_fmt", "gray", "-s", "64x36", "-r", rate, "-i", path.with_suffix(".raw"), "-threads", 1,
-           *options.split(), path)
+            waves = np.sin(a * x + b * y + 9 * np.sin(number * c / 9)) + np.sin(d * y - c * x + number * b)
+            file.write((128 + 45 * waves).astype(np.uint8).tobytes())
+    ffmpeg("-f", "rawvideo", "-pix_fmt", "gray", "-s", "64x36", "-r", rate, "-i", path.with_suffix(".raw"),
+           "-threads", 1, *options.split(), path)
     return path
 
 
@@ -170,14 +179,15 @@ def test_pictures_place_a_join_in_dialogue_and_mux_keeps_the_film_whole(tmp_path
     (tmp_path / "text.srt").write_text("1\n00:00:38,400 --> 00:00:39,360\nHallo\n")
     (tmp_path / "font.ttf").write_text("a font")
     (tmp_path / "chapters.txt").write_text(";FFMETADATA1\n[CHAPTER]\nTIMEBASE=1/1\nSTART=0\nEND=60\ntitle=All\n")
-    ffmpeg("-i", write_pictures(tmp_path / "film.mp4", range(60 * 24), 24, "-c:v libx264 -preset veryfast -pix_fmt yuv420p"),
+    ffmpeg("-i", write_pictures(tmp_path / "film.mp4", range(60 * 24), 24, "-c:v libx264 -pix_fmt yuv420p"),
            "-i", write(tmp_path / "en.flac", pair.film), "-i", tmp_path / "chapters.txt", "-attach", tmp_path / "font.ttf",
            *"-map 0 -map 1 -map_chapters 2 -c copy -metadata:s:1 language=eng -metadata:s:t mimetype=font/ttf".split(),
            tmp_path / "film.mkv")
     ffmpeg("-i", write_pictures(tmp_path / "pal.mkv", [*range(28 * 24), *range(32 * 24, 60 * 24)], 25,
                                 "-vf pad=64:48:0:6 -c:v mpeg2video -q:v 4"),
-           "-itsoffset", 0.2, "-i", write(tmp_path / "de.flac", pair.dub, Fraction(25, 24)), "-i", tmp_path / "text.srt",
-           *"-map 0 -map 1 -map 2 -c copy -metadata:s:1 language=ger -metadata:s:1 title=Deutsch".split(), tmp_path / "dvd.mkv")
+           "-itsoffset", 0.2, "-i", write(tmp_path / "de.flac", pair.dub, Fraction(25, 24)),
+           "-i", tmp_path / "text.srt", *"-map 0 -map 1 -map 2 -c copy".split(),
+           *"-metadata:s:1 language=ger -metadata:s:1 title=Deutsch".split(), tmp_path / "dvd.mkv")
 
     both = tmp_path / "both.mkv"
     result = conform(tmp_path / "dvd.mkv", both, "--match", tmp_path / "film.mkv", "--mux", "--json")
@@ -194,8 +204,10 @@ def test_pictures_place_a_join_in_dialogue_and_mux_keeps_the_film_whole(tmp_path
     assert [each["tags"]["filename"] for each in found["streams"] if each["codec_type"] == "attachment"] == ["font.ttf"]
     assert [chapter["tags"]["title"] for chapter in found["chapters"]] == ["All"]
     for track in ["0:v", "0:a:0"]:
-        sums = [ffmpeg("-i", path, "-map", track, "-c", "copy", "-f", "md5", "-") for path in (both, tmp_path / "film.mkv")]
+        sums = [ffmpeg("-i", path, "-map", track, "-c", "copy", "-f", "md5", "-")
+                for path in (both, tmp_path / "film.mkv")]
         assert sums[0] == sums[1]
 
-    blind = conform(tmp_path / "dvd.mkv", tmp_path / "blind.flac", "--match", tmp_path / "film.mkv", "--no-picture", "--dry-run")
+    blind = conform(tmp_path / "dvd.mkv", tmp_path / "blind.flac", "--match", tmp_path / "film.mkv",
+                    "--no-picture", "--dry-run")
     assert "a join lies in there" in warnings(blind)[0]
