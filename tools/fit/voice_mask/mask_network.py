@@ -1,0 +1,44 @@
+"""The network of lib/analysis/voice/mask_network.cpp."""
+import torch
+from torch import nn
+
+from mask_features import BLOCK, CUES
+
+UNITS = 16
+STATE = 24
+BANDS = 4
+
+
+class MaskNetwork(nn.Module):
+    """Two layers for each bin. The second also sees its block of bins, and a memory of the whole spectrum."""
+
+    def __init__(self, bins: int) -> None:
+        super().__init__()
+        self.blocks = bins // BLOCK
+        # Each band ends at twice the frequency of the one before.
+        band = torch.tensor([sum(block >= self.blocks >> n for n in range(1, BANDS)) for block in range(self.blocks)])
+        members = nn.functional.one_hot(band).T.float()
+        self.pooling = members / members.sum(1, keepdim=True)
+        self.first = nn.Linear(CUES, UNITS)
+        self.memory = nn.GRU(BANDS * UNITS, STATE, batch_first=True)
+        self.context = nn.Linear(3 * UNITS + STATE, UNITS)
+        self.offset = nn.Linear(UNITS, UNITS)
+        self.second = nn.Linear(UNITS, UNITS, bias=False)
+        self.last = nn.Linear(UNITS, 1)
+
+    def forward(self, cues: torch.Tensor) -> torch.Tensor:
+        """Logits by clips, grains and bins. The bins may be thinned out evenly."""
+        hidden = self.first(cues).relu().unflatten(2, (self.blocks, -1))
+        blocks = hidden.mean(3)
+        state = self.memory((self.pooling @ blocks).flatten(2))[0]
+        before = torch.cat([blocks[:, :1], blocks[:, :-1]], 1)
+        edged = torch.cat([blocks[:, :, :1], blocks, blocks[:, :, -1:]], 2)
+        state = state[:, :, None].expand(-1, -1, self.blocks, -1)
+        context = self.context(torch.cat([blocks, before, edged[:, :, :-2] + edged[:, :, 2:], state], 3))
+        return self.last((self.second(hidden) + self.offset(context.relu())[:, :, :, None]).relu()).flatten(2)
+
+    def in_order(self) -> list[torch.Tensor]:
+        """The weights as the fields of MaskWeights list them."""
+        memory = [self.memory.weight_ih_l0, self.memory.bias_ih_l0, self.memory.weight_hh_l0, self.memory.bias_hh_l0]
+        return [self.first.weight, self.first.bias, *memory, self.context.weight, self.context.bias,
+                self.offset.weight, self.offset.bias, self.second.weight, self.last.weight, self.last.bias]
