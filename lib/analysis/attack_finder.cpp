@@ -40,7 +40,9 @@ void AttackFinder::start(std::int64_t position) noexcept {
   average_ = 0;
 }
 
-std::optional<Attack> AttackFinder::next(const SampleQueue& input, std::int64_t horizon) noexcept {
+std::optional<Attack> AttackFinder::next(const SampleQueue& input, std::int64_t horizon,
+                                         ChannelSet channels) noexcept {
+  channels_ = channels & ChannelSet::all(input.channels());
   while (position_ + block_ + 2 * lag_ <= horizon) {
     const float sum = treble(input, position_, block_);
     powers_[blocks_++ & (remembered_blocks - 1)] = sum;
@@ -67,8 +69,7 @@ bool AttackFinder::leaps() const noexcept {
 
 float AttackFinder::treble(const SampleQueue& input, std::int64_t position, int frames) const noexcept {
   float sum = 0;
-  for (int c = 0; c < input.channels(); ++c)
-    sum += kernels::treble_power(input.at(c, position), lag_, frames);
+  for (const int c : channels_) sum += kernels::treble_power(input.at(c, position), lag_, frames);
   return sum;
 }
 

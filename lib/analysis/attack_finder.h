@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "analysis/channel_set.h"
 #include "core/sample_queue.h"
 #include "tsm/processor.h"
 
@@ -24,7 +25,8 @@ class AttackFinder {
   void start(std::int64_t position) noexcept;
 
   /// Scans on to the next attack, reading no frame from `horizon` on. It can tell 5 ms after the attack.
-  std::optional<Attack> next(const SampleQueue& input, std::int64_t horizon) noexcept;
+  std::optional<Attack> next(const SampleQueue& input, std::int64_t horizon,
+                             ChannelSet channels = ChannelSet::all(max_channels)) noexcept;
 
   /// Where the scan has got to.
   [[nodiscard]] std::int64_t position() const noexcept { return position_; }
@@ -42,6 +44,7 @@ class AttackFinder {
 
   int block_;
   int lag_;
+  ChannelSet channels_;  // those of the scan in hand
   std::array<float, remembered_blocks> powers_{};
   std::int64_t position_ = 0;
   std::int64_t blocks_ = 0;

@@ -21,10 +21,12 @@ std::span<float> Decimator::decimate(const float* samples, int count) noexcept {
   return std::span(low_).first(count);
 }
 
-int leading_channel(const SampleQueue& input, std::int64_t position, int frames) noexcept {
-  int leader = 0;
+int leading_channel(const SampleQueue& input, ChannelSet channels, std::int64_t position,
+                    int frames) noexcept {
+  int leader = channels.first();
+  if (channels.size() == 1) return leader;
   float most = 0;
-  for (int c = 0; c < input.channels() && input.channels() > 1; ++c) {
+  for (const int c : channels) {
     const float power = kernels::treble_power(input.at(c, position), 1, frames - 2);
     if (power > most) {
       most = power;

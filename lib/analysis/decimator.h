@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <span>
 
+#include "analysis/channel_set.h"
 #include "core/aligned.h"
 #include "core/sample_queue.h"
 #include "tsm/processor.h"
@@ -29,6 +30,7 @@ class Decimator {
 
 /// The channel that stands for all where one has to: a sum would cancel on channels in opposite phase.
 /// Treble counts for more than bass, so that an effects channel does not win over a voice.
-int leading_channel(const SampleQueue& input, std::int64_t position, int frames) noexcept;
+int leading_channel(const SampleQueue& input, ChannelSet channels, std::int64_t position,
+                    int frames) noexcept;
 
 }  // namespace tsm

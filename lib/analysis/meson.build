@@ -1,9 +1,11 @@
 subdir('peaks')
 subdir('pitch')
 subdir('speech')
+subdir('voice')
 lib_sources += files(
   'attack_finder.cpp',
+  'channel_grouper.cpp',
+  'coherence_kernels.cpp',
   'decimator.cpp',
   'steady_noise_detector.cpp',
-  'voice_detector.cpp',
 )

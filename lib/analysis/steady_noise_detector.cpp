@@ -23,6 +23,8 @@ constexpr float power_per_squared_mean = 1.2F;
 constexpr int narrowest_band = 16;
 // The first bins clear of a Hann window's main lobe.
 constexpr int lobe = 3;
+// How much louder noise may be in the lowest bins than a little above them.
+constexpr float rumble_slope = 1.7F;
 
 }  // namespace
 
@@ -56,6 +58,10 @@ bool SteadyNoiseDetector::level_holds(std::span<const float> magnitudes) const n
 
 bool SteadyNoiseDetector::has_peak() const noexcept {
   const float limit = 0.25F * (1 + peak_spread / std::sqrt(windows_));
+  // The lowest notes have bins clear of them only above. The first two hold a constant offset.
+  for (std::size_t k = 2; k < 2 * lobe; ++k) {
+    if (average_[k] > 2 * rumble_slope * limit * (average_[k + lobe] + average_[k + 2 * lobe])) return true;
+  }
   for (std::size_t k = 2 * lobe; k + 2 * lobe < average_.size(); ++k) {
     const float around =
         average_[k - 2 * lobe] + average_[k - lobe] + average_[k + lobe] + average_[k + 2 * lobe];

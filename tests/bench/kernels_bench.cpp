@@ -1,8 +1,9 @@
 // The default stretcher's hot loops, at the sizes of a 48 kHz grain, on each instruction set.
+#include "analysis/voice/voice_mask.h"
 #include "core/kernels.h"
 #include "core/simd_targets.h"
 #include "stretch/auto/grain_kernels.h"
-#include "stretch/auto/ladder.h"
+#include "stretch/auto/tridiagonal_solver.h"
 #include "workload.h"
 // This needs simd_targets.h.
 #include <hwy/targets.h>
@@ -10,7 +11,7 @@
 namespace tsm::testing {
 namespace {
 
-constexpr int grain_size = 4096;
+constexpr int grain_size = 6144;
 constexpr int grain_bins = grain_size / 2 + 1;
 
 void on_each_target(benchmark::internal::Benchmark* benchmark) {
@@ -37,31 +38,37 @@ void kernel_correlate(benchmark::State& state) {
 }
 BENCHMARK(kernel_correlate)->Apply(on_each_target);
 
-void kernel_continue_rotations(benchmark::State& state) {
-  const Samples magnitude(grain_size, 1);
-  Samples advance = bench_values(1);
+void kernel_advance_rotations(benchmark::State& state) {
+  const Samples deviation = bench_values(1);
   Samples real(grain_bins, 1);
   Samples imag(grain_bins);
   time_kernel(state, [&] {
-    kernels::continue_rotations(&magnitude[1], {advance.data(), &advance[1000]}, {grain_size, 1200, -48},
-                                {real.data(), imag.data()}, grain_bins);
+    kernels::advance_rotations(deviation.data(), -0.01F, {real.data(), imag.data()}, grain_bins);
   });
 }
-BENCHMARK(kernel_continue_rotations)->Apply(on_each_target);
+BENCHMARK(kernel_advance_rotations)->Apply(on_each_target);
 
-void kernel_ladder(benchmark::State& state) {
-  Ladder ladder(grain_bins);
-  Ladder::Nodes& nodes = ladder.nodes();
+void kernel_mask_network(benchmark::State& state) {
+  MaskNetwork network(false);
+  const Rows<float> cues(MaskCues::count, network.bins());
+  Samples shares(network.bins());
+  time_kernel(state, [&] { network.run(cues, shares.data()); });
+}
+BENCHMARK(kernel_mask_network)->Apply(on_each_target);
+
+void kernel_tridiagonal(benchmark::State& state) {
+  TridiagonalSolver solver(grain_bins);
+  TridiagonalSolver::Nodes& nodes = solver.nodes();
   std::fill_n(nodes.link.begin(), grain_bins - 1, 7.0F);
   for (auto* values : {&nodes.weight, &nodes.real, &nodes.imag}) std::ranges::fill(*values, 1.0F);
-  time_kernel(state, [&] { ladder.solve(); });
+  time_kernel(state, [&] { solver.solve(); });
 }
-BENCHMARK(kernel_ladder)->Apply(on_each_target);
+BENCHMARK(kernel_tridiagonal)->Apply(on_each_target);
 
 void kernel_join(benchmark::State& state) {
   const Samples signal = bench_values(1);
-  Samples out(1152);
-  time_kernel(state, [&] { kernels::join(signal.data(), &signal[2000], 0.9F, out.data(), 1152); });
+  Samples out(1440);
+  time_kernel(state, [&] { kernels::join(signal.data(), &signal[2000], 0.9F, out.data(), 1440); });
 }
 BENCHMARK(kernel_join)->Apply(on_each_target);
 

@@ -12,6 +12,8 @@
 #include <hwy/contrib/math/math-inl.h>
 
 #include "core/vector_loop.h"
+// This needs vector_loop.h.
+#include "analysis/vector_phase.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace tsm::kernels::HWY_NAMESPACE {
@@ -19,11 +21,6 @@ namespace tsm::kernels::HWY_NAMESPACE {
 constexpr float full_turn = 2 * std::numbers::pi_v<float>;
 // Keeps silence from dividing by zero, and its square is still a normal number.
 constexpr float tiny = 1e-18F;
-
-template <typename D, typename V>
-HWY_INLINE void load_complex(D d, const Complex* values, V& real, V& imag) {
-  hn::LoadInterleaved2(d, reinterpret_cast<const float*>(values), real, imag);
-}
 
 // The argument of a complex number, in turns.
 template <typename D, typename V>
@@ -35,11 +32,6 @@ HWY_INLINE V turns_of(D d, V real, V imag) {
   turns = hn::IfThenElse(hn::Gt(up, across), hn::Sub(hn::Set(d, 0.25F), turns), turns);
   turns = hn::IfThenElse(hn::Lt(real, hn::Zero(d)), hn::Sub(hn::Set(d, 0.5F), turns), turns);
   return hn::CopySign(turns, imag);
-}
-
-template <typename V>
-HWY_INLINE V fraction(V turns) {
-  return hn::Sub(turns, hn::Round(turns));
 }
 
 // Where sample i of `count` lies in a fade, from 0 to 1.
@@ -67,25 +59,27 @@ void take_roots(float* values, int count) {
       count, [=](auto d, int i) HWY_ATTR { hn::StoreU(hn::Sqrt(hn::LoadU(d, values + i)), d, values + i); });
 }
 
-void continue_rotations(const float* magnitude, Split advance, Step step, Split rotation, int bins) {
-  const float measured_per_bin = static_cast<float>(step.measured) / static_cast<float>(step.fft_size);
-  const float gained_per_bin = static_cast<float>(step.gained) / static_cast<float>(step.fft_size);
-  const float gained_per_measured = static_cast<float>(step.gained) / static_cast<float>(step.measured);
+void measure_deviations(const float* magnitude, Split advance, float step, float* deviation, int bins) {
   for_each_vector(bins, [=](auto d, int k) HWY_ATTR {
     // Exact for one partial under a Hann window.
     const auto below = hn::LoadU(d, magnitude + k - 1);
     const auto above = hn::LoadU(d, magnitude + k + 1);
     const auto mean = hn::MulAdd(hn::Add(below, above), hn::Set(d, 0.5F), hn::LoadU(d, magnitude + k));
-    const auto shift = hn::Div(hn::Sub(above, below), hn::Add(mean, hn::Set(d, tiny)));
-    const auto bin = hn::Add(hn::Iota(d, static_cast<float>(k)), shift);
+    const auto rough = hn::Div(hn::Sub(above, below), hn::Add(mean, hn::Set(d, tiny)));
+    const auto bin = hn::Add(hn::Iota(d, static_cast<float>(k)), rough);
 
     const auto seen = turns_of(d, hn::LoadU(d, advance.real + k), hn::LoadU(d, advance.imag + k));
-    const auto surplus = fraction(hn::NegMulAdd(bin, hn::Set(d, measured_per_bin), seen));
-    const auto fine = hn::Mul(surplus, hn::Set(d, gained_per_measured));
-    const auto turns = fraction(hn::MulAdd(bin, hn::Set(d, gained_per_bin), fine));
-    const auto angle = hn::Mul(turns, hn::Set(d, full_turn));
-    const auto cosine = hn::Cos(d, angle);
-    const auto sine = hn::Sin(d, angle);
+    const auto surplus = fraction(hn::NegMulAdd(bin, hn::Set(d, step), seen));
+    hn::StoreU(hn::MulAdd(surplus, hn::Set(d, 1 / step), rough), d, deviation + k);
+  });
+}
+
+void advance_rotations(const float* deviation, float shift, Split rotation, int bins) {
+  for_each_vector(bins, [=](auto d, int k) HWY_ATTR {
+    const auto whole = fraction(hn::Mul(hn::Iota(d, static_cast<float>(k)), hn::Set(d, shift)));
+    auto cosine = hn::Zero(d);
+    auto sine = cosine;
+    phasor(d, hn::MulAdd(hn::LoadU(d, deviation + k), hn::Set(d, shift), whole), cosine, sine);
     const auto real = hn::LoadU(d, rotation.real + k);
     const auto imag = hn::LoadU(d, rotation.imag + k);
     hn::StoreU(hn::NegMulAdd(imag, sine, hn::Mul(real, cosine)), d, rotation.real + k);
@@ -101,38 +95,67 @@ HWY_INLINE V rough_length(D d, V real, V imag) {
   return hn::MulAdd(most, hn::Set(d, 0.96F), hn::Mul(least, hn::Set(d, 0.4F)));
 }
 
-void weigh_rotations(const float* magnitude, Split advance, Split rotation, Pulls pulls, float* settled,
-                     float* weight, float* link, Split wish, int bins) {
+void weigh_continuity(const float* magnitude, Split advance, Split rotation, Stiffness stiffness, float decay,
+                      Equations equations, int bins) {
   for_each_vector(bins, [=](auto d, int k) HWY_ATTR {
     const auto now = hn::LoadU(d, magnitude + k);
-    const auto old = hn::LoadU(d, settled + k);
     const auto onward = rough_length(d, hn::LoadU(d, advance.real + k), hn::LoadU(d, advance.imag + k));
-    const auto excess = [=](auto value, float ratio) HWY_ATTR {
-      return hn::ZeroIfNegative(hn::NegMulAdd(old, hn::Set(d, ratio), value));
-    };
+    const auto firm = hn::MulAdd(hn::Iota(d, static_cast<float>(k)), hn::Set(d, stiffness.per_bin),
+                                 hn::Set(d, stiffness.lowest));
+    const auto unrotated = hn::MulAdd(hn::Mul(now, hn::Set(d, decay)), now, hn::Set(d, tiny));
+    hn::StoreU(hn::Add(onward, unrotated), d, equations.weight + k);
+    hn::StoreU(hn::MulAdd(onward, hn::LoadU(d, rotation.real + k), unrotated), d, equations.target.real + k);
+    hn::StoreU(hn::Mul(onward, hn::LoadU(d, rotation.imag + k)), d, equations.target.imag + k);
+    hn::StoreU(hn::Mul(hn::Mul(now, firm), hn::LoadU(d, magnitude + k + 1)), d, equations.link + k);
+  });
+  equations.link[bins - 1] = 0;
+}
+
+// Adds, with this weight, the target of a plain shift in time.
+template <typename D, typename V>
+HWY_INLINE void add_shift(D d, V weight, float shift, Equations equations, int k) {
+  auto cosine = hn::Zero(d);
+  auto sine = cosine;
+  phasor(d, hn::Mul(hn::Iota(d, static_cast<float>(k)), hn::Set(d, shift)), cosine, sine);
+  const Split target = equations.target;
+  hn::StoreU(hn::Add(hn::LoadU(d, equations.weight + k), weight), d, equations.weight + k);
+  hn::StoreU(hn::MulAdd(weight, cosine, hn::LoadU(d, target.real + k)), d, target.real + k);
+  hn::StoreU(hn::MulAdd(weight, sine, hn::LoadU(d, target.imag + k)), d, target.imag + k);
+}
+
+void weigh_attack(const float* magnitude, const float* before, const float* voice_share, AttackWeights attack,
+                  Equations equations, int bins) {
+  for_each_vector(bins, [=](auto d, int k) HWY_ATTR {
+    const auto now = hn::LoadU(d, magnitude + k);
     const auto bin = hn::Iota(d, static_cast<float>(k));
+    const auto part = hn::LoadU(d, voice_share + k);
+    const auto left =
+        hn::ZeroIfNegative(hn::NegMulAdd(bin, hn::Set(d, 1 / attack.voice_limit), hn::Set(d, 1.0F)));
+    const auto old = hn::MulAdd(hn::Mul(part, part), hn::Mul(left, now), hn::LoadU(d, before + k));
     const auto squared = hn::MulAdd(bin, bin, hn::Set(d, tiny));
-    const auto treble = hn::Div(hn::Mul(squared, hn::Set(d, pulls.fresh)),
-                                hn::Add(squared, hn::Set(d, pulls.knee * pulls.knee)));
+    const auto treble = hn::Div(hn::Mul(squared, hn::Set(d, attack.fresh)),
+                                hn::Add(squared, hn::Set(d, attack.knee * attack.knee)));
     const auto wide = hn::Min(
         now, hn::Min(hn::LoadU(d, magnitude + k - burst_width), hn::LoadU(d, magnitude + k + burst_width)));
-    auto pull = hn::MulAdd(excess(now, fresh_ratio), treble, hn::Mul(now, hn::Set(d, pulls.home)));
-    pull = hn::MulAdd(pull, now, hn::Set(d, tiny));
-    pull = hn::MulAdd(hn::Mul(excess(wide, burst_ratio), wide), hn::Set(d, pulls.burst), pull);
-    auto real = pull;
-    auto imag = hn::Zero(d);
-    if (pulls.delay != 0) {
-      const auto angle = hn::Mul(fraction(hn::Mul(bin, hn::Set(d, -pulls.delay))), hn::Set(d, full_turn));
-      real = hn::Mul(pull, hn::Cos(d, angle));
-      imag = hn::Mul(pull, hn::Sin(d, angle));
-    }
-    hn::StoreU(hn::Add(onward, pull), d, weight + k);
-    hn::StoreU(hn::MulAdd(onward, hn::LoadU(d, rotation.real + k), real), d, wish.real + k);
-    hn::StoreU(hn::MulAdd(onward, hn::LoadU(d, rotation.imag + k), imag), d, wish.imag + k);
-    hn::StoreU(hn::Mul(hn::Mul(now, hn::Set(d, pulls.link)), hn::LoadU(d, magnitude + k + 1)), d, link + k);
-    hn::StoreU(hn::Min(now, hn::MulAdd(hn::Sub(now, old), hn::Set(d, pulls.settling), old)), d, settled + k);
+    const auto fresh = hn::ZeroIfNegative(hn::NegMulAdd(old, hn::Set(d, fresh_ratio), now));
+    const auto burst = hn::ZeroIfNegative(hn::NegMulAdd(old, hn::Set(d, burst_ratio), wide));
+    const auto weight =
+        hn::MulAdd(hn::Mul(burst, wide), hn::Set(d, attack.burst), hn::Mul(hn::Mul(fresh, treble), now));
+    add_shift(d, weight, attack.shift, equations, k);
   });
-  link[bins - 1] = 0;
+}
+
+void weigh_voice(const float* magnitude, const float* share, VoiceWeights voice, Equations equations,
+                 int bins) {
+  for_each_vector(bins, [=](auto d, int k) HWY_ATTR {
+    const auto part = hn::LoadU(d, share + k);
+    const auto own = hn::Mul(hn::LoadU(d, magnitude + k), hn::Mul(part, part));
+    const auto bin = hn::Iota(d, static_cast<float>(k));
+    const auto weight =
+        hn::Min(hn::MulAdd(hn::Mul(bin, bin), hn::Set(d, voice.growth), hn::Set(d, voice.bass)),
+                hn::Set(d, voice.most));
+    add_shift(d, hn::Mul(hn::Mul(own, own), weight), voice.shift, equations, k);
+  });
 }
 
 void normalise(Split values, Split unit, int count) {
@@ -208,16 +231,33 @@ void add_channel(const Complex* now, const Complex* before, float* power, Split 
 HWY_EXPORT(take_roots);
 void take_roots(float* values, int count) noexcept { HWY_DYNAMIC_DISPATCH(take_roots)(values, count); }
 
-HWY_EXPORT(continue_rotations);
-void continue_rotations(const float* magnitude, Split advance, Step step, Split rotation, int bins) noexcept {
-  HWY_DYNAMIC_DISPATCH(continue_rotations)(magnitude, advance, step, rotation, bins);
+HWY_EXPORT(measure_deviations);
+void measure_deviations(const float* magnitude, Split advance, float step, float* deviation,
+                        int bins) noexcept {
+  HWY_DYNAMIC_DISPATCH(measure_deviations)(magnitude, advance, step, deviation, bins);
 }
 
-HWY_EXPORT(weigh_rotations);
-void weigh_rotations(const float* magnitude, Split advance, Split rotation, Pulls pulls, float* settled,
-                     float* weight, float* link, Split wish, int bins) noexcept {
-  HWY_DYNAMIC_DISPATCH(weigh_rotations)
-  (magnitude, advance, rotation, pulls, settled, weight, link, wish, bins);
+HWY_EXPORT(advance_rotations);
+void advance_rotations(const float* deviation, float shift, Split rotation, int bins) noexcept {
+  HWY_DYNAMIC_DISPATCH(advance_rotations)(deviation, shift, rotation, bins);
+}
+
+HWY_EXPORT(weigh_continuity);
+void weigh_continuity(const float* magnitude, Split advance, Split rotation, Stiffness stiffness, float decay,
+                      Equations equations, int bins) noexcept {
+  HWY_DYNAMIC_DISPATCH(weigh_continuity)(magnitude, advance, rotation, stiffness, decay, equations, bins);
+}
+
+HWY_EXPORT(weigh_attack);
+void weigh_attack(const float* magnitude, const float* before, const float* voice_share, AttackWeights attack,
+                  Equations equations, int bins) noexcept {
+  HWY_DYNAMIC_DISPATCH(weigh_attack)(magnitude, before, voice_share, attack, equations, bins);
+}
+
+HWY_EXPORT(weigh_voice);
+void weigh_voice(const float* magnitude, const float* share, VoiceWeights voice, Equations equations,
+                 int bins) noexcept {
+  HWY_DYNAMIC_DISPATCH(weigh_voice)(magnitude, share, voice, equations, bins);
 }
 
 HWY_EXPORT(normalise);

@@ -17,44 +17,66 @@ void add_channel(const Complex* now, const Complex* before, float* power, Split 
 /// values = sqrt(values)
 void take_roots(float* values, int count) noexcept;
 
-struct Step {
-  int fft_size;
-  /// Frames between the two spectra that `advance` compares.
-  int measured;
-  /// Frames by which the output has moved on farther than the input.
-  int gained;
+// Steps and shifts in time are given as shares of the transform's size.
+
+/// Finds how many bins each bin's frequency lies above its centre: roughly from the slope of `magnitude`,
+/// which is read from -1 to `bins`, and finely from the `advance` over `step`.
+void measure_deviations(const float* magnitude, Split advance, float step, float* deviation,
+                        int bins) noexcept;
+
+/// Moves each rotation on by its bin's frequency times `shift`.
+void advance_rotations(const float* deviation, float shift, Split rotation, int bins) noexcept;
+
+/// The arrays of a TridiagonalSolver.
+struct Equations {
+  float* weight;
+  float* link;
+  Split target;
 };
 
-/// Turns each `rotation` on by its bin's frequency times step.gained. The frequency comes roughly from the
-/// slope of `magnitude`, which is read from -1 to `bins`, and finely from `advance`.
-void continue_rotations(const float* magnitude, Split advance, Step step, Split rotation, int bins) noexcept;
+struct Stiffness {
+  float lowest;
+  float per_bin;
+};
 
-/// What acts on a bin's rotation beside its own past, which has the weight 1.
-struct Pulls {
-  /// Toward its neighbours.
-  float link = 0;
-  /// Toward a plain delay, as far as the bin's magnitude is fresh: above fresh_ratio times the settled one.
-  /// In full above `knee` (in bins), and less below.
+/// Sets the equations up. Each bin's target is its `rotation`, and with the relative weight `decay` no
+/// rotation; it is linked to the next by `stiffness`.
+void weigh_continuity(const float* magnitude, Split advance, Split rotation, Stiffness stiffness, float decay,
+                      Equations equations, int bins) noexcept;
+
+/// How firmly the bins that an attack takes over are held to it, where continuity has the weight 1.
+struct AttackWeights {
+  /// For what is above fresh_ratio times the magnitude before: in full above `knee` (in bins), less below.
   float fresh = 0;
   float knee = 0;
-  /// The same at all frequencies, for what is above burst_ratio times the settled magnitude and is no
-  /// partial: it is also there burst_width bins away on both sides.
+  /// For what is above burst_ratio times that and is no partial: it is also there burst_width bins away on
+  /// both sides.
   float burst = 0;
-  /// The same for everything.
-  float home = 0;
-  /// That delay, in turns for each bin.
-  float delay = 0;
-  /// The share of the way up to the present magnitude that the settled one goes. It falls at once.
-  float settling = 1;
+  /// What belongs to a voice is left to it: wholly in the lowest bin, and not at all from this one on.
+  float voice_limit = 1;
+  /// What puts the attack on time.
+  float shift = 0;
 };
 inline constexpr float fresh_ratio = 1.5F;
 inline constexpr float burst_ratio = 5;
-inline constexpr int burst_width = 3;
+inline constexpr int burst_width = 4;
 
-/// Sets up the ladder that weighs each bin's `rotation` against the pulls, and
-/// moves `settled` on. `magnitude` is read burst_width past both ends.
-void weigh_rotations(const float* magnitude, Split advance, Split rotation, Pulls pulls, float* settled,
-                     float* weight, float* link, Split wish, int bins) noexcept;
+/// `magnitude` is read burst_width past both ends.
+void weigh_attack(const float* magnitude, const float* before, const float* voice_share, AttackWeights attack,
+                  Equations equations, int bins) noexcept;
+
+/// A bin's weight is min(bass + growth * bin^2, most).
+struct VoiceWeights {
+  float bass;
+  float growth;
+  float most;
+  float shift;
+};
+
+/// Holds each bin to a plain shift, by its weight times its power and the fourth power of the voice's
+/// `share`.
+void weigh_voice(const float* magnitude, const float* share, VoiceWeights voice, Equations equations,
+                 int bins) noexcept;
 
 /// unit = values / |values|, or 1 where they vanish.
 void normalise(Split values, Split unit, int count) noexcept;

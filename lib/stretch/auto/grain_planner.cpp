@@ -54,14 +54,15 @@ bool GrainPlanner::fits(Landing landing, Landing last, std::int64_t position) co
          landing.input - lead - shortest_fade_ >= last.input + margin_after_;
 }
 
-void GrainPlanner::look_ahead(const Source& source, std::int64_t position, float weakest_attack) noexcept {
+void GrainPlanner::look_ahead(const Source& source, ChannelSet channels, std::int64_t position,
+                              float weakest_attack) noexcept {
   if (coming_ && position >= coming_->output + centre_lag_) {
     passed_ = *coming_;
     coming_.reset();
   }
   if (finder_.position() < source.input.begin()) finder_.start(source.input.begin());
   for (;; found_.reset()) {
-    if (!found_) found_ = finder_.next(source.input, source.horizon);
+    if (!found_) found_ = finder_.next(source.input, source.horizon, channels);
     if (!found_) break;
     // Where a sound is cut off, the treble leaps too.
     if (source.length && found_->position + margin_before_ >= *source.length) continue;
@@ -77,9 +78,9 @@ void GrainPlanner::look_ahead(const Source& source, std::int64_t position, float
   }
 }
 
-GrainPlan GrainPlanner::plan(const Source& source, std::int64_t position, int hop,
+GrainPlan GrainPlanner::plan(const Source& source, ChannelSet channels, std::int64_t position, int hop,
                              float weakest_attack) noexcept {
-  look_ahead(source, position, weakest_attack);
+  look_ahead(source, channels, position, weakest_attack);
   const Landing coming = coming_.value_or(Landing{far_away, far_away});
 
   if (position - passed_.output < decay_ &&

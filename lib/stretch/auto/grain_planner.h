@@ -46,7 +46,8 @@ class GrainPlanner {
 
   void start(const Source& source, std::int64_t position) noexcept;
   /// `position` is the last grain's centre in the output. The plan's hop is at most `hop`.
-  GrainPlan plan(const Source& source, std::int64_t position, int hop, float weakest_attack) noexcept;
+  GrainPlan plan(const Source& source, ChannelSet channels, std::int64_t position, int hop,
+                 float weakest_attack) noexcept;
   [[nodiscard]] int shortest_fade() const noexcept { return shortest_fade_; }
 
  private:
@@ -57,7 +58,8 @@ class GrainPlanner {
   };
 
   [[nodiscard]] bool fits(Landing landing, Landing last, std::int64_t position) const noexcept;
-  void look_ahead(const Source& source, std::int64_t position, float weakest_attack) noexcept;
+  void look_ahead(const Source& source, ChannelSet channels, std::int64_t position,
+                  float weakest_attack) noexcept;
 
   AttackFinder finder_;
   int margin_before_;

@@ -29,15 +29,18 @@ SpliceFinder::SpliceFinder(Format format, int length, int widest_offset)
       match_(2 * widest_offset / coarse_.factor() + 1),
       power_(match_.size()) {}
 
-std::int64_t SpliceFinder::find(const SampleQueue& input, std::span<const float* const> tails,
-                                Range range) noexcept {
-  const int channel = leading_channel(input, std::clamp(range.goal, range.first, range.last), reach());
+SpliceFinder::Match SpliceFinder::find(const SampleQueue& input, ChannelSet channels,
+                                       std::span<const float* const> tails, Range range) noexcept {
+  const int channel =
+      leading_channel(input, channels, std::clamp(range.goal, range.first, range.last), reach());
   const float* candidates = input.at(channel, range.first);
-  const std::int64_t rough = find_roughly(tails[channel], candidates, range);
-  return coarse_.factor() == 1 ? rough : refine(tails[channel], candidates, range, rough);
+  const Match rough = find_roughly(tails[channel], candidates, range);
+  return coarse_.factor() == 1 ? rough
+                               : Match{refine(tails[channel], candidates, range, rough.place), rough.score};
 }
 
-std::int64_t SpliceFinder::find_roughly(const float* tail, const float* candidates, Range range) noexcept {
+SpliceFinder::Match SpliceFinder::find_roughly(const float* tail, const float* candidates,
+                                               Range range) noexcept {
   const int factor = coarse_.factor();
   const int length = static_cast<int>(low_taper_.size());
   const int lags = static_cast<int>(range.last - range.first) / factor + 1;
@@ -73,7 +76,7 @@ std::int64_t SpliceFinder::find_roughly(const float* tail, const float* candidat
       best = range.first + std::lround((lag + shift) * factor);
     }
   }
-  return best;
+  return {best, best_score};
 }
 
 std::int64_t SpliceFinder::refine(const float* tail, const float* candidates, Range range,

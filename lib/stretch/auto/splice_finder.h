@@ -19,6 +19,12 @@ class SpliceFinder {
     float offset_cost;
   };
 
+  struct Match {
+    std::int64_t place;
+    /// Its correlation, less the cost of its offset.
+    float score;
+  };
+
   /// `length` frames are compared, at up to `widest_offset` frames from the goal.
   SpliceFinder(Format format, int length, int widest_offset);
 
@@ -28,10 +34,11 @@ class SpliceFinder {
   }
 
   /// `tails` holds for each channel how the output would go on.
-  std::int64_t find(const SampleQueue& input, std::span<const float* const> tails, Range range) noexcept;
+  Match find(const SampleQueue& input, ChannelSet channels, std::span<const float* const> tails,
+             Range range) noexcept;
 
  private:
-  std::int64_t find_roughly(const float* tail, const float* candidates, Range range) noexcept;
+  Match find_roughly(const float* tail, const float* candidates, Range range) noexcept;
   std::int64_t refine(const float* tail, const float* candidates, Range range, std::int64_t rough) noexcept;
 
   Decimator coarse_;

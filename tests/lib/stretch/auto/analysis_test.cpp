@@ -1,9 +1,11 @@
 #include <gtest/gtest.h>
 
+#include <cmath>
+
 #include "analysis/attack_finder.h"
 #include "analysis/steady_noise_detector.h"
-#include "analysis/voice_detector.h"
-#include "stretch/auto/phase_turner.h"
+#include "analysis/voice/voice_detector.h"
+#include "stretch/auto/group_stretcher.h"
 #include "support/signals.h"
 
 namespace tsm::testing {
@@ -30,19 +32,40 @@ VoiceDetector after_hearing(const Samples& mono, int rate) {
   const SampleQueue queue = in_opposite_phase(mono);
   VoiceDetector detector({rate, 2});
   detector.start(0);
-  detector.advance(queue, queue.end());
+  detector.advance(queue, ChannelSet::all(2), queue.end());
   return detector;
 }
 
-bool is_steady_noise(const Samples& mono) {
-  const SampleQueue queue = in_opposite_phase(mono);
-  PhaseTurner turner(2, 4096, 1024);
-  SteadyNoiseDetector detector(2049);
-  for (std::int64_t centre = 4096; centre + 2048 <= queue.end(); centre += 1024) {
-    turner.analyse(queue, centre);
-    detector.take(turner.magnitudes(), turner.novelty());
+// Analyses the sound grain by grain, and calls `after_each` with the rotator and the grain's centre.
+template <typename Visitor>
+void analyse_grains(const SampleQueue& queue, int rate, bool low_latency, Visitor after_each) {
+  GrainWorkspace workspace({rate, 2}, low_latency);
+  PhaseRotator rotator({rate, 2}, workspace.sizes, workspace.transform, workspace.solver);
+  for (std::int64_t centre = rotator.reach_behind(); centre + rotator.reach_ahead() <= queue.end();
+       centre += workspace.sizes.music_hop) {
+    rotator.analyse(queue, ChannelSet::all(2), centre);
+    after_each(rotator, centre);
   }
+}
+
+bool is_steady_noise(const Samples& mono) {
+  SteadyNoiseDetector detector(3073);
+  analyse_grains(in_opposite_phase(mono), 48000, false, [&](const PhaseRotator& rotator, std::int64_t) {
+    detector.take(rotator.magnitudes(), rotator.novelty());
+  });
   return detector.steady_noise();
+}
+
+bool is_accompanied(const Samples& mono) {
+  const SampleQueue queue = in_opposite_phase(mono);
+  VoiceDetector voice({16000, 2});
+  AccompanimentDetector detector({16000, 2});
+  voice.start(0);
+  analyse_grains(queue, 16000, false, [&](const PhaseRotator& rotator, std::int64_t centre) {
+    voice.advance(queue, ChannelSet::all(2), centre);
+    if (detector.heard(voice)) detector.take(rotator.voice(), voice, 480);
+  });
+  return detector.heard(voice);
 }
 
 TEST(AttackFinder, FindsEachHitOverAChordAtEveryRate) {
@@ -69,17 +92,53 @@ TEST(VoiceDetector, TellsAVoiceFromHeldNotesAndNoise) {
   }
 }
 
-TEST(VoiceDetector, HearsMusicInThePauses) {
-  Samples speech = voice(120, 2, 16000);
-  std::fill(speech.begin() + 16000, speech.begin() + 19000, 0.0F);
-  EXPECT_FALSE(after_hearing(speech, 16000).accompanied());
-  EXPECT_TRUE(after_hearing(mixed(speech, chord({262, 330}, 2, 16000, 0.03F)), 16000).accompanied());
+TEST(VoiceMask, TellsAVoicesBinsFromAChordsAtEveryRate) {
+  const std::vector<double> notes{65, 262, 392, 988, 2093};
+  for (const int rate : {8000, 44100, 96000}) {
+    const SampleQueue queue = in_opposite_phase(mixed(voice(140, 1.5, rate), chord(notes, 1.5, rate, 0.03F)));
+    for (const bool low_latency : {false, true}) {
+      const double bins_per_hertz = static_cast<double>(GrainSizes({rate, 2}, low_latency).window) / rate;
+      const auto bin = [&](double hertz) {
+        return static_cast<std::size_t>(std::lround(hertz * bins_per_hertz));
+      };
+      double on_notes = 0;
+      double on_formant = 0;
+      double grains = 0;
+      analyse_grains(queue, rate, low_latency, [&](const PhaseRotator& rotator, std::int64_t centre) {
+        if (centre < rate / 2) return;
+        const std::span<const float> shares = rotator.voice().shares();
+        for (const double hertz : notes) on_notes += shares[bin(hertz)] / static_cast<double>(notes.size());
+        on_formant += (shares[bin(600)] + shares[bin(1400)]) / 2;
+        ++grains;
+      });
+      // The voice's harmonics do cross the notes, and more so in the wider bins of low latency.
+      EXPECT_LT(on_notes / grains, low_latency ? on_formant / grains - 0.1 : 0.4)
+          << rate << ' ' << low_latency;
+      EXPECT_GT(on_formant / grains, 0.75) << rate << ' ' << low_latency;
+    }
+  }
+}
+
+TEST(AccompanimentDetector, HearsFaintMusicInThePausesAndWhenItBegins) {
+  Samples speech = voice(120, 5, 16000);
+  for (std::size_t i = 0; i < speech.size(); ++i) {
+    speech[i] *= static_cast<float>(std::clamp(3 + 4 * std::sin(static_cast<double>(i) * 5e-4), 0.0, 1.0));
+  }
+  speech = mixed(speech, noise(5, 16000, 1, 3e-4F));
+  Samples faint = chord({262, 330}, 5, 16000, 0.003F);
+  EXPECT_FALSE(is_accompanied(speech));
+  EXPECT_TRUE(is_accompanied(mixed(speech, scaled(faint, 10))));
+  EXPECT_TRUE(is_accompanied(mixed(speech, faint)));
+  std::fill_n(faint.begin(), 48000, 0.0F);
+  EXPECT_TRUE(is_accompanied(mixed(speech, faint)));
 }
 
 TEST(SteadyNoiseDetector, WantsNoiseWithNoToneAndNoChange) {
   const Samples hiss = noise(1, 48000, 1);
   EXPECT_TRUE(is_steady_noise(hiss));
   EXPECT_FALSE(is_steady_noise(mixed(hiss, tone(1000, 1, 48000, 0.03F))));
+  for (const double hertz : {25, 31, 44})
+    EXPECT_FALSE(is_steady_noise(mixed(hiss, tone(hertz, 1, 48000, 0.1F))));
   Samples step = hiss;
   for (std::size_t i = 43000; i < step.size(); ++i) step[i] *= 2;
   EXPECT_FALSE(is_steady_noise(step));

@@ -4,14 +4,14 @@
 #include <complex>
 #include <numbers>
 
-#include "stretch/auto/ladder.h"
+#include "stretch/auto/tridiagonal_solver.h"
 #include "support/each_target.h"
 
 namespace tsm::testing {
 namespace {
 
 using Exact = std::complex<double>;
-constexpr double one_turn = 2 * std::numbers::pi;
+constexpr double one_cycle = 2 * std::numbers::pi;
 
 class GrainKernels : public EachTarget {
  protected:
@@ -29,6 +29,14 @@ class GrainKernels : public EachTarget {
 
     Samples real;
     Samples imag;
+  };
+
+  struct System {
+    kernels::Equations equations() { return {weight.data(), link.data(), target.split()}; }
+
+    Samples weight = magnitudes(bins, 7);
+    Samples link = Samples(bins);
+    Values target{8};
   };
 
   static Samples magnitudes(int count, unsigned seed) {
@@ -52,46 +60,63 @@ TEST_P(GrainKernels, SumPowerAndAdvance) {
   }
 }
 
-TEST_P(GrainKernels, ContinueRotationsByTheMeasuredFrequency) {
+TEST_P(GrainKernels, AdvanceRotationsByTheMeasuredFrequency) {
   const Samples magnitude = magnitudes(bins + 2, 1);
   Values advance(2);
   const Values first(3);
   Values rotation = first;
-  kernels::continue_rotations(&magnitude[1], advance.split(), {320, 90, -37}, rotation.split(), bins);
+  Samples deviation(bins);
+  kernels::measure_deviations(&magnitude[1], advance.split(), 90.0F / 320, deviation.data(), bins);
+  kernels::advance_rotations(deviation.data(), -37.0F / 320, rotation.split(), bins);
   for (int k = 0; k < bins; ++k) {
     const double slope =
         2 * (magnitude[k + 2] - magnitude[k]) / (magnitude[k] + 2 * magnitude[k + 1] + magnitude[k + 2]);
-    const double rough = one_turn * (k + slope) / 320;
-    const double frequency = rough + std::remainder(std::arg(advance[k]) - rough * 90, one_turn) / 90;
+    const double rough = one_cycle * (k + slope) / 320;
+    const double frequency = rough + std::remainder(std::arg(advance[k]) - rough * 90, one_cycle) / 90;
     EXPECT_LT(std::abs(rotation[k] - first[k] * std::polar(1.0, -37 * frequency)), 1e-4) << k;
   }
 }
 
-TEST_P(GrainKernels, WeighRotationsAgainstThePulls) {
-  const kernels::Pulls pulls{
-      .link = 7, .fresh = 3, .knee = 20, .burst = 2, .home = 0.1F, .delay = 0.03F, .settling = 0.2F};
-  const Samples padded = magnitudes(bins + 6, 1);
-  const float* now = &padded[3];
-  const Samples old = magnitudes(bins, 2);
-  Samples settled = old;
+TEST_P(GrainKernels, WeighContinuityAndNeighbours) {
+  const Samples now = magnitudes(bins + 1, 1);
   Values advance(3);
   Values rotation(4);
-  Values wish(5);
-  Samples weight(bins);
-  Samples link(bins);
-  kernels::weigh_rotations(now, advance.split(), rotation.split(), pulls, settled.data(), weight.data(),
-                           link.data(), wish.split(), bins);
+  System system;
+  kernels::weigh_continuity(now.data(), advance.split(), rotation.split(), {7, 0.01F}, 0.1F,
+                            system.equations(), bins);
   for (int k = 0; k < bins; ++k) {
-    const double fresh = std::max(0.0F, now[k] - kernels::fresh_ratio * old[k]) * 3.0 * k * k / (k * k + 400);
-    const float wide = std::min({now[k - 3], now[k], now[k + 3]});
-    const double pull =
-        now[k] * (fresh + 0.1 * now[k]) + 2 * wide * std::max(0.0F, wide - kernels::burst_ratio * old[k]);
-    const double onward = weight[k] - pull;
+    const double decay = 0.1 * now[k] * now[k];
+    const double onward = system.weight[k] - decay;
     EXPECT_NEAR(onward, std::abs(advance[k]), 0.05 * std::abs(advance[k]) + 1e-4);
-    EXPECT_LT(std::abs(wish[k] - onward * rotation[k] - std::polar(pull, -one_turn * 0.03 * k)),
-              1e-4 * weight[k]);
-    EXPECT_NEAR(link[k], k + 1 < bins ? 7 * now[k] * now[k + 1] : 0, 1e-3);
-    EXPECT_NEAR(settled[k], std::min(now[k], old[k] + 0.2F * (now[k] - old[k])), 1e-5);
+    EXPECT_LT(std::abs(system.target[k] - onward * rotation[k] - decay), 1e-4 * system.weight[k]);
+    EXPECT_NEAR(system.link[k], k + 1 < bins ? (7 + 0.01 * k) * now[k] * now[k + 1] : 0, 1e-3);
+  }
+}
+
+TEST_P(GrainKernels, WeighAnAttackAndAVoice) {
+  constexpr int width = kernels::burst_width;
+  const Samples padded = magnitudes(bins + 2 * width, 1);
+  const float* now = &padded[width];
+  const Samples before = magnitudes(bins, 2);
+  const Samples share = scaled(magnitudes(bins, 3), 0.1F);
+  const System first;
+  System system;
+  kernels::weigh_attack(now, before.data(), share.data(),
+                        {.fresh = 3, .knee = 20, .burst = 2, .voice_limit = 100, .shift = -0.03F},
+                        system.equations(), bins);
+  kernels::weigh_voice(now, share.data(), {.bass = 2, .growth = 0.001F, .most = 9, .shift = 0.02F},
+                       system.equations(), bins);
+  for (int k = 0; k < bins; ++k) {
+    const double old = before[k] + std::max(0.0, 1 - k / 100.0) * share[k] * share[k] * now[k];
+    const double fresh = std::max(0.0, now[k] - kernels::fresh_ratio * old) * 3.0 * k * k / (k * k + 400);
+    const double wide = std::min({now[k - width], now[k], now[k + width]});
+    const double attack = now[k] * fresh + 2 * wide * std::max(0.0, wide - kernels::burst_ratio * old);
+    const double voice = std::min(2 + 0.001 * k * k, 9.0) * now[k] * now[k] * std::pow(share[k], 4);
+    const double tolerance = 1e-4 * (1 + attack + voice);
+    EXPECT_NEAR(system.weight[k], first.weight[k] + attack + voice, tolerance);
+    EXPECT_LT(std::abs(system.target[k] - first.target[k] - std::polar(attack, -one_cycle * 0.03 * k) -
+                       std::polar(voice, one_cycle * 0.02 * k)),
+              tolerance);
   }
 }
 
@@ -100,11 +125,11 @@ TEST_P(GrainKernels, NormaliseAndRotate) {
   values.real[7] = values.imag[7] = 0;
   Values unit(2);
   const Values spectrum(3);
-  std::vector<Complex> turned(bins);
+  std::vector<Complex> rotated(bins);
   kernels::normalise(values.split(), unit.split(), bins);
-  kernels::rotate(spectrum.paired().data(), unit.split(), turned.data(), bins);
+  kernels::rotate(spectrum.paired().data(), unit.split(), rotated.data(), bins);
   for (int k = 0; k < bins; ++k) {
-    EXPECT_LT(std::abs(Exact(turned[k]) - spectrum[k] * std::polar(1.0, std::arg(values[k]))), 1e-5);
+    EXPECT_LT(std::abs(Exact(rotated[k]) - spectrum[k] * std::polar(1.0, std::arg(values[k]))), 1e-5);
   }
 }
 
@@ -131,21 +156,21 @@ TEST_P(GrainKernels, JoinWithTheGainForTheirLikeness) {
   EXPECT_NEAR(sums.to_power, power, 1e-4);
 }
 
-TEST_P(GrainKernels, LadderBalancesEveryNode) {
-  Ladder ladder(bins);
-  Ladder::Nodes& nodes = ladder.nodes();
+TEST_P(GrainKernels, SolverBalancesEveryNode) {
+  TridiagonalSolver solver(bins);
+  TridiagonalSolver::Nodes& nodes = solver.nodes();
   const Samples weight = magnitudes(bins, 1);
   Samples link = magnitudes(bins, 2);
   link.back() = 0;
-  const Values wish(3);
+  const Values target(3);
   std::ranges::copy(weight, nodes.weight.begin());
   std::ranges::copy(link, nodes.link.begin());
-  std::ranges::copy(wish.real, nodes.real.begin());
-  std::ranges::copy(wish.imag, nodes.imag.begin());
-  ladder.solve();
+  std::ranges::copy(target.real, nodes.real.begin());
+  std::ranges::copy(target.imag, nodes.imag.begin());
+  solver.solve();
   const auto z = [&](int k) { return Exact(nodes.real[k], nodes.imag[k]); };
   for (int k = 0; k < bins; ++k) {
-    Exact flow = double{weight[k]} * z(k) - wish[k];
+    Exact flow = double{weight[k]} * z(k) - target[k];
     if (k > 0) flow += double{link[k - 1]} * (z(k) - z(k - 1));
     if (k + 1 < bins) flow += double{link[k]} * (z(k) - z(k + 1));
     EXPECT_LT(std::abs(flow), 1e-4) << k;

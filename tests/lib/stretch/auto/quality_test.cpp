@@ -6,33 +6,11 @@
 
 #include "core/fft.h"
 #include "core/window.h"
+#include "stretching.h"
 #include "support/allocation_counter.h"
-#include "support/measures.h"
-#include "support/streaming.h"
-#include "tsm/stretcher.h"
 
-namespace tsm::testing {
+namespace tsm::testing::automatic {
 namespace {
-
-constexpr int rate = 48000;
-
-StretchSettings at_tempo(double tempo, bool low_latency = false) {
-  StretchSettings settings;
-  settings.tempo = Ratio(tempo);
-  settings.low_latency = low_latency;
-  return settings;
-}
-
-Samples stretched(const Samples& input, double tempo, int channels = 1) {
-  Stretcher stretcher({rate, channels}, at_tempo(tempo));
-  return process(stretcher, channels, input);
-}
-
-Samples one_after_another(const std::vector<Samples>& parts) {
-  Samples whole;
-  for (const Samples& part : parts) whole.insert(whole.end(), part.begin(), part.end());
-  return whole;
-}
 
 // Passes through every treatment that the engine has.
 Samples medley(int at_rate) {
@@ -40,26 +18,6 @@ Samples medley(int at_rate) {
   return one_after_another({voice(120, 0.7, at_rate), Samples(at_rate / 10), voice(180, 0.5, at_rate),
                             mixed(hits({0.1, 0.125, 0.4}, 0.7, at_rate, 1), notes), noise(0.8, at_rate, 2),
                             mixed(notes, voice(140, 0.7, at_rate))});
-}
-
-// In dB: the highest over the lowest amplitude of a partial, over windows of 0.1 s.
-double ripple_db(Signal samples, double hertz) {
-  std::vector<double> levels;
-  for (std::size_t at = 0; at + rate / 10 <= samples.size(); at += rate / 40) {
-    levels.push_back(amplitude_at(samples.subspan(at, rate / 10), hertz, rate));
-  }
-  const auto [lowest, highest] = std::ranges::minmax(levels);
-  return decibels(highest / lowest);
-}
-
-double crest_db(Signal samples) {
-  double sum = 0;
-  const std::size_t window = rate / 50;
-  const std::size_t count = samples.size() / window;
-  for (std::size_t i = 0; i < count; ++i) {
-    sum += decibels(peak(samples.subspan(i * window, window)) / rms(samples.subspan(i * window, window)));
-  }
-  return sum / static_cast<double>(count);
 }
 
 // The geometric over the arithmetic mean of the spectrum, in dB: -2.5 for noise, and less the more it rings.
@@ -142,7 +100,12 @@ TEST_P(AutoAtTempo, KeepsTheFirstAndLastSound) {
   EXPECT_TRUE(std::ranges::equal(Signal(output).last(rate / 250), Signal(input).last(rate / 250)));
   EXPECT_LT(peak(Signal(output).last(rate / 20)), 0.55);
   EXPECT_NEAR(rms(Signal(output).first(rate / 100)), 0.354, 0.03);
-  EXPECT_GT(rms(Signal(output).last(rate / 50)), 0.25);
+  if (GetParam() >= 0.5 && GetParam() <= 3) {
+    EXPECT_NEAR(rms(Signal(output).last(rate / 100)), 0.354, 0.03);
+  } else {
+    // Here the return to the input's phase falls into the last few milliseconds.
+    EXPECT_GT(rms(Signal(output).last(rate / 50)), 0.25);
+  }
 }
 
 TEST_P(AutoAtTempo, ChangesTreatmentWithoutAClickOrAJumpInLevel) {
@@ -196,10 +159,11 @@ TEST(Auto, ReturnsToTheInputItselfAtTempoOne) {
   EXPECT_TRUE(std::ranges::equal(Signal(output).subspan(140000, 8000), Signal(input).subspan(144000, 8000)));
 }
 
-TEST(Auto, HoldsBackAtMost120OrWithLowLatency40Milliseconds) {
+// The rest of 120 and 40 ms is the limiter's.
+TEST(Auto, HoldsBackAtMost112OrWithLowLatency38Milliseconds) {
   for (const int at_rate : {8000, 11025, 44100, 48000, 192000}) {
-    EXPECT_LE(Stretcher({at_rate, 1}, at_tempo(1.001)).latency(), 0.12 * at_rate);
-    EXPECT_LE(Stretcher({at_rate, 1}, at_tempo(1.001, true)).latency(), 0.04 * at_rate);
+    EXPECT_LE(Stretcher({at_rate, 1}, at_tempo(1.001)).latency(), 0.112 * at_rate);
+    EXPECT_LE(Stretcher({at_rate, 1}, at_tempo(1.001, true)).latency(), 0.0376 * at_rate);
   }
 }
 
@@ -226,4 +190,4 @@ TEST(Auto, DoesNotAllocateAndDoesNotDependOnBlocksInAnyTreatment) {
 }
 
 }  // namespace
-}  // namespace tsm::testing
+}  // namespace tsm::testing::automatic

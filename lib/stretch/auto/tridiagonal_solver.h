@@ -7,12 +7,12 @@
 namespace tsm {
 
 /// Finds the complex values z that minimise
-///   sum(weight[k] * |z[k] - wish[k]|^2) + sum(link[k] * |z[k + 1] - z[k]|^2),
-/// as the voltages of a ladder of resistors do. It takes out every second node again and again (cyclic
-/// reduction; Hockney, 1965), which unlike plain elimination runs on vectors.
-class Ladder {
+///   sum(weight[k] * |z[k] - target[k]|^2) + sum(link[k] * |z[k + 1] - z[k]|^2).
+/// It takes out every second node again and again (cyclic reduction; Hockney, 1965), which unlike plain
+/// elimination runs on vectors.
+class TridiagonalSolver {
  public:
-  /// `real` and `imag` hold weight * wish before solve(), and z after it. Weights are above 0, and the last
+  /// `real` and `imag` hold weight * target before solve(), and z after it. Weights are above 0, and the last
   /// link is 0.
   struct Nodes {
     explicit Nodes(int count);
@@ -25,7 +25,7 @@ class Ladder {
   };
 
   /// Fastest when count - 1 has many factors of 2.
-  explicit Ladder(int count);
+  explicit TridiagonalSolver(int count);
 
   Nodes& nodes() noexcept { return levels_.front(); }
   void solve() noexcept;

@@ -1,9 +1,9 @@
-#include "stretch/auto/ladder_kernels.h"
+#include "stretch/auto/tridiagonal_kernels.h"
 
 #include "core/simd_targets.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "stretch/auto/ladder_kernels.cpp"
+#define HWY_TARGET_INCLUDE "stretch/auto/tridiagonal_kernels.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -12,7 +12,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace tsm::kernels::HWY_NAMESPACE {
 
-void remove_odd_nodes(const Ladder::Nodes& all, Ladder::Nodes& even, Ladder::Nodes& odd) {
+void remove_odd_nodes(const TridiagonalSolver::Nodes& all, TridiagonalSolver::Nodes& even,
+                      TridiagonalSolver::Nodes& odd) {
   const float* const from[] = {all.weight.data(), all.real.data(), all.imag.data()};
   float* const to[] = {even.weight.data(), even.real.data(), even.imag.data()};
   float* const own[] = {nullptr, odd.real.data(), odd.imag.data()};
@@ -54,10 +55,11 @@ void remove_odd_nodes(const Ladder::Nodes& all, Ladder::Nodes& even, Ladder::Nod
   }
 }
 
-void restore_odd_nodes(const Ladder::Nodes& even, const Ladder::Nodes& odd, Ladder::Nodes& all) {
+void restore_odd_nodes(const TridiagonalSolver::Nodes& even, const TridiagonalSolver::Nodes& odd,
+                       TridiagonalSolver::Nodes& all) {
   const float* befores = odd.weight.data();
   const float* afters = odd.link.data();
-  for (const auto part : {&Ladder::Nodes::real, &Ladder::Nodes::imag}) {
+  for (const auto part : {&TridiagonalSolver::Nodes::real, &TridiagonalSolver::Nodes::imag}) {
     const float* known = (even.*part).data();
     const float* own = (odd.*part).data();
     float* out = (all.*part).data();
@@ -78,12 +80,14 @@ HWY_AFTER_NAMESPACE();
 namespace tsm::kernels {
 
 HWY_EXPORT(remove_odd_nodes);
-void remove_odd_nodes(const Ladder::Nodes& all, Ladder::Nodes& even, Ladder::Nodes& odd) noexcept {
+void remove_odd_nodes(const TridiagonalSolver::Nodes& all, TridiagonalSolver::Nodes& even,
+                      TridiagonalSolver::Nodes& odd) noexcept {
   HWY_DYNAMIC_DISPATCH(remove_odd_nodes)(all, even, odd);
 }
 
 HWY_EXPORT(restore_odd_nodes);
-void restore_odd_nodes(const Ladder::Nodes& even, const Ladder::Nodes& odd, Ladder::Nodes& all) noexcept {
+void restore_odd_nodes(const TridiagonalSolver::Nodes& even, const TridiagonalSolver::Nodes& odd,
+                       TridiagonalSolver::Nodes& all) noexcept {
   HWY_DYNAMIC_DISPATCH(restore_odd_nodes)(even, odd, all);
 }
 

@@ -1,4 +1,4 @@
-#include "analysis/voice_detector.h"
+#include "analysis/voice/voice_detector.h"
 
 #include <algorithm>
 #include <cmath>
@@ -36,13 +36,6 @@ constexpr float lead_to_begin = 0.06F;
 constexpr float lead_to_go_on = -0.03F;
 constexpr float least_gliding = 0.015F;
 
-// A voice counts as sounding for this many frames before and after it is heard.
-constexpr int near_frames = 4;
-
-// The quietest recent frame over the loudest: -28 dB and -32 dB.
-constexpr float floor_to_begin = 0.04F;
-constexpr float floor_to_go_on = 0.025F;
-
 }  // namespace
 
 VoiceDetector::VoiceDetector(Format format)
@@ -55,26 +48,25 @@ VoiceDetector::VoiceDetector(Format format)
 void VoiceDetector::start(std::int64_t position) noexcept {
   position_ = position;
   last_ = {};
-  last_glide_ = gliding_ = held_ = total_ = 0;
-  frames_ = sounding_ = 0;
-  speaking_ = accompanied_ = false;
+  last_glide_ = gliding_ = held_ = total_ = floor_ = peak_ = 0;
+  frames_ = 0;
+  speaking_ = false;
 }
 
-void VoiceDetector::advance(const SampleQueue& input, std::int64_t horizon) noexcept {
+void VoiceDetector::advance(const SampleQueue& input, ChannelSet channels, std::int64_t horizon) noexcept {
   position_ = std::max(position_, input.begin());
   const int span = decimator_.frames_for(window_ + static_cast<int>(match_.size()) + 1);
   for (; position_ + span <= horizon; position_ += step_) {
-    const Frame frame = measure(input);
-    const bool moving_pitch = weigh_pitch(frame);
-    const bool loud = weigh_level(frame.level);
-    sounding_ = sounding_ << 1 | static_cast<unsigned>(moving_pitch || loud);
+    const Frame frame = measure(input, channels);
+    weigh_pitch(frame);
+    weigh_level(frame.level);
     last_ = frame;
   }
 }
 
-VoiceDetector::Frame VoiceDetector::measure(const SampleQueue& input) noexcept {
+VoiceDetector::Frame VoiceDetector::measure(const SampleQueue& input, ChannelSet channels) noexcept {
   const int lags = static_cast<int>(match_.size());
-  const int channel = leading_channel(input, position_, step_);
+  const int channel = leading_channel(input, channels, position_, step_);
   const std::span<float> low = decimator_.decimate(input.at(channel, position_), window_ + lags + 1);
   for (int i = 0; i < window_ + lags; ++i) low[i] = low[i + 1] - voice_emphasis * low[i];
 
@@ -106,7 +98,7 @@ float VoiceDetector::clearest_period() const noexcept {
   return period;
 }
 
-bool VoiceDetector::weigh_pitch(Frame frame) noexcept {
+void VoiceDetector::weigh_pitch(Frame frame) noexcept {
   gliding_ *= evidence_kept;
   held_ *= evidence_kept;
   total_ = total_ * evidence_kept + frame.level;
@@ -125,26 +117,19 @@ bool VoiceDetector::weigh_pitch(Frame frame) noexcept {
   last_glide_ = glide;
   speaking_ = gliding_ - held_weight * held_ > (speaking_ ? lead_to_go_on : lead_to_begin) * total_ &&
               gliding_ > least_gliding * total_;
-  return glide != 0;
 }
 
-bool VoiceDetector::weigh_level(float level) noexcept {
+void VoiceDetector::weigh_level(float level) noexcept {
   levels_[frames_++ % levels_.size()] = level;
   const auto [floor, peak] = std::ranges::minmax(std::span(levels_).first(std::min(frames_, levels_.size())));
+  floor_ = floor;
   peak_ = peak;
-  accompanied_ = floor > (accompanied_ ? floor_to_go_on : floor_to_begin) * peak;
-  return level * level > floor * peak;
 }
 
 float VoiceDetector::loudness_at(std::int64_t position) const noexcept {
   const auto age = static_cast<std::size_t>(std::max<std::int64_t>((position_ - position - 1) / step_, 0));
   if (age >= std::min(frames_, levels_.size()) || peak_ == 0) return 0;
   return levels_[(frames_ - 1 - age) % levels_.size()] / peak_;
-}
-
-bool VoiceDetector::sounds_near(std::int64_t position) const noexcept {
-  const auto age = static_cast<int>(std::clamp<std::int64_t>((position_ - position) / step_, 0, 32));
-  return (sounding_ << near_frames >> age & ((2U << 2 * near_frames) - 1)) != 0;
 }
 
 }  // namespace tsm

@@ -15,13 +15,12 @@ class VoiceDetector {
   /// Forgets the past and goes on from `position`.
   void start(std::int64_t position) noexcept;
   /// Takes in the input up to `horizon`, skipping what has left the queue.
-  void advance(const SampleQueue& input, std::int64_t horizon) noexcept;
+  void advance(const SampleQueue& input, ChannelSet channels, std::int64_t horizon) noexcept;
 
   [[nodiscard]] bool speaking() const noexcept { return speaking_; }
-  /// Whether the sound keeps up its level between the syllables, as it does over music.
-  [[nodiscard]] bool accompanied() const noexcept { return accompanied_; }
-  /// Whether the voice, and not just its accompaniment, sounds at a recent position.
-  [[nodiscard]] bool sounds_near(std::int64_t position) const noexcept;
+  /// The lowest and the highest level of the last 1.5 seconds.
+  [[nodiscard]] float floor() const noexcept { return floor_; }
+  [[nodiscard]] float peak() const noexcept { return peak_; }
   /// The level at a recent position, as a share of the recent peak.
   [[nodiscard]] float loudness_at(std::int64_t position) const noexcept;
 
@@ -32,11 +31,10 @@ class VoiceDetector {
     float period = 0;
   };
 
-  Frame measure(const SampleQueue& input) noexcept;
+  Frame measure(const SampleQueue& input, ChannelSet channels) noexcept;
   [[nodiscard]] float clearest_period() const noexcept;
-  /// Each returns whether the frame itself looks like a voice.
-  bool weigh_pitch(Frame frame) noexcept;
-  bool weigh_level(float level) noexcept;
+  void weigh_pitch(Frame frame) noexcept;
+  void weigh_level(float level) noexcept;
 
   Decimator decimator_;
   float low_rate_;
@@ -53,10 +51,9 @@ class VoiceDetector {
   float total_ = 0;
   std::array<float, 75> levels_{};  // of the last 1.5 seconds, in which a speaker pauses
   std::size_t frames_ = 0;
+  float floor_ = 0;
   float peak_ = 0;
-  std::uint64_t sounding_ = 0;  // a bit for each frame, the newest lowest
   bool speaking_ = false;
-  bool accompanied_ = false;
 };
 
 }  // namespace tsm

@@ -1,6 +1,6 @@
-#include "stretch/auto/ladder.h"
+#include "stretch/auto/tridiagonal_solver.h"
 
-#include "stretch/auto/ladder_kernels.h"
+#include "stretch/auto/tridiagonal_kernels.h"
 
 namespace tsm {
 namespace {
@@ -8,7 +8,7 @@ namespace {
 // With fewer nodes than this, vectors would be half empty.
 constexpr int fewest_nodes_to_reduce = 33;
 
-void eliminate_in_turn(Ladder::Nodes& nodes) {
+void eliminate_in_turn(TridiagonalSolver::Nodes& nodes) {
   for (int k = 0; k < nodes.count; ++k) {
     const float scale = 1 / (nodes.weight[k] + nodes.link[k]);
     const float onward = nodes.link[k] * scale;
@@ -30,10 +30,10 @@ void eliminate_in_turn(Ladder::Nodes& nodes) {
 }  // namespace
 
 // The second half of each array is room to work in.
-Ladder::Nodes::Nodes(int count)
+TridiagonalSolver::Nodes::Nodes(int count)
     : count(count), weight(2 * count), link(count), real(2 * count), imag(2 * count) {}
 
-Ladder::Ladder(int count) {
+TridiagonalSolver::TridiagonalSolver(int count) {
   levels_.emplace_back(count);
   for (; count >= fewest_nodes_to_reduce && count % 2 == 1; count = count / 2 + 1) {
     levels_.emplace_back(count / 2 + 1);
@@ -41,7 +41,7 @@ Ladder::Ladder(int count) {
   }
 }
 
-void Ladder::solve() noexcept {
+void TridiagonalSolver::solve() noexcept {
   for (std::size_t i = 0; i < removed_.size(); ++i)
     kernels::remove_odd_nodes(levels_[i], levels_[i + 1], removed_[i]);
   eliminate_in_turn(levels_.back());

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <array>
+
+#include "core/aligned.h"
+
+namespace tsm {
+
+struct MaskWeights;
+
+/// A small network from each bin's cues to the voice's share of it. Two layers run on every bin; the second
+/// also sees the bin's block and a gated recurrent memory (Cho and others, 2014) of the whole spectrum.
+/// tools/fit/voice_mask fits it.
+class MaskNetwork {
+ public:
+  static constexpr int most_bins = 640;
+  static constexpr int block_bins = 32;
+  static constexpr int units = 16;
+  static constexpr int state_size = 24;
+  static constexpr int bands = 4;
+
+  explicit MaskNetwork(bool low_latency);
+
+  [[nodiscard]] int bins() const noexcept { return blocks_ * block_bins; }
+  void reset() noexcept;
+  void run(const Rows<float>& cues, float* shares) noexcept;
+
+ private:
+  void pool_blocks() noexcept;
+  void remember() noexcept;
+
+  const MaskWeights* weights_;
+  int blocks_;
+  Rows<float> hidden_;
+  // A column for each block: its mean units, those of the grain before, those beside it, and the state.
+  Rows<float> context_;
+  Rows<float> context_units_;
+  Rows<float> offsets_;
+  Rows<float> block_units_;
+  std::array<float, state_size> state_{};
+  bool started_ = false;
+};
+
+}  // namespace tsm

@@ -1,0 +1,8 @@
+lib_sources += files(
+  'accompaniment_detector.cpp',
+  'mask_cues.cpp',
+  'mask_kernels.cpp',
+  'mask_network.cpp',
+  'voice_detector.cpp',
+  'voice_mask.cpp',
+)
