@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "analysis/coherence_kernels.h"
+#include "core/kernels.h"
 #include "core/window.h"
 
 namespace tsm {
@@ -28,6 +29,8 @@ constexpr float sure_of_coherence = 7;
 constexpr float sure_of_correlation = 14;
 // In standard deviations: what a link that has never been shown needs, to be kept.
 constexpr float doubt_of_presumed_link = 2.5F;
+// The cosine between two mean spectra, below which they meet only in the window's leakage.
+constexpr float least_overlap = 0.02F;
 // How long a pair must have shown no sign of sharing before it parts.
 constexpr int frames_to_part = 6;
 
@@ -46,6 +49,7 @@ ChannelGrouper::ChannelGrouper(Format format)
       imag_(channels_, grouping_bins),
       power_(channels_, grouping_bins),
       mean_power_(channels_, grouping_bins),
+      power_norms_(channels_),
       cross_real_(pairs_of(channels_), grouping_bins),
       cross_imag_(pairs_of(channels_), grouping_bins),
       pairs_(pairs_of(channels_)),
@@ -82,6 +86,8 @@ void ChannelGrouper::transform(const SampleQueue& input, int channel) noexcept {
   // A constant offset says nothing.
   spectrum_[0] = spectrum_[1] = 0;
   kernels::flatten(spectrum_.data(), coherence_kept, spectrum_of(channel), grouping_bins);
+  const float* mean = mean_power_[channel].data();
+  power_norms_[channel] = std::sqrt(kernels::dot(mean, mean, grouping_bins));
 }
 
 void ChannelGrouper::compare(int a, int b, int index) noexcept {
@@ -100,13 +106,14 @@ void ChannelGrouper::compare(int a, int b, int index) noexcept {
   const float correlated = sums.real * sums.real + sums.imag * sums.imag;
   const bool panned = correlated > correlation_to_link * sums.power_a * sums.power_b &&
                       correlated > 2 * sure_of_correlation * sums.joint_power;
+  const bool overlapping = sums.possible > least_overlap * power_norms_[a] * power_norms_[b];
 
-  if (panned || (excess > coherence_to_link * whole && excess > sure_of_coherence * spread)) {
+  if (panned || (overlapping && excess > coherence_to_link * whole && excess > sure_of_coherence * spread)) {
     pair.linked = pair.shown = true;
   }
   const float doubt = pair.shown ? 1 : doubt_of_presumed_link;
-  const bool unshared =
-      !panned && whole > pair.chance && excess < std::max(coherence_to_part * whole, doubt * spread);
+  const bool incoherent = whole > pair.chance && excess < std::max(coherence_to_part * whole, doubt * spread);
+  const bool unshared = !panned && (incoherent || !overlapping);
   pair.frames_unshared = unshared ? std::min(pair.frames_unshared + 1, frames_to_part) : 0;
   if (pair.frames_unshared == frames_to_part) pair.linked = false;
 }

@@ -54,6 +54,7 @@ class ChannelGrouper {
   Rows<float> imag_;
   Rows<float> power_;
   Rows<float> mean_power_;
+  std::vector<float> power_norms_;
   // For each pair: the running sum of its cross-spectrum.
   Rows<float> cross_real_;
   Rows<float> cross_imag_;
