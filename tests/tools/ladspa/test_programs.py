@@ -1,4 +1,5 @@
 """The LADSPA plugin in FFmpeg and SoX. With their latency options on, both drop as many frames as the plugin states."""
+import functools
 import re
 import subprocess
 from pathlib import Path
@@ -10,6 +11,18 @@ import soundfile
 RATE = 44100
 TIME = np.arange(2 * RATE) / RATE
 PAGE = Path(__file__).resolve().parents[3] / "docs" / "ladspa.md"
+
+
+@functools.cache
+def ffmpeg_has_ladspa():
+    return " ladspa " in subprocess.run(["ffmpeg", "-filters"], text=True, capture_output=True, check=True).stdout
+
+
+def run_host(command, folder):
+    if "ffmpeg" in " ".join(command) and not ffmpeg_has_ladspa():
+        pytest.skip("this FFmpeg was built without LADSPA")
+    done = subprocess.run(command, cwd=folder, text=True, capture_output=True, timeout=120)
+    assert done.returncode == 0, done.stderr
 
 
 def ffmpeg(label, controls, compensate):
@@ -32,9 +45,7 @@ def through(request, tmp_path):
 
     def run(effect, sound, *controls, compensate=True):
         soundfile.write(tmp_path / "in.wav", np.outer(sound, gains), RATE, "FLOAT")
-        done = subprocess.run(host(f"tsm_{effect}_{layout}", controls, compensate), cwd=tmp_path, text=True,
-                              capture_output=True, timeout=120)
-        assert done.returncode == 0, done.stderr
+        run_host(host(f"tsm_{effect}_{layout}", controls, compensate), tmp_path)
         output = soundfile.read(tmp_path / "out.wav", always_2d=True)[0]
         assert len(output) == len(sound)
         assert level(output[:, -1] - gains[-1] * output[:, 0]) < -60
@@ -92,8 +103,7 @@ def test_recipe_runs_as_written(line, tmp_path):
     sound = 0.3 * np.sin(2 * np.pi * 220 * TIME) + hiss(0.01)
     soundfile.write(tmp_path / "talk.wav", sound, RATE)
     soundfile.write(tmp_path / "song.flac", np.outer(sound, [1, 0.5]), RATE)
-    done = subprocess.run(["bash", "-ec", line], cwd=tmp_path, text=True, capture_output=True, timeout=120)
-    assert done.returncode == 0, done.stderr
+    run_host(["bash", "-ec", line], tmp_path)
     output = soundfile.read(tmp_path / line.split()[-1 if line.startswith("ffmpeg") else 4], always_2d=True)[0]
     assert len(output) == len(sound)
     assert level(output[:, 0] - sound) > -60
