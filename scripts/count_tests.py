@@ -1,5 +1,6 @@
 """count_tests.py BUILD_DIR: print `N passed, M failed` for the cases of the last `meson test`."""
 import json
+import re
 import sys
 from collections import Counter
 from pathlib import Path
@@ -16,7 +17,8 @@ def outcome(case: ElementTree.Element) -> str:
 
 def count(build: Path, name: str, command: list[str], result: str) -> Counter[str]:
     reports = [Path(word.removeprefix(PYTEST_FLAG)) for word in command if word.startswith(PYTEST_FLAG)]
-    reports.append(build / f"{name.split(' / ')[-1]}.xml")  # where Meson has GoogleTest write
+    # Where Meson has GoogleTest write. What comes before a test's own name differs between its versions.
+    reports.append(build / f"{re.split(' / |:', name)[-1]}.xml")
     cases = Counter(outcome(case) for report in reports if report.exists()
                     for case in ElementTree.parse(report).iter("testcase"))
     if result not in ("OK", "SKIP"):
