@@ -16,7 +16,7 @@ constexpr int phase_hop = phase_frame / 2;
 constexpr int window_parts = 4;
 constexpr int frames_per_part = 8;
 constexpr int window_samples = (window_parts * frames_per_part + 1) * phase_hop;
-static_assert(window_samples == static_cast<int>(PhaseMeter::window_seconds * CompactSound::rate + 0.5));
+static_assert(PhaseMeter::window_seconds == static_cast<double>(window_samples) / CompactSound::rate);
 // In samples from one part to the next.
 constexpr double slant_step = 2.0 / 3;
 constexpr int slant_steps = 6;

@@ -180,7 +180,8 @@ def test_pictures_place_a_join_in_dialogue_and_mux_keeps_the_film_whole(tmp_path
     (tmp_path / "font.ttf").write_text("a font")
     (tmp_path / "chapters.txt").write_text(";FFMETADATA1\n[CHAPTER]\nTIMEBASE=1/1\nSTART=0\nEND=60\ntitle=All\n")
     ffmpeg("-i", write_pictures(tmp_path / "film.mp4", range(60 * 24), 24, "-c:v libx264 -pix_fmt yuv420p"),
-           "-i", write(tmp_path / "en.flac", pair.film), "-i", tmp_path / "chapters.txt", "-attach", tmp_path / "font.ttf",
+           "-i", write(tmp_path / "en.flac", pair.film), "-i", tmp_path / "chapters.txt",
+           "-attach", tmp_path / "font.ttf",
            *"-map 0 -map 1 -map_chapters 2 -c copy -metadata:s:1 language=eng -metadata:s:t mimetype=font/ttf".split(),
            tmp_path / "film.mkv")
     ffmpeg("-i", write_pictures(tmp_path / "pal.mkv", [*range(28 * 24), *range(32 * 24, 60 * 24)], 25,

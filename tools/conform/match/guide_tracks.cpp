@@ -60,7 +60,7 @@ std::optional<int> picture_track(const Source& source) {
 
 std::vector<TrackPair> guide_pairs(const Source& dub, int wanted, const Source& film) {
   std::vector<int> tracks = ranked_sound_tracks(dub);
-  std::ranges::stable_partition(tracks, [=](int track) { return track == wanted; });
+  std::stable_partition(tracks.begin(), tracks.end(), [=](int track) { return track == wanted; });
   std::vector<TrackPair> pairs;
   for (const int track : tracks) {
     const std::optional<int> same = same_language_track(film, dub.stream(track));
