@@ -15,9 +15,9 @@ constexpr int grouping_rate = 8000;
 constexpr int grouping_size = 512;
 constexpr int grouping_bins = grouping_size / 2;
 // An uneven step keeps two steady tones from meeting in the same phase in every frame.
-constexpr int least_grouping_step = 320;
-constexpr int grouping_step_spread = 128;
-constexpr float coherence_kept = 0.96F;  // in each frame: a memory of 1.2 s
+constexpr int least_grouping_step = 256;
+constexpr int grouping_step_spread = 384;
+constexpr float coherence_kept = 0.96F;  // in each frame: a memory of 1.4 s
 
 // Squared coherence over that memory. A channel and its reverberation alone have about 0.2.
 constexpr float coherence_to_link = 0.04F;

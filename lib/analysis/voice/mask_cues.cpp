@@ -21,6 +21,9 @@ constexpr std::array<RiseAndFall, 4> level_memories{
 constexpr float peak_memory_seconds = 2;
 constexpr float steadiness_memory_seconds = 0.1F;
 constexpr float direction_memory_seconds = 0.5F;
+// The share of new sound that is off the axis: a panned voice over music has less than the first.
+constexpr float spread_of_one_axis = 0.15F;
+constexpr float spread_of_no_axis = 0.25F;
 
 // In bins: a partial's main lobe, and about a voice's distance between harmonics.
 constexpr int lobe_width = 5;
@@ -112,7 +115,10 @@ void MaskCues::take_steadiness(const GrainSpectrum& grain) noexcept {
 // The axis is the principal direction of the sound that stands above the floor, by one power iteration a
 // grain.
 void MaskCues::take_direction(const GrainSpectrum& grain) noexcept {
-  if (!started_) std::ranges::fill(axis_, 0.0F);
+  if (!started_) {
+    std::ranges::fill(axis_, 0.0F);
+    new_sound_ = new_off_axis_ = 0;
+  }
   double squared = 0;
   for (const int c : grain.channels) squared += static_cast<double>(axis_[c]) * axis_[c];
 
@@ -127,12 +133,34 @@ void MaskCues::take_direction(const GrainSpectrum& grain) noexcept {
     kernels::add_slope_and_axis(grain.spectra[c], static_cast<float>(weight), sums, bins_);
   }
   kernels::scale_slope_and_axis(grain.magnitude, centring_, sums, row(off_axis), bins_);
+  if (grain.channels.size() > 1) discount_direction(grain);
   kernels::quarter_log(row(off_axis), least_difference, 1, row(off_axis), bins_);
 
   const float pace = share(grain.step, direction_memory_seconds);
   for (const int c : grain.channels) {
     axis_[c] += pace * (kernels::power_along(grain.spectra[c], sums, row(over_floor), bins_) - axis_[c]);
   }
+}
+
+// A voice from spaced microphones has no one axis, and would look like music. So where new sound does not
+// keep to the axis, the cue fades to what it is in mono.
+void MaskCues::discount_direction(const GrainSpectrum& grain) noexcept {
+  float* off = row(off_axis);
+  const float* novelty = row(over_floor);
+  float* weight = scratch_[padded_row].data();
+  for (int k = 0; k < bins_; ++k) weight[k] = std::min(std::max(novelty[k], 0.0F), 1.0F);
+  kernels::multiply(weight, weight, weight, bins_);
+  const float pace = share(grain.step, direction_memory_seconds);
+  new_sound_ += pace * (kernels::dot(weight, grain.magnitude, bins_) - new_sound_);
+  kernels::multiply(weight, off, weight, bins_);
+  new_off_axis_ += pace * (kernels::dot(weight, grain.magnitude, bins_) - new_off_axis_);
+
+  const float spread = new_off_axis_ / (new_sound_ + 1e-18F);
+  const float trust =
+      std::clamp((spread_of_no_axis - spread) / (spread_of_no_axis - spread_of_one_axis), 0.0F, 1.0F);
+  // The cue is a logarithm.
+  const float scale = trust * trust * trust * trust;
+  for (int k = 0; k < bins_; ++k) off[k] *= scale;
 }
 
 }  // namespace tsm

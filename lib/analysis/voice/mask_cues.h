@@ -24,7 +24,8 @@ struct GrainSpectrum {
 };
 
 /// Describes each bin by what sets a voice apart from music: how new it is, how steady its frequency, how
-/// narrow its peak and where it comes from. tools/fit/voice_mask/mask_features.py must compute the same.
+/// narrow its peak and where it comes from. tools/fit/voice_mask/mask_features.py must compute the same,
+/// but for discount_direction(), which only blends two kinds of input that it has.
 class MaskCues {
  public:
   /// The rows, in the order that the weights expect.
@@ -70,6 +71,7 @@ class MaskCues {
   void take_levels(const GrainSpectrum& grain) noexcept;
   void take_steadiness(const GrainSpectrum& grain) noexcept;
   void take_direction(const GrainSpectrum& grain) noexcept;
+  void discount_direction(const GrainSpectrum& grain) noexcept;
 
   int bins_;
   int window_;
@@ -79,6 +81,9 @@ class MaskCues {
   Rows<float> scratch_;
   Rows<float> memory_;
   std::vector<float> axis_;  // for each channel: where new sound has mostly come from, at any length
+  // Running sums of the magnitudes that stand above the floor.
+  float new_sound_ = 0;
+  float new_off_axis_ = 0;
   float peak_ = 0;
   bool started_ = false;
 };

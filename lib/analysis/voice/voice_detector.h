@@ -18,6 +18,8 @@ class VoiceDetector {
   void advance(const SampleQueue& input, ChannelSet channels, std::int64_t horizon) noexcept;
 
   [[nodiscard]] bool speaking() const noexcept { return speaking_; }
+  /// The share of the recent sound in which one clear note was held.
+  [[nodiscard]] float held_share() const noexcept { return total_ > 0 ? held_ / total_ : 0; }
   /// The lowest and the highest level of the last 1.5 seconds.
   [[nodiscard]] float floor() const noexcept { return floor_; }
   [[nodiscard]] float peak() const noexcept { return peak_; }

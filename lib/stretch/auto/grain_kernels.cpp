@@ -8,8 +8,6 @@
 #define HWY_TARGET_INCLUDE "stretch/auto/grain_kernels.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
-// These need the two above.
-#include <hwy/contrib/math/math-inl.h>
 
 #include "core/vector_loop.h"
 // This needs vector_loop.h.
@@ -18,20 +16,25 @@
 HWY_BEFORE_NAMESPACE();
 namespace tsm::kernels::HWY_NAMESPACE {
 
-constexpr float full_turn = 2 * std::numbers::pi_v<float>;
+constexpr float full_cycle = 2 * std::numbers::pi_v<float>;
 // Keeps silence from dividing by zero, and its square is still a normal number.
 constexpr float tiny = 1e-18F;
 
-// The argument of a complex number, in turns.
+// The argument of a complex number, in cycles.
 template <typename D, typename V>
-HWY_INLINE V turns_of(D d, V real, V imag) {
+HWY_INLINE V cycles_of(D d, V real, V imag) {
   const V across = hn::Abs(real);
   const V up = hn::Abs(imag);
   const V slope = hn::Div(hn::Min(across, up), hn::Add(hn::Max(across, up), hn::Set(d, tiny)));
-  V turns = hn::Mul(hn::Atan(d, slope), hn::Set(d, 1 / full_turn));
-  turns = hn::IfThenElse(hn::Gt(up, across), hn::Sub(hn::Set(d, 0.25F), turns), turns);
-  turns = hn::IfThenElse(hn::Lt(real, hn::Zero(d)), hn::Sub(hn::Set(d, 0.5F), turns), turns);
-  return hn::CopySign(turns, imag);
+  // The arc tangent within 1e-5 (Hastings, 1955).
+  const V squared = hn::Mul(slope, slope);
+  V series = hn::MulAdd(squared, hn::Set(d, 0.0208351F), hn::Set(d, -0.085133F));
+  for (const float term : {0.180141F, -0.3302995F, 0.999866F})
+    series = hn::MulAdd(squared, series, hn::Set(d, term));
+  V cycles = hn::Mul(hn::Mul(slope, series), hn::Set(d, 1 / full_cycle));
+  cycles = hn::IfThenElse(hn::Gt(up, across), hn::Sub(hn::Set(d, 0.25F), cycles), cycles);
+  cycles = hn::IfThenElse(hn::Lt(real, hn::Zero(d)), hn::Sub(hn::Set(d, 0.5F), cycles), cycles);
+  return hn::CopySign(cycles, imag);
 }
 
 // Where sample i of `count` lies in a fade, from 0 to 1.
@@ -68,7 +71,7 @@ void measure_deviations(const float* magnitude, Split advance, float step, float
     const auto rough = hn::Div(hn::Sub(above, below), hn::Add(mean, hn::Set(d, tiny)));
     const auto bin = hn::Add(hn::Iota(d, static_cast<float>(k)), rough);
 
-    const auto seen = turns_of(d, hn::LoadU(d, advance.real + k), hn::LoadU(d, advance.imag + k));
+    const auto seen = cycles_of(d, hn::LoadU(d, advance.real + k), hn::LoadU(d, advance.imag + k));
     const auto surplus = fraction(hn::NegMulAdd(bin, hn::Set(d, step), seen));
     hn::StoreU(hn::MulAdd(surplus, hn::Set(d, 1 / step), rough), d, deviation + k);
   });

@@ -13,17 +13,23 @@ constexpr float weakest_attack_under_speech = 3;
 // Loose links let a partial of the music keep its phase beside a voice's harmonic. Without a voice, firmer
 // ones keep the shape of decays, which a slow tempo lays bare.
 constexpr float stiffness_under_speech = 2;
-constexpr float music_stiffness = 5;
-constexpr float slow_music_stiffness = 40;
+constexpr float music_stiffness = 12;
+constexpr float slow_music_stiffness = 100;
+constexpr double slow_tempo = 0.5;
 // The mask can take a solo instrument for a voice, which is best left on the map.
 constexpr float doubtful_voice_weight = 0.3F;
+constexpr float held_share_of_instrument = 0.2F;
+// As a share of the peak: a voice below this is not worth a search.
+constexpr float faintest_voice = 0.02F;
 
 constexpr float fresh_weight = 2;
 constexpr float burst_weight = 80;
 // A voice's own onset goes with the voice. Its hold ends here, so that a hit under a vowel stays on time.
 constexpr float voice_attack_hertz = 8000;
 // Below this tempo a passed attack stays in the window for so long that it would come round again as an echo.
+// It is held more gently, so that its decay can spread.
 constexpr double echoing_tempo = 0.6;
+constexpr float passed_burst_weight = 10;
 // Below the knee an attack must leave the held notes alone.
 constexpr float attack_knee_hertz = 2000;
 // As a share of the window: farther, and the attack would come round at the grain's other end.
@@ -148,7 +154,7 @@ std::int64_t GroupStretcher::rotate_grain(const Source& source, const GrainPlan&
   const float hop_seconds = static_cast<float>(seconds_to_decay) * plan.hop / frames_to_decay_;
   rotator_.rotate(static_cast<int>(natural - centre),
                   {.voice_shift = static_cast<int>(voice_centre_ - centre),
-                   .voice_weight = voice_.speaking() ? 1 : doubtful_voice_weight,
+                   .voice_weight = voice_weight(),
                    .stiffness = stiffness(),
                    .attack = attack_near(centre, plan),
                    .decay = frames_at_unit_tempo_ > 0 ? decay_per_second * hop_seconds : 0});
@@ -186,7 +192,9 @@ std::int64_t GroupStretcher::place_masked_voice(const Source& source, const Grai
   const int match_lead = (plan.hop + splicer.reach()) / 2;
   const Bounds readable{source.input.begin() + match_lead, source.horizon - splicer.reach() + match_lead};
   const std::int64_t natural = voice_centre_ + plan.hop;
-  if (natural != readable.nearest(natural)) return centre;
+  if (natural != readable.nearest(natural) || voice_weight() == 0) return centre;
+  const bool near_its_time = std::abs(natural - centre) < sizes.voice_offset;
+  if (near_its_time && !voice_.speaking() && rotator_.voice().loudness() < faintest_voice) return natural;
 
   for (const int c : channels_) workspace_->voice_tails[c] = source.input.at(c, natural - match_lead);
   const Bounds bounds{readable.nearest(centre - 2 * sizes.voice_offset),
@@ -198,23 +206,37 @@ std::int64_t GroupStretcher::place_masked_voice(const Source& source, const Grai
                        {natural, centre, bounds, match_lead, tempo_, loudness});
 }
 
+float GroupStretcher::voice_weight() const noexcept {
+  if (voice_.speaking()) return 1;
+  return voice_.held_share() > held_share_of_instrument ? 0 : doubtful_voice_weight;
+}
+
 float GroupStretcher::stiffness() const noexcept {
   if (voice_.speaking()) return stiffness_under_speech;
-  const auto slowness = static_cast<float>(std::clamp(2 * (1 - tempo_), 0.0, 1.0));
+  const auto slowness = static_cast<float>(std::clamp((1 - tempo_) / (1 - slow_tempo), 0.0, 1.0));
   return std::lerp(music_stiffness, slow_music_stiffness, slowness);
 }
 
 std::optional<kernels::AttackWeights> GroupStretcher::attack_near(std::int64_t centre,
                                                                   const GrainPlan& plan) const noexcept {
-  const auto weights_for = [&](GrainPlan::Neighbour neighbour, float fresh) {
+  const auto shift_for = [&](GrainPlan::Neighbour neighbour) {
     const float shift = static_cast<float>(neighbour.centre_in_time - centre) / workspace_->sizes.window;
-    return kernels::AttackWeights{fresh, attack_knee_hertz * bins_per_hertz_, burst_weight,
-                                  voice_.speaking() ? voice_attack_hertz * bins_per_hertz_ : 1,
-                                  std::clamp(shift, -longest_attack_shift, longest_attack_shift)};
+    return std::clamp(shift, -longest_attack_shift, longest_attack_shift);
   };
+  kernels::AttackWeights weights{.knee = attack_knee_hertz * bins_per_hertz_};
+  if (voice_.speaking()) weights.voice_limit = voice_attack_hertz * bins_per_hertz_;
   const int reach = rotator_.reach_ahead();
-  if (centre + reach > plan.coming.attack && !plan.end_comes) return weights_for(plan.coming, fresh_weight);
-  if (centre - reach < plan.passed.attack && tempo_ < echoing_tempo) return weights_for(plan.passed, 0);
+  if (centre + reach > plan.coming.attack && !plan.end_comes) {
+    weights.fresh = fresh_weight;
+    weights.burst = burst_weight;
+    weights.shift = shift_for(plan.coming);
+    return weights;
+  }
+  if (centre - reach < plan.passed.attack && tempo_ < echoing_tempo) {
+    weights.burst = passed_burst_weight;
+    weights.shift = shift_for(plan.passed) / 2;
+    return weights;
+  }
   return std::nullopt;
 }
 

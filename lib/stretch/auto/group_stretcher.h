@@ -55,6 +55,7 @@ class GroupStretcher {
   std::int64_t place_noise(const GrainPlan& plan, Bounds bounds) noexcept;
   std::int64_t place_masked_voice(const Source& source, const GrainPlan& plan, std::int64_t centre) noexcept;
 
+  [[nodiscard]] float voice_weight() const noexcept;
   [[nodiscard]] float stiffness() const noexcept;
   [[nodiscard]] std::optional<kernels::AttackWeights> attack_near(std::int64_t centre,
                                                                   const GrainPlan& plan) const noexcept;
