@@ -11,7 +11,7 @@ from gi.repository import Gst  # noqa: E402
 
 element, source, result, rate = sys.argv[1:]
 raw = Path(result + ".raw")
-Gst.init(None)
+Gst.init([])
 pipeline = Gst.parse_launch("filesrc name=source ! wavparse ! audioconvert ! audio/x-raw,format=F32LE ! "
                             f"{element} ! filesink name=sink")
 pipeline.get_by_name("source").set_property("location", source)

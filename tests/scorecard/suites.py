@@ -8,6 +8,7 @@ import soundfile
 from scipy import signal
 
 import measures
+import scenes
 import signals
 from engines import run
 from signals import RATE
@@ -71,6 +72,10 @@ def stretch(corpus: Path, seed: int) -> Iterator[Case]:
                 yield group, f"synthetic {n} x{speed:.3f}", partial(stretch_synthetic, n, speed)
             for path in clips(corpus, "speech", "solo", "mix", "drums"):
                 yield group, f"{path.stem} x{speed:.3f}", partial(stretch_recording, path, speed)
+
+
+def voice_over_music(corpus: Path, seed: int) -> Iterator[Case]:
+    return scenes.cases(clips(corpus, "speech"), clips(corpus, "mix"), seed)
 
 
 def shifted(command: str, x: np.ndarray, rate: int, semitones: float, formants: bool) -> np.ndarray:
@@ -176,4 +181,4 @@ def declick(corpus: Path, seed: int) -> Iterator[Case]:
         yield "declick", path.stem, partial(declick_recording, path, seed + n)
 
 
-SUITES = {"stretch": stretch, "pitch": pitch, "denoise": denoise, "declick": declick}
+SUITES = {"stretch": stretch, "scenes": voice_over_music, "pitch": pitch, "denoise": denoise, "declick": declick}
