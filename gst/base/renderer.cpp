@@ -9,6 +9,8 @@ namespace {
 
 // Ten seconds of real-time buffers. What waits in deeper queues plays as it was made.
 constexpr std::size_t most_cuts = 1000;
+// A stretcher takes its first sound for an attack. A restart begins this much early, and drops that output.
+constexpr Nanoseconds run_up = 60 * GST_MSECOND;
 // Several times what a start costs on a busy machine, and about one step of a slider.
 constexpr Nanoseconds shortest_run = 30 * GST_MSECOND;
 
@@ -56,13 +58,16 @@ bool Renderer::restart_at(Nanoseconds placed, bool may_shift) {
   pump_.abandon_run(chain_, std::min(clock_.frames_in(placed - run_place_), pump_.taken()));
   std::int64_t leeway = may_shift ? pump_.most_leeway() : 0;
   if (source_frame_at(placed - clock_.duration_of(leeway)) <= pump_.oldest()) leeway = 0;
-  const Nanoseconds from = placed - clock_.duration_of(leeway);
+  Nanoseconds from = placed - clock_.duration_of(leeway);
+  const Nanoseconds earlier = from - clock_.duration_of(clock_.frames_in(run_up));
+  const bool may_run_up = playhead_.speed().total() != Ratio() && !chain_.source_frame(0);
+  if (may_run_up && source_frame_at(earlier) > pump_.oldest()) from = earlier;
   const std::int64_t frame = source_frame_at(from);
-  if (frame < pump_.oldest()) {
+  if (playhead_.source_of(from) < cursor_.elapsed_at(pump_.oldest() - 1)) {
     start_run(pump_.oldest(), playhead_.place(cursor_.elapsed_at(pump_.oldest())), placed, 0);
     return false;
   }
-  start_run(frame, from, placed, leeway);
+  start_run(std::max(frame, pump_.oldest()), from, placed, leeway);
   return true;
 }
 

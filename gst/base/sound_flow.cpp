@@ -17,6 +17,9 @@ constexpr Nanoseconds position_tolerance = 15 * GST_MSECOND;
 // an instant change to a lower speed, up to that much plays again.
 constexpr Nanoseconds replay_time = 500 * GST_MSECOND;
 
+// How far ahead of the sink's input a run may end: one buffer, with room for rounding.
+constexpr Nanoseconds recall_reach = 15 * GST_MSECOND;
+
 // A stream that counts bytes or samples gets a timeline that starts at 0.
 GstSegment time_segment_of(GstEvent* event) {
   GstSegment segment;
@@ -98,8 +101,9 @@ bool SoundFlow::set_segment(Owned<GstEvent> event) {
   }
   drain();
   if (context_.retimes) context_.sinks.find();
-  if (const auto change = context_.rate_changes.take())
+  if (const auto change = changes_rate_at_rest() ? context_.rate_changes.take() : std::nullopt) {
     playhead_.change_instant_rate(*change, cursor_.reached());
+  }
   context_.paused_seek.forget_segments();
   before_segment_ = {playhead_, cursor_.reached()};
   playhead_.start_segment(segment, cursor_.reached());
@@ -248,7 +252,7 @@ void SoundFlow::play(GstBuffer* buffer) {
 void SoundFlow::start_sound(Nanoseconds elapsed) {
   follow_controllers(elapsed);
   follow_settings_at_rest(elapsed);
-  follow_rate_change_at_rest();
+  if (changes_rate_at_rest()) follow_rate_change_at_rest();
   const bool is_first = cursor_.is(State::empty_segment);
   cursor_.start_sound(elapsed);
   const Nanoseconds placed = outlet_.joined(playhead_.place(elapsed));
@@ -265,7 +269,7 @@ void SoundFlow::start_sound(Nanoseconds elapsed) {
   GST_CAT_DEBUG_OBJECT(stream_log(), context_.element, "sound starts %.1f ms into the segment, at speed %g",
                        in_milliseconds(elapsed), playhead_.speed().total().value());
   report_latency(true);
-  context_.sinks.check_live_source(playhead_.timeline().tempo().value());
+  check_live_source();
   if (is_first) send_delay(elapsed);
   outlet_.number_frames_from(
       renderer_->clock().frames_in(signed_time(playhead_.timestamp(renderer_->output_end()))));
@@ -326,6 +330,7 @@ void SoundFlow::push_output() {
     const auto span = renderer_->next_span();
     if (!span) return;
     correct_segment(*span);
+    context_.sinks.wait_for_room(playhead_.running_time(span->end));
     outlet_.send_sound(renderer_->take(*span), span->frames, span->begin, span->end);
   }
 }
@@ -340,11 +345,7 @@ void SoundFlow::drain() {
   }
   push_output();
   pin_to_source();
-  // What follows joins on to where a splice has left the sound.
-  if (renderer_->leeway() > 0 && outlet_.flows() &&
-      std::abs(playhead_.place(cursor_.reached()) - renderer_->output_end()) <= 2 * renderer_->leeway()) {
-    playhead_.pin(cursor_.reached(), renderer_->output_end());
-  }
+  if (outlet_.flows()) join_on_to_output();
   cursor_.end_sound();
   while (auto event = renderer_->take_any_event()) {
     if (outlet_.flows()) {
@@ -355,6 +356,16 @@ void SoundFlow::drain() {
   }
   GST_CAT_DEBUG_OBJECT(stream_log(), context_.element, "drained, up to %.1f ms into the segment",
                        in_milliseconds(cursor_.reached()));
+}
+
+// A splice leaves the sound a little off its place, and a rise in speed may skip past its end. What follows
+// joins on to it, unless that would take it away from a picture.
+void SoundFlow::join_on_to_output() {
+  if (renderer_->leeway() == 0) return;
+  const Nanoseconds offset = std::abs(playhead_.place(cursor_.reached()) - renderer_->output_end());
+  if (offset <= 2 * renderer_->leeway() || !context_.sinks.play_beside_others()) {
+    playhead_.pin(cursor_.reached(), renderer_->output_end());
+  }
 }
 
 void SoundFlow::end_stream() {
@@ -391,6 +402,10 @@ void SoundFlow::follow_settings_at_rest(Nanoseconds elapsed) {
   }
 }
 
+// A change between two tracks would move the second against what the sink still has of the first. In real
+// time that is heard, so the change waits for a run that can be faded.
+bool SoundFlow::changes_rate_at_rest() const { return !context_.sinks.play_in_real_time(); }
+
 void SoundFlow::follow_rate_change_at_rest() {
   const auto change = context_.rate_changes.take();
   if (!change || *change == playhead_.instant_rate()) return;
@@ -404,7 +419,7 @@ void SoundFlow::follow_changes_while_running() {
   const Pump& pump = renderer_->pump();
   // A restart fades from the sound that would have followed, and at speed 1 the processor may hold none.
   if (!pump.has_input() && pump.waiting() == 0 && playhead_.speed().total() == Ratio()) return;
-  if (!context_.rate_changes.is_empty() && renderer_->may_end_run()) {
+  if (!context_.rate_changes.is_empty() && may_end_run()) {
     const auto change = context_.rate_changes.take(playhead_.running_time(renderer_->output_end()));
     if (change && *change != playhead_.instant_rate()) change_rate_while_running(*change);
   }
@@ -433,6 +448,15 @@ void SoundFlow::follow_changes_while_running() {
   restart_run(renderer_->output_end(), false);
 }
 
+// Changes that come faster than runs can play would push the moment that they are heard ever further off.
+// So they wait, and only the newest counts.
+bool SoundFlow::may_end_run() const {
+  if (!renderer_->may_end_run()) return false;
+  const auto cut = renderer_->first_cut();
+  return !cut || !context_.sinks.can_recall() ||
+         playhead_.running_time(cut->placed) <= context_.sinks.passed_until().value_or(0) + recall_reach;
+}
+
 // The sound carries on from the last that reaches the sink, and there it jumps to where the picture is.
 void SoundFlow::change_rate_while_running(const InstantRate& change) {
   pin_to_source();
@@ -447,8 +471,15 @@ void SoundFlow::change_rate_while_running(const InstantRate& change) {
     placed = std::min(cut.placed, end);
     if (renderer_->measured_source()) playhead_.pin(cut.elapsed, placed);
   }
-  playhead_.change_instant_rate(change, playhead_.source_of(placed));
+  const Nanoseconds source = playhead_.source_of(placed);
+  playhead_.change_instant_rate(change, source);
   const Nanoseconds at_change = playhead_.placed_at_running_time(change.running_time);
+  // Only a picture is worth a long jump, or a hole where there is nothing to go back to.
+  const Nanoseconds oldest = cursor_.elapsed_at(renderer_->pump().oldest());
+  const bool is_costly = placed - at_change > replay_time || playhead_.source_of(placed) < oldest;
+  if (is_costly && context_.sinks.play_in_real_time() && !context_.sinks.play_beside_others()) {
+    playhead_.pin(std::max(source, oldest), placed);
+  }
   GST_CAT_INFO_OBJECT(rate_log(), context_.element,
                       "instant change to speed %g, heard after %.1f ms; took back %.1f ms of queued sound",
                       playhead_.speed().total().value(), in_milliseconds(placed - at_change),
@@ -465,8 +496,7 @@ void SoundFlow::change_pace(Nanoseconds elapsed) {
     GST_CAT_DEBUG_OBJECT(rate_log(), context_.element, "tempo %g from %.1f ms into the segment",
                          pace_.timeline.tempo().value(), in_milliseconds(elapsed));
     if (!cursor_.is(State::no_segment)) upkeep_.note_new_tempo(playhead_.place(elapsed));
-    if (!context_.hooks.tempo_is_controlled())
-      context_.sinks.check_live_source(pace_.timeline.tempo().value());
+    check_live_source();
   }
   playhead_.change_pace(pace_, elapsed);
 }
@@ -505,6 +535,13 @@ void SoundFlow::pin_to_source() {
   if (!source || playhead_.insert_at(*source, renderer_->clock().duration_of(1))) return;
   playhead_.pin(*source, renderer_->output_end());
   upkeep_.note_drift();
+}
+
+// A controller may well bring the mean tempo back to 1.
+void SoundFlow::check_live_source() {
+  if (!context_.retimes || context_.hooks.tempo_is_controlled()) return;
+  const double tempo = pace_.timeline.tempo().value();
+  context_.sinks.check_live_source(tempo != 1 ? tempo : context_.hooks.pause_tempo());
 }
 
 void SoundFlow::report_latency(bool may_fall) {

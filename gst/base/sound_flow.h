@@ -27,6 +27,7 @@ class FlowHooks : public ProcessorHooks {
   virtual Change take_settings() = 0;
   /// By that copy: see Pace.
   [[nodiscard]] virtual double output_rate() const = 0;
+  [[nodiscard]] virtual double pause_tempo() const { return 1; }
   [[nodiscard]] virtual bool tempo_is_controlled() const = 0;
 };
 
@@ -91,17 +92,21 @@ class SoundFlow {
   void run_processor();
   [[nodiscard]] std::int64_t frames_until_next_change();
   void push_output();
+  void join_on_to_output();
 
   // Changes.
   void follow_controllers(Nanoseconds elapsed);
   void follow_settings_at_rest(Nanoseconds elapsed);
+  [[nodiscard]] bool changes_rate_at_rest() const;
   void follow_rate_change_at_rest();
   void follow_changes_while_running();
+  [[nodiscard]] bool may_end_run() const;
   void change_rate_while_running(const InstantRate& change);
   void change_pace(Nanoseconds elapsed);
   bool adjust_while_running();
   void restart_run(Nanoseconds placed, bool may_shift);
   void pin_to_source();
+  void check_live_source();
   void report_latency(bool may_fall);
 
   const Context context_;

@@ -11,7 +11,7 @@ namespace {
 // Half of what an audio sink holds by default, so that waiting this long is not heard.
 constexpr std::chrono::milliseconds harmless_wait{100};
 // A delivery opens the gates when it is done. This only bounds the harm if it never is.
-constexpr std::chrono::milliseconds longest_delivery{2000};
+constexpr std::chrono::milliseconds longest_delivery{30000};
 
 bool is_playing(GstElement* element) {
   GST_OBJECT_LOCK(element);
@@ -118,7 +118,8 @@ void RateRelay::on_rate_request(GstEvent* event, bool on_sinks_thread) {
       return;
     }
   }
-  if (on_sinks_thread || !GST_STATE_TRYLOCK(bin.get())) return deliver_later();
+  if (on_sinks_thread) return;  // Its next buffer sees to it.
+  if (!GST_STATE_TRYLOCK(bin.get())) return deliver_later();
   deliver(bin.get());
   GST_STATE_UNLOCK(bin.get());
 }
@@ -145,10 +146,15 @@ void RateRelay::on_flush(guint32 seqnum) {
 }
 
 void RateRelay::before_data(SinkGate& gate) {
-  if (has_waiting_change_ && is_playing(gate.sink())) {
-    if (!delivery_is_planned_ && gate.is_held()) gate.close(harmless_wait);
-    deliver_later();
+  if (!has_waiting_change_ || delivery_is_planned_ || !is_playing(gate.sink())) return;
+  {
+    // Sound that went into the sinks meanwhile would play at the old speed.
+    const std::lock_guard lock(mutex_);
+    for (const auto& each : gates_) {
+      if (waiting_change_ && each->is_held()) each->close(harmless_wait);
+    }
   }
+  deliver_later();
 }
 
 void RateRelay::deliver_later() {
@@ -197,7 +203,13 @@ void RateRelay::deliver(GstElement* pipeline) {
   }
   if (change) {
     GST_CAT_DEBUG_OBJECT(rate_log(), pipeline, "giving the sinks %" GST_PTR_FORMAT, change.get());
+    // A thread that has passed its gate, but not reached the sink yet, stays out by this lock.
+    std::vector<GstPad*> locked;
+    for (const auto& gate : all) {
+      if (gate->is_held() && GST_PAD_STREAM_TRYLOCK(gate->sink_pad())) locked.push_back(gate->sink_pad());
+    }
     for (const auto& gate : all) gst_pad_send_event(gate->sink_pad(), gst_event_ref(change.get()));
+    for (GstPad* pad : locked) GST_PAD_STREAM_UNLOCK(pad);
   }
   for (const auto& gate : all) gate->open();
 }

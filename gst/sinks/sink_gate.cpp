@@ -1,5 +1,6 @@
 #include "sinks/sink_gate.h"
 
+#include <gst/audio/audio.h>
 #include <gst/base/gstbasesink.h>
 
 #include <algorithm>
@@ -21,6 +22,8 @@ constexpr Nanoseconds buffer_rounding = GST_MSECOND / 4;
 constexpr Nanoseconds harmless_position_error = 100 * GST_MSECOND;
 // Bounds how long the next change waits for the sink to catch up.
 constexpr Nanoseconds most_owed = 50 * GST_MSECOND;
+// Dropping a queue's sound takes a few milliseconds, unless a flush or a shutdown cuts it short.
+constexpr std::chrono::milliseconds longest_drop{100};
 // Nothing announces that a pad is being shut down, so a waiting thread looks this often.
 constexpr std::chrono::milliseconds shutdown_poll{5};
 
@@ -47,6 +50,20 @@ GstSegment rest_of(GstSegment segment, Nanoseconds running_time) {
   segment.offset = 0;
   segment.base = from;
   return segment;
+}
+
+// Takes the buffer.
+GstBuffer* shortened(GstBuffer* buffer, Nanoseconds duration, GstPad* pad) {
+  const auto caps = own(gst_pad_get_current_caps(pad));
+  GstAudioInfo info;
+  if (!caps || !gst_audio_info_from_caps(&info, caps.get())) return buffer;
+  const gsize frames = gst_util_uint64_scale_int_round(duration, info.rate, GST_SECOND);
+  if (frames == 0 || frames * info.bpf >= gst_buffer_get_size(buffer)) return buffer;
+  const GstClockTime timestamp = GST_BUFFER_PTS(buffer);
+  buffer = gst_buffer_make_writable(gst_audio_buffer_truncate(buffer, info.bpf, 0, frames));
+  GST_BUFFER_PTS(buffer) = timestamp;
+  GST_BUFFER_DURATION(buffer) = duration;
+  return buffer;
 }
 
 Nanoseconds scaled_span(Nanoseconds span, double factor) {
@@ -167,12 +184,19 @@ std::optional<Nanoseconds> SinkGate::recall(Nanoseconds earliest, Nanoseconds se
   return from;
 }
 
+void SinkGate::wait_for_room(Nanoseconds running_time) {
+  std::unique_lock lock(mutex_);
+  changed_.wait_for(lock, longest_drop, [&] {
+    return recalls_.empty() || !recalls_.front().has_begun || running_time <= recalls_.front().until;
+  });
+}
+
 Owned<GstEvent> SinkGate::recall_end() {
   return own(gst_event_new_custom(GST_EVENT_CUSTOM_DOWNSTREAM, gst_structure_new_empty(recall_end_name)));
 }
 
 GstPadProbeReturn SinkGate::on_probe(GstPadProbeInfo* info) {
-  if ((info->type & GST_PAD_PROBE_TYPE_BUFFER) != 0) return on_buffer(GST_PAD_PROBE_INFO_BUFFER(info));
+  if ((info->type & GST_PAD_PROBE_TYPE_BUFFER) != 0) return on_buffer(info);
   const bool is_upstream = (info->type & GST_PAD_PROBE_TYPE_EVENT_UPSTREAM) != 0;
   const GstPadProbeReturn result =
       is_upstream ? on_upstream_event(info) : on_downstream_event(GST_PAD_PROBE_INFO_EVENT(info));
@@ -181,28 +205,46 @@ GstPadProbeReturn SinkGate::on_probe(GstPadProbeInfo* info) {
   return result;
 }
 
-GstPadProbeReturn SinkGate::on_buffer(GstBuffer* buffer) {
+GstPadProbeReturn SinkGate::on_buffer(GstPadProbeInfo* info) {
+  GstBuffer* buffer = GST_PAD_PROBE_INFO_BUFFER(info);
   sinks_thread_ = std::this_thread::get_id();
   if (const auto listener = listener_.lock()) listener->before_data(*this);
-  if (is_recalled(buffer)) return GST_PAD_PROBE_DROP;
+  const Verdict verdict = judge(buffer);
+  if (verdict.drop) return GST_PAD_PROBE_DROP;
+  if (verdict.kept_duration)
+    info->data = buffer = shortened(buffer, *verdict.kept_duration, feeding_pad_.get());
+  if (verdict.resync) {
+    // Without the flag, an audio sink puts a buffer behind the last one, wherever that ended.
+    info->data = buffer = gst_buffer_make_writable(buffer);
+    GST_BUFFER_FLAG_SET(buffer, GST_BUFFER_FLAG_RESYNC);
+  }
   wait_while_closed(signed_time(GST_BUFFER_DURATION(buffer)));
   restore_segment();
   return GST_PAD_PROBE_OK;
 }
 
-bool SinkGate::is_recalled(GstBuffer* buffer) {
+SinkGate::Verdict SinkGate::judge(GstBuffer* buffer) {
   const std::lock_guard lock(mutex_);
-  if (holders_ == 0 || !segment_ || segment_in(segment_.get()).format != GST_FORMAT_TIME) return false;
+  if (holders_ == 0 || !segment_ || segment_in(segment_.get()).format != GST_FORMAT_TIME) return {};
   const GstClockTime running_time =
       gst_segment_to_running_time(&segment_in(segment_.get()), GST_FORMAT_TIME, GST_BUFFER_PTS(buffer));
-  if (!GST_CLOCK_TIME_IS_VALID(running_time) || !GST_BUFFER_DURATION_IS_VALID(buffer)) return false;
+  if (!GST_CLOCK_TIME_IS_VALID(running_time) || !GST_BUFFER_DURATION_IS_VALID(buffer)) return {};
   const Nanoseconds begin = signed_time(running_time);
   // Should an element on the way swallow the recall's end, the sound returns after what was recalled.
   while (!recalls_.empty() && begin > recalls_.front().until + buffer_rounding) recalls_.pop_front();
-  if (!recalls_.empty() && begin >= recalls_.front().from - buffer_rounding) return true;
+  if (!recalls_.empty() && begin >= recalls_.front().from - buffer_rounding) {
+    recalls_.front().has_begun = true;
+    return {.drop = true};
+  }
   const double rate = std::abs(segment_in(segment_.get()).rate);
+  Verdict verdict{.resync = std::exchange(may_have_resampled_, false)};
   passed_until_ = begin + scaled_span(signed_time(GST_BUFFER_DURATION(buffer)), 1 / rate);
-  return false;
+  // An element on the way may have cut the sound into other buffers.
+  if (!recalls_.empty() && *passed_until_ > recalls_.front().from + buffer_rounding) {
+    passed_until_ = recalls_.front().from;
+    verdict.kept_duration = scaled_span(*passed_until_ - begin, rate);
+  }
+  return verdict;
 }
 
 GstPadProbeReturn SinkGate::on_downstream_event(GstEvent* event) {
@@ -236,6 +278,7 @@ GstPadProbeReturn SinkGate::on_downstream_event(GstEvent* event) {
       if (!gst_event_has_name(event, recall_end_name)) break;
       const std::lock_guard lock(mutex_);
       if (!recalls_.empty()) recalls_.pop_front();
+      changed_.notify_all();
       return GST_PAD_PROBE_HANDLED;
     }
     default:
@@ -298,6 +341,7 @@ void SinkGate::on_sync_time(GstEvent* event) {
     change_.reset();
     if (!held) change_ = {std::abs(multiplier), signed_time(running_time), signed_time(upstream_time)};
     segment_is_lost_ = true;
+    may_have_resampled_ = may_have_resampled_ || (held && !is_idle_);
   }
   // A sink that is busy with a buffer gets its segment before the next one.
   if (GST_PAD_STREAM_TRYLOCK(sink_pad())) {

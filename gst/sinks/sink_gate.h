@@ -64,21 +64,31 @@ class SinkGate : public std::enable_shared_from_this<SinkGate> {
   /// Returns where the sound that passes ends, or nothing if none is left before `sent_until`.
   std::optional<Nanoseconds> recall(Nanoseconds earliest, Nanoseconds sent_until);
   static Owned<GstEvent> recall_end();
+  /// While recalled sound is being dropped, a queue thinks that it has room for as much again. Sound up to
+  /// `running_time` waits here if it would overfill that queue, which would delay the next change.
+  void wait_for_room(Nanoseconds running_time);
 
  private:
   struct Recall {
     Nanoseconds from;
     Nanoseconds until;
+    bool has_begun = false;
   };
 
   GstPadProbeReturn on_probe(GstPadProbeInfo* info);
   GstPadProbeReturn on_downstream_event(GstEvent* event);
   GstPadProbeReturn on_upstream_event(GstPadProbeInfo* info);
-  GstPadProbeReturn on_buffer(GstBuffer* buffer);
+  GstPadProbeReturn on_buffer(GstPadProbeInfo* info);
   void on_sync_time(GstEvent* event);
   void on_flush_stop(GstEvent* event);
   void wait_while_closed(Nanoseconds duration = 0);
-  bool is_recalled(GstBuffer* buffer);
+  struct Verdict {
+    bool drop = false;
+    bool resync = false;
+    /// If a recall starts within the buffer.
+    std::optional<Nanoseconds> kept_duration = std::nullopt;
+  };
+  Verdict judge(GstBuffer* buffer);
   void restore_segment();
 
   const Owned<GstElement> sink_;
@@ -101,6 +111,8 @@ class SinkGate : public std::enable_shared_from_this<SinkGate> {
   std::optional<InstantRate> change_;
   std::optional<Nanoseconds> passed_until_;
   std::deque<Recall> recalls_;
+  /// Since the last buffer, the sink has taken a change while it may have been busy.
+  bool may_have_resampled_ = false;
 };
 
 }  // namespace tsm::gst

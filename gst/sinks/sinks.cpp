@@ -59,6 +59,8 @@ void Sinks::watch_new_sinks() {
   if (relay_) relay_->find_sinks();
 }
 
+bool Sinks::play_beside_others() const { return has_other_sinks(pipeline_of(element_).get(), src_pad_); }
+
 std::optional<Nanoseconds> Sinks::passed_until() const {
   if (held_.empty() || !play_in_real_time()) return std::nullopt;
   Nanoseconds earliest = farthest_time;
@@ -68,6 +70,10 @@ std::optional<Nanoseconds> Sinks::passed_until() const {
 
 std::optional<Nanoseconds> Sinks::recall(Nanoseconds earliest, Nanoseconds sent_until) {
   return can_recall_ ? held_.front()->recall(earliest, sent_until) : std::nullopt;
+}
+
+void Sinks::wait_for_room(Nanoseconds running_time) {
+  if (can_recall_) held_.front()->wait_for_room(running_time);
 }
 
 void Sinks::end_recall() { gst_pad_push_event(src_pad_, SinkGate::recall_end().release()); }

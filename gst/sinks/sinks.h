@@ -29,6 +29,7 @@ class Sinks {
   [[nodiscard]] bool are_held() const { return !held_.empty(); }
   /// Raw sound goes to a sink that plays by the clock, so someone waits to hear each change.
   [[nodiscard]] bool play_in_real_time() const { return keep_time_ && !encodes_; }
+  [[nodiscard]] bool play_beside_others() const;
   [[nodiscard]] bool lie_behind_encoder() const { return encodes_; }
   /// The running time up to which all of them have got their sound.
   [[nodiscard]] std::optional<Nanoseconds> passed_until() const;
@@ -37,6 +38,9 @@ class Sinks {
   /// then call end_recall().
   std::optional<Nanoseconds> recall(Nanoseconds earliest, Nanoseconds sent_until);
   void end_recall();
+  [[nodiscard]] bool can_recall() const { return can_recall_; }
+  /// Before sound is sent up to this running time.
+  void wait_for_room(Nanoseconds running_time);
 
   /// Warns, once for each time that the tempo leaves 1, if a live source cannot keep pace with the sinks.
   void check_live_source(double tempo);

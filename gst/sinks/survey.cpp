@@ -35,6 +35,18 @@ bool may_carry_raw_sound(GstPad* pad) {
   return gst_caps_can_intersect(own(gst_pad_get_pad_template_caps(pad)).get(), raw.get());
 }
 
+bool is_requested(GstPad* pad) {
+  const GstPadTemplate* pad_template = GST_PAD_PAD_TEMPLATE(pad);
+  return pad_template != nullptr && pad_template->presence == GST_PAD_REQUEST;
+}
+
+// A mixer keeps a timeline of its own even while it has only one input.
+bool merges(GstPad* input, GstPad* output) {
+  return items_of<GstPad>(gst_pad_iterate_internal_links(output)).size() != 1 ||
+         (is_requested(input) && GST_PAD_PAD_TEMPLATE(output) != nullptr &&
+          GST_PAD_PAD_TEMPLATE(output)->presence == GST_PAD_ALWAYS);
+}
+
 bool contains(const std::vector<Owned<GstPad>>& pads, const GstPad* pad) {
   return std::ranges::any_of(pads, [=](const auto& known) { return known.get() == pad; });
 }
@@ -58,7 +70,7 @@ Downstream survey_downstream(GstPad* src_pad) {
       continue;
     }
     auto onward = items_of<GstPad>(gst_pad_iterate_internal_links(peer.get()));
-    if (onward.size() != 1 || items_of<GstPad>(gst_pad_iterate_internal_links(onward[0].get())).size() != 1) {
+    if (onward.size() != 1 || merges(peer.get(), onward[0].get())) {
       found.is_one_line = false;
     }
     std::ranges::move(onward, std::back_inserter(to_visit));

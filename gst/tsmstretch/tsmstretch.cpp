@@ -68,6 +68,8 @@ class TsmStretch final : public AudioElement<StretchProperties, Stretcher> {
     return {settings().limiter, settings().stretch.low_latency, !keeps_speed};
   }
 
+  [[nodiscard]] double pause_tempo() const override { return settings().stretch.pause_tempo; }
+
   bool adjust(Stretcher& stretcher, Speed speed) override {
     edit_settings([&](StretchProperties& properties) { properties.rate = speed.rate.value(); });
     return stretcher.set_tempo(speed.tempo, speed.rate);
