@@ -1,4 +1,5 @@
 subdir('support')
+subdir('parts')
 subdir('shared')
 subdir('tsmstretch')
 subdir('retime')

@@ -16,7 +16,7 @@ TONE_HERTZ = 440
 # The right channel tells the time: its pitch rises steadily from the start of the file.
 FIRST_HERTZ = 1000
 HERTZ_PER_SECOND = 60
-Gst.init(None)
+Gst.init([])
 
 
 def make_film(path, *options, seconds=60, picture=True):
@@ -139,7 +139,8 @@ def sound_server(folder):
             ["pulseaudio", "-n", "--exit-idle-time=-1", "--use-pid-file=no", "--realtime=no", "--high-priority=no",
              "-L", f"module-native-protocol-unix socket={socket} auth-anonymous=1",
              "-L", f"module-null-sink rate={RATE} channels=2 norewinds=1"],
-            stderr=subprocess.DEVNULL, env={**os.environ, **private, "DBUS_SESSION_BUS_ADDRESS": "disabled:"}) as server:
+            stderr=subprocess.DEVNULL,
+            env={**os.environ, **private, "DBUS_SESSION_BUS_ADDRESS": "disabled:"}) as server:
         try:
             assert eventually(socket.exists, 30), "PulseAudio does not start"
             yield f"unix:{socket}"

@@ -168,3 +168,37 @@ def test_24_bits_go_in_and_come_out(tmp_path, element, name, chain):
     run(f"ffmpeg -v error -f lavfi -i sine=d=0.2:r=16000 -c:a {codec} {name}")
     run(f"gst-launch-1.0 -q filesrc location={name} ! {chain.format(element)} ! flacenc ! filesink location=out.flac")
     assert run("ffprobe -v error -show_entries stream=bits_per_raw_sample -of csv=p=0 out.flac").strip() == "24"
+
+
+def drag(pipeline, rates, pause):
+    return [(pipeline.seek(rate, Gst.Format.TIME, Gst.SeekFlags.INSTANT_RATE_CHANGE, Gst.SeekType.NONE, 0,
+                           Gst.SeekType.NONE, 0), time.sleep(pause))[0] for rate in rates]
+
+
+@pytest.mark.parametrize("chain", [
+    "queue ! audioresample ! audio/x-raw,rate=44100 !", "tee name=t ! queue ! fakesink sync=true t. ! queue !",
+    "queue ! audiomixer !", "pitchshift semitones=1 ! queue !"])
+def test_sound_has_no_hole_through_changes_and_tracks_whatever_follows(tmp_path, chain):
+    def note(_sink, buffer, pad):
+        segment = pad.get_sticky_event(Gst.EventType.SEGMENT, 0).parse_segment()
+        start = segment.to_running_time(Gst.Format.TIME, buffer.pts) / 1e9
+        spans.append((start, start + buffer.duration / 1e9, buffer.has_flags(Gst.BufferFlags.GAP)))
+
+    spans = []
+    tracks = " ".join(f"filesrc name=track{index} ! wavparse ! join.sink_{index}" for index in range(3))
+    pipeline = Gst.parse_launch(f"concat name=join ! tsmstretch ! {chain} fakesink name=out sync=true "
+                                f"signal-handoffs=true {tracks}")
+    track = make_film(tmp_path / "track.wav", picture=False, seconds=2)
+    for index in range(3):
+        pipeline.get_by_name(f"track{index}").set_property("location", str(track))
+    pipeline.get_by_name("out").connect("handoff", note)
+    pipeline.set_state(Gst.State.PLAYING)
+    pipeline.get_state(30 * Gst.SECOND)
+    accepted = drag(pipeline, [1.5, 2, 1.2, 2.5, 1, 2] * 4, 0.05)
+    message = pipeline.get_bus().timed_pop_filtered(30 * Gst.SECOND, Gst.MessageType.EOS | Gst.MessageType.ERROR)
+    pipeline.set_state(Gst.State.NULL)
+
+    assert accepted[0] and message.type == Gst.MessageType.EOS
+    assert not any(is_gap for _, _, is_gap in spans)
+    assert max(abs(later[0] - earlier[1]) for earlier, later in zip(spans, spans[1:])) < 0.002
+    assert 2.2 < spans[-1][1] < 5.9

@@ -29,12 +29,18 @@ class RetimeTest : public ::testing::Test {
   bool send(GstEvent* event) { return gst_harness_push_event(harness_, event) != FALSE; }
   bool send(const GstSegment& segment) { return send(gst_event_new_segment(&segment)); }
 
-  Owned<GstBuffer> pass(GstClockTime pts, GstClockTime duration = no_time, GstClockTime dts = no_time) {
+  GstFlowReturn push(GstClockTime pts, GstClockTime duration, GstClockTime dts = no_time,
+                     bool delta = false) {
     GstBuffer* buffer = gst_buffer_new();
     GST_BUFFER_PTS(buffer) = pts;
     GST_BUFFER_DTS(buffer) = dts;
     GST_BUFFER_DURATION(buffer) = duration;
-    EXPECT_EQ(gst_harness_push(harness_, buffer), GST_FLOW_OK);
+    if (delta) GST_BUFFER_FLAG_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT);
+    return gst_harness_push(harness_, buffer);
+  }
+
+  Owned<GstBuffer> pass(GstClockTime pts, GstClockTime duration = no_time, GstClockTime dts = no_time) {
+    EXPECT_EQ(push(pts, duration, dts), GST_FLOW_OK);
     return own(gst_harness_pull(harness_));
   }
 
@@ -228,6 +234,53 @@ TEST_F(RetimeTest, FollowsATimeMapThroughSeeksAndFurtherSegments) {
   send(gst_event_new_flush_stop(TRUE));
   send(time_segment(3));
   EXPECT_EQ(running_time(pass(seconds(4))), seconds(2));
+}
+
+TEST_F(RetimeTest, DelaysInsertsAndCutsRawPictures) {
+  const ScratchFolder folder;
+  set("time-map", folder.write("map.txt", "0 0.5\n1 1.5\n1.5 1.5\n2 2\n2 3\n"));
+  start("video/x-raw, framerate=4/1");
+  std::vector<double> times;
+  for (int frame = 0; frame < 10; ++frame) {
+    ASSERT_EQ(push(seconds(frame * 0.25), seconds(0.25)), GST_FLOW_OK);
+    if (const auto shown = own(gst_harness_try_pull(harness_))) {
+      times.push_back(in_seconds(running_time(shown)));
+      EXPECT_EQ(GST_BUFFER_DURATION(shown.get()), seconds(0.25));
+    }
+  }
+  EXPECT_EQ(times, (std::vector{0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 3.0, 3.25}));
+}
+
+TEST_F(RetimeTest, ShortensSubtitlesAtACutAndDropsThoseInside) {
+  const ScratchFolder folder;
+  set("time-map", folder.write("map.txt", "10 10\n20 10\n"));
+  start("text/x-raw, format=utf8");
+  EXPECT_EQ(GST_BUFFER_DURATION(pass(seconds(9), seconds(3)).get()), seconds(1));
+  ASSERT_EQ(push(seconds(13), seconds(3)), GST_FLOW_OK);
+  const auto last = pass(seconds(19), seconds(3));
+  EXPECT_EQ(GST_BUFFER_PTS(last.get()), seconds(10));
+  EXPECT_EQ(GST_BUFFER_DURATION(last.get()), seconds(2));
+}
+
+// Key frames every second, and each frame decoded two frames ahead.
+TEST_F(RetimeTest, CutsACodedPictureOnlyWhereItResumesOnAKeyFrame) {
+  const ScratchFolder folder;
+  BusLog bus(own(gst_bus_new()));
+  gst_element_set_bus(harness_->element, bus.bus());
+  set("time-map", folder.write("map.txt", "1.5 1.5\n3 1.5\n4 2.5\n5.25 2.5\n"));
+  start();
+  GstClockTime last_dts = 0;
+  for (int frame = 4; frame < 21; ++frame) {
+    ASSERT_EQ(push(seconds(frame * 0.25), seconds(0.25), seconds(frame * 0.25 - 0.5), frame % 4 != 0),
+              GST_FLOW_OK);
+    if (const auto kept = own(gst_harness_try_pull(harness_))) {
+      EXPECT_EQ(GST_BUFFER_PTS(kept.get()) - GST_BUFFER_DTS(kept.get()), seconds(0.5));
+      EXPECT_GT(GST_BUFFER_DTS(kept.get()), std::exchange(last_dts, GST_BUFFER_DTS(kept.get())));
+    }
+  }
+  EXPECT_EQ(gst_harness_buffers_received(harness_), 6);
+  EXPECT_EQ(push(seconds(5.25), seconds(0.25), seconds(4.75), true), GST_FLOW_ERROR);
+  EXPECT_NE(bus.error().find("the frame at 5.250 s"), std::string::npos) << bus.error();
 }
 
 TEST_F(RetimeTest, ANewTempoAppliesAtOnceAndRunningTimeGoesOn) {

@@ -188,7 +188,7 @@ TEST(Latency, StaysWithinItsLimitsFromTempoOneToTwo) {
     for (const char* tempo : {"1", "1.3", "2"}) {
       for (const auto& [low, limit] : {std::pair{"false", 0.120}, {"true", 0.040}}) {
         Harness harness(std::string("tsmstretch tempo=") + tempo + " low-latency=" + low);
-        harness.start({GST_AUDIO_FORMAT_F32, rate, 1});
+        harness.start({GST_AUDIO_FORMAT_S16, rate, 1});  // with the limiter
         EXPECT_LE(harness.latency(), seconds(limit)) << rate << " Hz, tempo " << tempo;
       }
     }

@@ -5,6 +5,7 @@
 #include <random>
 
 #include "beeps.h"
+#include "cinema.h"
 #include "harness.h"
 
 namespace tsm::testing {
@@ -161,6 +162,45 @@ TEST(Model, RandomStreamsKeepLengthTimestampsAndSegments) {
       ASSERT_FALSE(HasFailure()) << "seed " << seed << ", step " << step;
     }
     stream.end();
+  }
+}
+
+// The model of a player: its position moves at the last rate asked for, from some moment during that call.
+TEST(Model, BurstsOfInstantChangesBeforeAQueueKeepSoundPitchSyncAndPosition) {
+  for (unsigned seed = 1; seed <= 6; ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937 random(seed);
+    Cinema cinema(std::string(seed % 3 == 0 ? "pitchshift" : "tsmstretch") +
+                  " name=stretch ! queue name=reserve" +
+                  (seed % 2 == 0 ? " ! audioconvert ! volume ! denoise reduction=0" : ""));
+    cinema.play(0.3);
+    double rate = 1;
+    double position = cinema.position();
+    double time = cinema.now();
+    const auto check_position = [&](double other_rate) {
+      const double passed = cinema.now() - time;
+      const double reported = cinema.position();
+      // The sound's position follows the picture's with the next run of the processor.
+      EXPECT_GE(reported, position + passed * std::min(rate, other_rate) - 0.15);
+      EXPECT_LE(reported, position + passed * std::max(rate, other_rate) + 0.15);
+      position = reported;
+      time = cinema.now();
+    };
+    for (int burst = 0; burst < 4; ++burst) {
+      for (unsigned steps = 1 + random() % 10; steps > 0; --steps) {
+        const double next = 0.4 + 0.1 * static_cast<double>(random() % 22);
+        cinema.change_rate(next);
+        check_position(next);
+        rate = next;
+        if (random() % 2 == 0) cinema.play(0.01 * static_cast<double>(random() % 6), 1);
+        check_position(rate);
+      }
+      cinema.play(1.2, 0.35);
+      check_position(rate);
+    }
+    cinema.expect_an_unbroken_tone();
+    cinema.expect_sync_and_pitch(2);
+    ASSERT_FALSE(HasFailure());
   }
 }
 

@@ -125,6 +125,28 @@ TEST_F(Playback, ALiveSourceRefusesAnInstantRateChange) {
                                 GST_SEEK_TYPE_NONE, 0, GST_SEEK_TYPE_NONE, 0));
 }
 
+TEST_F(Playback, ALiveSourceWarnsOfATempoThatMustStarveOrFloodTheSink) {
+  for (const auto& [chain, warning] :
+       {std::pair{"tsmstretch tempo=2 ! fakesink sync=true", "run dry"},
+        {"pitchshift tempo=0.5 ! queue ! fakesink sync=true", "delay will grow"},
+        {"retime tempo=2 ! fakesink sync=true", "run dry"},
+        {"tsmstretch pause-tempo=2 ! fakesink sync=true", "run dry"},
+        {"pitchshift semitones=2 ! fakesink sync=true", ""},
+        {"tsmstretch tempo=2 ! fakesink sync=false", ""}}) {
+    SCOPED_TRACE(chain);
+    Pipeline pipeline(std::string("audiotestsrc is-live=true num-buffers=3 ! ") + chain);
+    ASSERT_EQ(pipeline.run(), "");
+    std::string text;
+    for (GstMessage* message : pipeline.bus.messages(GST_MESSAGE_WARNING)) {
+      GError* error = nullptr;
+      gst_message_parse_warning(message, &error, nullptr);
+      if (const auto owned = own(error); !GST_IS_BASE_SINK(message->src)) text += error->message;
+    }
+    EXPECT_EQ(text.empty(), *warning == 0) << text;
+    EXPECT_NE(text.find(warning), std::string::npos) << text;
+  }
+}
+
 TEST_F(Playback, PlaybinPlaysAFileInReverse) {
   Pipeline playbin("playbin");
   embed(playbin, Slot::audio_filter, "tsmstretch");

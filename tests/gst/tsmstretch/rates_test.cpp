@@ -3,6 +3,7 @@
 
 #include "beeps.h"
 #include "harness.h"
+#include "pipeline.h"
 #include "support/measures.h"
 #include "upstream.h"
 
@@ -187,6 +188,21 @@ TEST(InstantRate, LastsIntoTheNextTrackAndEndsAtAFlush) {
   harness.send_segment(time_segment());
   EXPECT_EQ(harness.output.segment().rate, 1);
   EXPECT_EQ(rate_property(harness), 1);
+}
+
+TEST(InstantRate, KeepsTheTrickModesOfItsSeek) {
+  Pipeline pipeline("audiotestsrc num-buffers=20 ! tsmstretch ! fakesink name=out");
+  ASSERT_TRUE(pipeline.set_state(GST_STATE_PAUSED));
+  constexpr int modes = GST_SEEK_FLAG_TRICKMODE | GST_SEEK_FLAG_TRICKMODE_NO_AUDIO;
+  ASSERT_TRUE(gst_element_seek(pipeline.get(), 4, GST_FORMAT_TIME,
+                               static_cast<GstSeekFlags>(GST_SEEK_FLAG_INSTANT_RATE_CHANGE | modes),
+                               GST_SEEK_TYPE_NONE, 0, GST_SEEK_TYPE_NONE, 0));
+  ASSERT_EQ(pipeline.run(), "");
+  auto flags = GST_SEGMENT_FLAG_NONE;
+  gst_event_parse_instant_rate_change(
+      pipeline.output.events_of(GST_EVENT_INSTANT_RATE_CHANGE).at(0)->event.get(), nullptr, &flags);
+  EXPECT_EQ(flags, modes);
+  EXPECT_EQ(pipeline.output.segment().flags, modes);
 }
 
 TEST(InstantRate, IsAppliedOnceByTwoElementsInARow) {

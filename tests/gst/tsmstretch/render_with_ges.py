@@ -7,7 +7,7 @@ gi.require_version("Gst", "1.0")
 gi.require_version("GES", "1.0")
 from gi.repository import GES, GLib, Gst  # noqa: E402
 
-Gst.init(None)
+Gst.init([])
 GES.init()
 source, target, tempo = sys.argv[1:]
 

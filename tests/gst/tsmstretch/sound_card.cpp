@@ -1,6 +1,6 @@
 #include "sound_card.h"
 
-#include <cmath>
+#include <utility>
 
 namespace tsm::testing {
 namespace {
@@ -54,8 +54,6 @@ bool sound_card_is_full(GstElement* card) {
   return g_atomic_int_get(&ring->state) == GST_AUDIO_RING_BUFFER_STATE_STARTED &&
          g_atomic_int_get(&ring->waiting) != 0;
 }
-
-bool sound_card_resamples(GstElement* card) { return std::abs(GST_BASE_SINK(card)->segment.rate - 1) > 1e-9; }
 
 void play_period(GstElement* card, Samples& heard) {
   GstAudioRingBuffer* ring = GST_AUDIO_BASE_SINK(card)->ringbuffer;

@@ -12,9 +12,6 @@ void register_sound_card();
 /// Whether the sink has filled the device's buffer and waits for room.
 bool sound_card_is_full(GstElement* card);
 
-/// True from the moment that the sink takes an instant rate change until it gets a segment that undoes it.
-bool sound_card_resamples(GstElement* card);
-
 /// Plays one period of the sink's latency-time, and appends it to `heard`.
 void play_period(GstElement* card, Samples& heard);
 

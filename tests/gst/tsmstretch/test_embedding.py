@@ -101,6 +101,8 @@ def test_editing_services_use_it_as_a_time_effect(tmp_path, tempo):
     # A new note every half second shows which part of the source plays.
     source = wav_file(tmp_path, np.concatenate([tone(200 + 100 * step, 0.5) for step in range(14)]))
     result = run(sys.executable, HERE / "render_with_ges.py", source, tmp_path / "out.raw", tempo)
+    if b"Namespace GES not available" in result.stderr:
+        pytest.skip("GStreamer Editing Services are not installed")
     assert result.returncode == 0, result.stderr
     assert float(result.stdout) == 6 / tempo
 
