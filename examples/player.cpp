@@ -33,27 +33,11 @@ GstElement* make(const char* factory) {
   return element;
 }
 
-// The element goes next to the sink. As playbin's audio-filter it would sit before a queue of one second,
-// and an instant change would take that long to reach it.
-bool add_audio_sink(Player& player, const char* sink_name) {
-  GstElement* bin = gst_bin_new(nullptr);
-  GstElement* last = nullptr;
-  bool complete = true;
-  for (const char* factory : {"tsmstretch", "audioconvert", "audioresample", sink_name}) {
-    GstElement* element = make(factory);
-    complete = element != nullptr && gst_bin_add(GST_BIN(bin), element) &&
-               (last == nullptr || gst_element_link(last, element));
-    if (!complete) break;
-    if (last == nullptr) player.stretch = element;
-    last = element;
-  }
-  if (complete) {
-    GstPad* pad = gst_element_get_static_pad(player.stretch, "sink");
-    gst_element_add_pad(bin, gst_ghost_pad_new("sink", pad));
-    gst_object_unref(pad);
-  }
-  g_object_set(player.playbin, "audio-sink", bin, nullptr);
-  return complete;
+bool add_audio_elements(Player& player, const char* sink_name) {
+  player.stretch = make("tsmstretch");
+  GstElement* sink = make(sink_name);
+  g_object_set(player.playbin, "audio-filter", player.stretch, "audio-sink", sink, nullptr);
+  return player.stretch != nullptr && sink != nullptr;
 }
 
 gint64 position(const Player& player) {
@@ -71,12 +55,11 @@ bool seek(const Player& player, gint64 target, double speed) {
   return done;
 }
 
-// While paused nobody hears a flush, and GStreamer 1.22 would repeat an instant change after the next seek.
 void set_speed(Player& player, double speed) {
   speed = std::clamp(speed, speed_step, fastest);
-  const bool instant = !player.paused && gst_element_seek(player.playbin, speed, GST_FORMAT_TIME,
-                                                          GST_SEEK_FLAG_INSTANT_RATE_CHANGE,
-                                                          GST_SEEK_TYPE_NONE, 0, GST_SEEK_TYPE_NONE, 0);
+  const bool instant =
+      gst_element_seek(player.playbin, speed, GST_FORMAT_TIME, GST_SEEK_FLAG_INSTANT_RATE_CHANGE,
+                       GST_SEEK_TYPE_NONE, 0, GST_SEEK_TYPE_NONE, 0);
   if (instant || seek(player, position(player), speed)) player.speed = speed;
 }
 
@@ -198,7 +181,7 @@ int main(int argc, char** argv) {
   g_free(uri);
   if (argc > 3) g_object_set(player.playbin, "video-sink", make(argv[3]), nullptr);
 
-  if (add_audio_sink(player, argc > 2 ? argv[2] : "autoaudiosink")) {
+  if (add_audio_elements(player, argc > 2 ? argv[2] : "autoaudiosink")) {
     run(player);
   } else {
     player.status = 1;

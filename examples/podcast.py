@@ -44,7 +44,7 @@ def main() -> None:
     if not (0.05 <= arguments.speed <= 32 and 0.05 <= arguments.pause_tempo <= 32):
         parser.error("speeds lie between 0.05 and 32")
 
-    Gst.init(None)
+    Gst.init([])
     stretch = make("tsmstretch")
     stretch.set_property("pause-tempo", arguments.pause_tempo)
     playbin = make("playbin")
