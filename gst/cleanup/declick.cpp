@@ -1,3 +1,4 @@
+#include <array>
 #include <chrono>
 
 #include "base/audio_element.h"
@@ -8,9 +9,13 @@
 namespace tsm::gst {
 namespace {
 
+constexpr std::array kind_names{"click", "dropout", "clipping"};
+
 struct DeclickProperties {
   double sensitivity = DeclickSettings().sensitivity;
   std::uint64_t max_gap = DeclickSettings().max_gap.count();
+  bool declip = false;
+  LimiterUse limiter = LimiterUse::automatic;
   CleanupOutput output = CleanupOutput::clean;
   bool post_messages = false;
   std::uint64_t repairs = 0;
@@ -26,6 +31,9 @@ struct DeclickProperties {
         uint64_spec({"max-gap", "Longest gap", "The longest dropout to fill, in ns (0 = none)"}, 0,
                     std::chrono::nanoseconds(DeclickSettings::longest_max_gap).count(), initial.max_gap),
         &DeclickProperties::max_gap);
+    table.add(bool_spec({"declip", "Declip", "Also restore clipped peaks"}, false),
+              &DeclickProperties::declip);
+    table.add(limiter_spec("GstTsmDeclickLimiter"), &DeclickProperties::limiter);
     table.add(output_spec("GstTsmDeclickOutput"), &DeclickProperties::output, Change::adjust);
     table.add(
         bool_spec({"post-messages", "Post messages", "Post a \"declick\" message for each repair"}, false),
@@ -54,8 +62,14 @@ class Declick final : public AudioElement<DeclickProperties, Declicker> {
   }
 
   bool adjust(Declicker& declicker, Speed /*speed*/) override {
+    declicker.set_declipping(settings().declip);
     declicker.set_output_removed(settings().output == CleanupOutput::removed);
     return declicker.set_sensitivity(settings().sensitivity);
+  }
+
+  // Without declipping, a limiter would change samples around a repair that must stay as they were.
+  [[nodiscard]] PeakControl peak_control(Speed /*speed*/) const override {
+    return {settings().declip ? settings().limiter : LimiterUse::off};
   }
 
   void after_read(Declicker& declicker) override {
@@ -70,7 +84,7 @@ class Declick final : public AudioElement<DeclickProperties, Declicker> {
     const GstClockTime duration = gst_util_uint64_scale_int_round(repair.frames, GST_SECOND, sample_rate_);
     // clang-format off
     return gst_structure_new("declick",
-        "kind", G_TYPE_STRING, repair.kind == Repair::Kind::click ? "click" : "dropout",
+        "kind", G_TYPE_STRING, kind_names[static_cast<std::size_t>(repair.kind)],
         "channel", G_TYPE_INT, repair.channel,
         "timestamp", G_TYPE_UINT64, timestamp_of(repair.start_frame),
         "stream-time", G_TYPE_UINT64, stream_time_of(repair.start_frame),
@@ -84,8 +98,9 @@ class Declick final : public AudioElement<DeclickProperties, Declicker> {
 }  // namespace
 
 bool register_declick(GstPlugin* plugin) {
-  return register_element<Declick>(plugin, {"declick", "GstTsmDeclick", "Click remover",
-                                            "Filter/Effect/Audio", "Repairs clicks, crackle and dropouts"});
+  return register_element<Declick>(plugin,
+                                   {"declick", "GstTsmDeclick", "Click remover", "Filter/Effect/Audio",
+                                    "Repairs clicks, crackle, dropouts and clipping"});
 }
 
 }  // namespace tsm::gst

@@ -1,60 +1,124 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
-#include "declick/click_finder.h"
-#include "declick/click_judge.h"
-#include "declick/click_restorer.h"
-#include "declick/gap_filler.h"
-#include "declick/gap_finder.h"
+#include "declick/clicks/click_finder.h"
+#include "declick/clicks/click_restorer.h"
+#include "declick/clicks/edge_extender.h"
+#include "declick/clipping/declipper.h"
+#include "declick/gaps/gap_filler.h"
+#include "declick/gaps/gap_finder.h"
+#include "declick/verdict/cue_meter.h"
+#include "declick/verdict/verdict.h"
 #include "tsm/declicker.h"
 
 namespace tsm::declick {
 
-/// The stages, which the channels use in turn. Nothing in them lasts from one call to the next.
-struct Stages {
-  explicit Stages(const Sizes& sizes)
-      : sizes(sizes), click_finder(sizes), judge(sizes), restorer(sizes), gap_finder(sizes), filler(sizes) {}
+/// One channel's copies of the stream. Only the output depends on the sensitivity, so raising that can never
+/// lose a repair.
+struct Tracks {
+  Track input;
+  /// With every suspect taken out, for finding and judging.
+  Track draft;
+  /// With what is more likely than not a fault taken out, for repairing.
+  Track likely;
+  Track output;
+};
+
+/// What the channels share. Nothing in the stages lasts from one call to the next.
+struct Workshop {
+  explicit Workshop(const Sizes& sizes)
+      : sizes(sizes),
+        click_finder(sizes),
+        cue_meter(sizes),
+        restorer(sizes),
+        gap_finder(sizes),
+        extender(sizes),
+        edge(EdgeExtender::reach(sizes)),
+        declip_transform(sizes) {}
 
   Sizes sizes;
   ClickFinder click_finder;
-  ClickJudge judge;
+  CueMeter cue_meter;
   ClickRestorer restorer;
   GapFinder gap_finder;
-  GapFiller filler;
+  EdgeExtender extender;
+  std::vector<double> edge;
+  DeclipTransform declip_transform;
+
+  Extent stream;
+  double sensitivity = 0.5;
+  bool declipping = false;
+  std::vector<Repair> repairs;
+  /// For fitting the verdict: is shown each suspect with its cues and its draft, and may change its log odds.
+  std::function<void(Extent suspect, const Cues& cues, std::span<const float> draft, double& log_odds)>
+      observer;
 };
 
-/// Takes one channel through the stages, a block at a time.
-///
-/// All analysis is on the draft, which does not depend on the sensitivity. That only picks which verdicts
-/// reach the mended sound, so raising it can never lose a repair.
+/// Takes one channel through the stages. The caller keeps to the schedule that MendingStream describes.
 class ChannelMender {
-  static constexpr int most_gaps_per_block = 4;
-  // A block's suspects come from the searches of at most three.
-  static constexpr int most_clicks_per_block = 3 * ClickFinder::most_per_block;
-
  public:
-  static constexpr int most_repairs_per_block = most_gaps_per_block + most_clicks_per_block;
+  static constexpr int most_waiting_gaps = 12;
+  /// A block's suspects come from the searches of at most three.
+  static constexpr int most_clicks_per_block = 3 * ClickFinder::most_per_search;
 
-  ChannelMender(Stages& stages, int channel, Track heard, Track draft, Track mended);
+  /// Gaps and clipped runs are at least a frame apart.
+  static int most_repairs_per_block(const Sizes& sizes) noexcept {
+    return most_clicks_per_block + sizes.block;
+  }
 
-  void reset(std::int64_t start) noexcept;
-  /// Makes the repairs that start in `block`, and adds them to `repairs`.
-  void mend(Extent block, Extent stream, double sensitivity, std::vector<Repair>& repairs) noexcept;
+  ChannelMender(Workshop& workshop, int channel, const Tracks& tracks);
+
+  void reset() noexcept;
+  void extend_start() noexcept;
+  void extend_end() noexcept;
+
+  void search(Extent block) noexcept;
+  /// For the block before the one last searched.
+  void search_again(Extent block) noexcept;
+  /// Gives a verdict on each suspect that starts before `end`, and then makes the repairs.
+  void judge(std::int64_t end) noexcept;
+  void repair() noexcept;
+
+  /// Notes the gaps that start in `range`.
+  void find_gaps(Extent range) noexcept;
+  /// Does this millisecond's share of the work on them. `now` is the next frame of output.
+  void fill_gaps(std::int64_t now) noexcept;
+
+  /// Does one millisecond's share of the work on the clipped peaks of `block`. The last must follow repair().
+  void declip(Extent block, int millisecond) noexcept;
 
  private:
-  void fill_gaps(Extent block, Extent stream, std::vector<Repair>& repairs) noexcept;
-  void dismiss_suspects(Extent range) noexcept;
-  void settle(Extent suspect, double sensitivity, std::vector<Repair>& repairs) noexcept;
+  struct Judged {
+    Suspect suspect;
+    double log_odds;
+  };
 
-  Stages* stages_;
+  bool find_suspects(Extent block) noexcept;
+  void put_filling(Extent gap) noexcept;
+
+  Workshop* shop_;
   int channel_;
-  Track heard_;
-  Track draft_;
-  Track mended_;
-  std::vector<Extent> suspects_;
-  std::int64_t settled_until_ = 0;
-  double recent_rate_ = 0;  // clicks a second
+  Tracks tracks_;
+  std::vector<Suspect> suspects_;
+  std::vector<Judged> judged_;
+  /// The starts of the suspects that were judged last.
+  std::vector<std::int64_t> past_suspects_;
+  bool latest_had_spike_ = false;
+  bool previous_had_spike_ = false;
+  /// Of the loudest recent block.
+  double loud_power_ = 0;
+  Verdict verdict_;
+  std::int64_t judged_until_ = 0;
+
+  GapFiller filler_;
+  std::vector<Gap> gaps_;
+  bool is_filling_ = false;
+  std::int64_t gaps_end_ = 0;
+  Extent last_filled_;
+
+  Declipper declipper_;
 };
 
 }  // namespace tsm::declick

@@ -6,23 +6,22 @@
 
 namespace tsm::declick {
 
-/// How deep a model's valleys may go, as a share of the sound's power.
-inline constexpr double model_floor = 1e-7;
-
 /// The lengths in frames that the stages must agree on.
 struct Sizes {
+  /// The output is made a millisecond at a time, and the work for a block is spread over this many.
+  static constexpr int block_milliseconds = 10;
+
   Sizes(Format format, double max_gap_seconds)
       : format(format),
         millisecond(frames(0.001)),
         short_order(std::max(std::min(2 * millisecond, 32), 2 * millisecond / 3)),
-        block(10 * millisecond),
+        highest_short_order(2 * millisecond),
+        block(block_milliseconds * millisecond),
         longest_click(3 * millisecond),
-        surroundings(22 * millisecond),
+        surroundings(20 * millisecond),
         longest_gap(frames(max_gap_seconds)),
-        search_lead(surroundings + longest_click),
-        lookahead(
-            std::clamp(longest_gap + 50 * millisecond, 50 * millisecond, format.sample_rate / 10 - block)),
-        history(100 * millisecond) {}
+        latency(std::min(longest_gap + 60 * millisecond, format.sample_rate / 10)),
+        history(90 * millisecond) {}
 
   [[nodiscard]] int frames(double seconds) const noexcept { return frames_in(seconds, format); }
 
@@ -31,17 +30,17 @@ struct Sizes {
   /// Of the model that finds and judges clicks. It follows the broad shape of the spectrum, and is short
   /// enough that one click does not spoil the errors at the next.
   int short_order;
-  /// The step in which the stream is worked through.
+  /// For sound that fills only a part of the band.
+  int highest_short_order;
+  /// Clicks are looked for, judged and repaired a block at a time.
   int block;
   /// Scratches on a record last up to about this long.
   int longest_click;
-  /// On each side of a click, what it is judged against: a period of the lowest voice.
+  /// On each side of a fault, what it is judged against: a period of the lowest voice.
   int surroundings;
   int longest_gap;
-  /// How far the search runs ahead of the judging, so that the surroundings are already clean.
-  int search_lead;
-  /// What is at hand after and before the block being mended.
-  int lookahead;
+  /// What is at hand after and before the next frame of output.
+  int latency;
   int history;
 };
 

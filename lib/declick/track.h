@@ -18,6 +18,12 @@ struct Extent {
   [[nodiscard]] int size() const noexcept { return static_cast<int>(end - begin); }
   [[nodiscard]] std::int64_t middle() const noexcept { return begin + size() / 2; }
   [[nodiscard]] Extent widened(int frames) const noexcept { return {begin - frames, end + frames}; }
+  [[nodiscard]] bool contains(std::int64_t frame) const noexcept { return frame >= begin && frame < end; }
+  /// The part that lies in `other`, which may be empty.
+  [[nodiscard]] Extent within(Extent other) const noexcept {
+    const std::int64_t first = std::clamp(begin, other.begin, other.end);
+    return {first, std::clamp(end, first, other.end)};
+  }
   [[nodiscard]] bool overlaps(Extent other) const noexcept { return begin < other.end && other.begin < end; }
 };
 

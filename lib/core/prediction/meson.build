@@ -1,1 +1,8 @@
-lib_sources += files('cholesky.cpp', 'precise_kernels.cpp', 'predictor.cpp', 'toeplitz.cpp')
+lib_sources += files(
+  'burg.cpp',
+  'cholesky.cpp',
+  'lattice_kernels.cpp',
+  'precise_kernels.cpp',
+  'predictor.cpp',
+  'toeplitz.cpp',
+)

@@ -1,5 +1,8 @@
 #include "core/prediction/precise_kernels.h"
 
+#include <algorithm>
+#include <cmath>
+
 #define TSM_DOUBLE_VECTORS
 #include "core/simd_targets.h"
 
@@ -31,25 +34,26 @@ double dot(const double* a, const double* b, int count) {
   return sum;
 }
 
-Products weighted_products(const double* a, const double* b, const double* weights, int count) {
+double magnitude_sum(const double* values, int count) {
   const Doubles d;
   const int lanes = static_cast<int>(hn::Lanes(d));
-  auto shared = hn::Zero(d);
-  auto energy = shared;
+  auto sums = hn::Zero(d);
   int i = 0;
-  for (; i + lanes <= count; i += lanes) {
-    const auto first = hn::LoadU(d, a + i);
-    const auto second = hn::LoadU(d, b + i);
-    const auto weight = hn::LoadU(d, weights + i);
-    shared = hn::MulAdd(hn::Mul(first, second), weight, shared);
-    energy = hn::MulAdd(hn::MulAdd(first, first, hn::Mul(second, second)), weight, energy);
-  }
-  Products sums{hn::GetLane(hn::SumOfLanes(d, shared)), hn::GetLane(hn::SumOfLanes(d, energy))};
-  for (; i < count; ++i) {
-    sums.shared += a[i] * b[i] * weights[i];
-    sums.energy += (a[i] * a[i] + b[i] * b[i]) * weights[i];
-  }
-  return sums;
+  for (; i + lanes <= count; i += lanes) sums = hn::Add(sums, hn::Abs(hn::LoadU(d, values + i)));
+  double sum = hn::GetLane(hn::SumOfLanes(d, sums));
+  for (; i < count; ++i) sum += std::abs(values[i]);
+  return sum;
+}
+
+double largest_magnitude(const double* values, int count) {
+  const Doubles d;
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  auto maxima = hn::Zero(d);
+  int i = 0;
+  for (; i + lanes <= count; i += lanes) maxima = hn::Max(maxima, hn::Abs(hn::LoadU(d, values + i)));
+  double most = hn::GetLane(hn::MaxOfLanes(d, maxima));
+  for (; i < count; ++i) most = std::max(most, std::abs(values[i]));
+  return most;
 }
 
 // The compiler vectorises the plain loops for each target.
@@ -92,9 +96,14 @@ double dot(const double* a, const double* b, int count) noexcept {
   return HWY_DYNAMIC_DISPATCH(dot)(a, b, count);
 }
 
-HWY_EXPORT(weighted_products);
-Products weighted_products(const double* a, const double* b, const double* weights, int count) noexcept {
-  return HWY_DYNAMIC_DISPATCH(weighted_products)(a, b, weights, count);
+HWY_EXPORT(magnitude_sum);
+double magnitude_sum(const double* values, int count) noexcept {
+  return HWY_DYNAMIC_DISPATCH(magnitude_sum)(values, count);
+}
+
+HWY_EXPORT(largest_magnitude);
+double largest_magnitude(const double* values, int count) noexcept {
+  return HWY_DYNAMIC_DISPATCH(largest_magnitude)(values, count);
 }
 
 HWY_EXPORT(add_scaled);

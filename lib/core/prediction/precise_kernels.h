@@ -12,11 +12,10 @@ void add_scaled(const double* a, double gain, double* sum, int count) noexcept;
 /// One stage of a lattice: (a, b) = (a + b * gain, b + a * gain).
 void cross_add(double* a, double* b, double gain, int count) noexcept;
 
-struct Products {
-  double shared;  // the sum of a * b * weights
-  double energy;  // the sum of (a * a + b * b) * weights
-};
-Products weighted_products(const double* a, const double* b, const double* weights, int count) noexcept;
+double magnitude_sum(const double* values, int count) noexcept;
+
+/// 0 if there are none.
+double largest_magnitude(const double* values, int count) noexcept;
 
 /// out[lag] = dot(pattern, signal + lag, count), for each lag below `lags`.
 void correlate(const double* pattern, int count, const double* signal, double* out, int lags) noexcept;

@@ -3,15 +3,13 @@
 #include <algorithm>
 #include <cassert>
 #include <cmath>
-#include <random>
+#include <complex>
+#include <numbers>
 
 #include "core/prediction/precise_kernels.h"
 
 namespace tsm {
 namespace {
-
-// Far below the quietest 24-bit sound, and far above the smallest double.
-constexpr double least_variance = 1e-24;
 
 // Rounding could push a reflection to 1, where the model has no error left.
 constexpr double greatest_reflection = 1 - 1e-12;
@@ -23,96 +21,71 @@ Predictor::Predictor(int max_order, int max_frames)
       reversed_(max_order + 1),
       two_sided_(2 * max_order + 1),
       autocorrelation_(max_order + 1),
-      forward_(max_frames + max_order),
-      backward_(max_frames),
-      weights_(max_frames) {}
+      tapered_(max_frames + max_order) {}
 
-void Predictor::begin_fit(int order) noexcept {
+void Predictor::clear(int order) noexcept {
   assert(order < std::ssize(reversed_));
   order_ = order;
+  stage_ = 0;
   std::fill_n(filter_.begin(), 2 * order + 1, 0.0);
   std::fill_n(reversed_.begin(), order, 0.0);
   filter_[0] = reversed_[order] = 1;
 }
 
-void Predictor::add_stage(int stage, double reflection) noexcept {
-  reflection = std::clamp(reflection, -greatest_reflection, greatest_reflection);
-  precise::cross_add(filter_.data(), reversed(stage), reflection, stage + 1);
-  variance_ = std::max(variance_ * (1 - reflection * reflection), least_variance);
+void Predictor::add_stage(double reflection) noexcept {
+  assert(stage_ < order_);
+  ++stage_;
+  precise::cross_add(filter_.data(), reversed(), reflection, stage_ + 1);
 }
 
-void Predictor::end_fit() noexcept {
+void Predictor::complete(double variance) noexcept {
+  variance_ = std::max(variance, least_variance);
   double* middle = &two_sided_[order_];
   precise::correlate(filter_.data(), order_ + 1, filter_.data(), middle, order_ + 1);
   std::reverse_copy(middle + 1, middle + order_ + 1, two_sided_.begin());
 }
 
 void Predictor::fit(std::span<const double> samples, int order, double floor) noexcept {
-  assert(samples.size() <= backward_.size());
+  assert(samples.size() + order <= tapered_.size());
   const int count = static_cast<int>(samples.size());
-  const double weight = precise::taper(samples.data(), forward_.data(), count);
-  std::fill_n(&forward_[count], order, 0.0);
+  const double weight = precise::taper(samples.data(), tapered_.data(), count);
+  std::fill_n(tapered_.data() + count, order, 0.0);
   double* lags = autocorrelation_.data();
-  lags[0] = precise::dot(forward_.data(), forward_.data(), count);
-  precise::correlate(forward_.data(), count, &forward_[1], lags + 1, order);
-
-  // Levinson (1947) and Durbin (1960).
-  begin_fit(order);
-  variance_ = lags[0] * (1 + floor) / weight + least_variance;
-  for (int stage = 1; stage <= order; ++stage) {
-    add_stage(stage, -precise::dot(reversed(stage - 1), lags + 1, stage) / (variance_ * weight));
-  }
-  end_fit();
+  lags[0] = precise::dot(tapered_.data(), tapered_.data(), count);
+  precise::correlate(tapered_.data(), count, &tapered_[1], lags + 1, order);
+  for (int lag = 0; lag <= order; ++lag) lags[lag] /= weight;
+  lags[0] = lags[0] * (1 + floor) + least_variance;
+  fit_to_autocorrelation(order);
 }
 
-void Predictor::fit_around_gap(std::span<const double> before, std::span<const double> after, int order,
-                               double half_weight_frames, double floor) noexcept {
-  assert(before.size() + after.size() <= backward_.size());
-  struct Run {
-    int start;
-    int count;
-  };
-  const int split = static_cast<int>(before.size());
-  const int total = split + static_cast<int>(after.size());
-  const Run runs[] = {{0, split}, {split, total - split}};
-  std::ranges::copy(after, std::ranges::copy(before, forward_.begin()).out);
-  double total_weight = least_variance;
-  for (int i = 0; i < total; ++i) {
-    const double distance = (i - split) / half_weight_frames;
-    weights_[i] = 1 / (1 + distance * distance);
-    total_weight += weights_[i];
+// Levinson (1947) and Durbin (1960).
+void Predictor::fit_to_autocorrelation(int order) noexcept {
+  clear(order);
+  double variance = autocorrelation_[0];
+  while (stage_ < order) {
+    const double reflection =
+        std::clamp(-precise::dot(reversed(), &autocorrelation_[1], stage_ + 1) / variance,
+                   -greatest_reflection, greatest_reflection);
+    add_stage(reflection);
+    variance = std::max(variance * (1 - reflection * reflection), least_variance);
   }
+  complete(variance);
+}
 
-  begin_fit(order);
-  const double* samples = forward_.data();
-  variance_ = precise::weighted_products(samples, samples, weights_.data(), total).shared / total_weight +
-              least_variance;
-  // Burg's method sees only samples, so the floor has to be real noise. The same each time.
-  std::minstd_rand random;
-  const double noise_span = std::sqrt(12 * floor * variance_);
-  for (int i = 0; i < total; ++i)
-    forward_[i] += noise_span * (static_cast<double>(random()) / std::minstd_rand::max() - 0.5);
-  std::copy_n(forward_.begin(), total, backward_.begin());
-  for (int stage = 1; stage <= order; ++stage) {
-    double shared = 0;
-    double energy = least_variance;
-    for (const Run run : runs) {
-      if (run.count <= stage) continue;
-      // An error spans `stage` samples, and takes the weight of the one nearest to the gap.
-      const double* weights = &weights_[run.start == 0 ? stage : run.start];
-      const auto sums = precise::weighted_products(&forward_[run.start + stage], &backward_[run.start],
-                                                   weights, run.count - stage);
-      shared += sums.shared;
-      energy += sums.energy;
-    }
-    const double reflection = -2 * shared / energy;
-    add_stage(stage, reflection);
-    for (const Run run : runs) {
-      if (run.count <= stage) continue;
-      precise::cross_add(&forward_[run.start + stage], &backward_[run.start], reflection, run.count - stage);
-    }
+void Predictor::add_noise_above(double frequency, double density) noexcept {
+  autocorrelation_[0] += density * (1 - frequency);
+  for (int lag = 1; lag <= order_; ++lag) {
+    autocorrelation_[lag] -=
+        density * std::sin(std::numbers::pi * frequency * lag) / (std::numbers::pi * lag);
   }
-  end_fit();
+  fit_to_autocorrelation(order_);
+}
+
+double Predictor::density_at(double frequency) const noexcept {
+  const std::complex<double> delay = std::polar(1.0, std::numbers::pi * frequency);
+  std::complex<double> response = 0;
+  for (const double weight : error_filter()) response = response * delay + weight;
+  return variance_ / (std::norm(response) + least_variance);
 }
 
 void Predictor::errors(const double* samples, std::span<double> out) const noexcept {

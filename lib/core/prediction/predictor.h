@@ -8,16 +8,24 @@ namespace tsm {
 /// An autoregressive model: each sample is a weighted sum of those before it, plus a white error.
 class Predictor {
  public:
+  /// Far below the quietest 24-bit sound, and far above the smallest double.
+  static constexpr double least_variance = 1e-24;
+
   Predictor(int max_order, int max_frames);
 
   /// Fits by the autocorrelation method, with most weight on the middle of `samples`. White noise with
   /// `floor` times their power is taken to be added, which limits how deep the model's valleys go.
   void fit(std::span<const double> samples, int order, double floor) noexcept;
 
-  /// Fits by Burg's method (1975) to the runs on either side of a gap. A sample `half_weight_frames` from the
-  /// gap counts half. Costs more than fit(), and resolves partials that are closer together.
-  void fit_around_gap(std::span<const double> before, std::span<const double> after, int order,
-                      double half_weight_frames, double floor) noexcept;
+  /// Repeats the last fit() as if there were noise of `density` from `frequency` up. Frequencies are shares
+  /// of half the sample rate, and white noise has its variance for a density.
+  void add_noise_above(double frequency, double density) noexcept;
+  [[nodiscard]] double density_at(double frequency) const noexcept;
+
+  // For fitting by other methods: clear(), then a reflection coefficient for each order, then complete().
+  void clear(int order) noexcept;
+  void add_stage(double reflection) noexcept;
+  void complete(double variance) noexcept;
 
   [[nodiscard]] int order() const noexcept { return order_; }
   /// The mean square of the error; above 0 even for silence.
@@ -40,21 +48,18 @@ class Predictor {
   }
 
  private:
-  void begin_fit(int order) noexcept;
-  void add_stage(int stage, double reflection) noexcept;
-  void end_fit() noexcept;
-  // The filter of order `stage`, last weight first.
-  [[nodiscard]] double* reversed(int stage) noexcept { return &reversed_[order_ - stage]; }
+  void fit_to_autocorrelation(int order) noexcept;
+  // The filter of the stage reached, last weight first.
+  [[nodiscard]] double* reversed() noexcept { return &reversed_[order_ - stage_]; }
 
   int order_ = 0;
+  int stage_ = 0;
   double variance_ = 1;
   std::vector<double> filter_;
   std::vector<double> reversed_;
   std::vector<double> two_sided_;
   std::vector<double> autocorrelation_;
-  std::vector<double> forward_;
-  std::vector<double> backward_;
-  std::vector<double> weights_;
+  std::vector<double> tapered_;
 };
 
 }  // namespace tsm

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -14,17 +15,22 @@ class ToeplitzSolver {
   /// singular; the results then cover the unknowns up to that point, and are 0 for the rest.
   bool solve(std::span<const double> row, std::span<const double> y) noexcept;
 
+  /// The same an unknown at a time, for up to `size` of them.
+  void begin(std::span<const double> row, int size) noexcept;
+  /// Takes the next value of y. Returns how much x . y grows, or nothing if T is singular.
+  std::optional<double> add_unknown(double y) noexcept;
+
   [[nodiscard]] std::span<const double> solution() const noexcept { return std::span(x_).first(size_); }
-  /// How much x . y grows as each unknown joins the ones before it.
-  [[nodiscard]] std::span<const double> gains() const noexcept { return std::span(gains_).first(size_); }
 
  private:
   int size_ = 0;
+  int known_ = 0;
+  int band_ = 0;
+  double pivot_ = 0;
   std::vector<double> reversed_row_;
   std::vector<double> forward_;
   std::vector<double> backward_;
   std::vector<double> x_;
-  std::vector<double> gains_;
 };
 
 }  // namespace tsm

@@ -20,7 +20,7 @@ struct DeclickSettings {
 
 /// A run of samples in one channel that was replaced.
 struct Repair {
-  enum class Kind { click, dropout };
+  enum class Kind { click, dropout, clipping };
 
   Kind kind;
   int channel;
@@ -45,6 +45,9 @@ class TSM_API Declicker final : public Processor {
   /// Returns false, and changes nothing, if the value is out of range.
   bool set_sensitivity(double sensitivity) noexcept;
   void set_output_removed(bool removed) noexcept;
+  /// Also restores clipped peaks, which may then pass full scale. Off at first. It leaves the latency as it
+  /// is, and a reset keeps it.
+  void set_declipping(bool declipping) noexcept;
 
   /// The repairs that the last read() made, all of which lie in or after the frames that it gave. Valid until
   /// the next read() or reset.

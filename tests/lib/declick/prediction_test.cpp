@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/prediction/burg.h"
 #include "core/prediction/cholesky.h"
 #include "core/prediction/predictor.h"
 #include "core/prediction/toeplitz.h"
@@ -40,8 +41,22 @@ TEST(Predictor, BothFitsFindAKnownModel) {
   };
   model.fit(values, 4, 0);
   expect_known_model();
-  model.fit_around_gap(std::span(values).first(9000), std::span(values).last(9000), 4, 9000, 0);
+  BurgFit burg(20000);
+  burg.begin(std::span(values).first(9000), std::span(values).last(9000), 9000, 0);
+  model.clear(4);
+  for (int stage = 0; stage < 4; ++stage) burg.add_stage(model);
+  model.complete(burg.variance());
   expect_known_model();
+}
+
+TEST(Predictor, AddedNoiseRaisesOnlyItsPartOfTheSpectrum) {
+  Predictor model(60, 20000);
+  model.fit(resonance(20000), 60, 0);
+  const double low = model.density_at(0.2);
+  EXPECT_NEAR(model.density_at(1), 1 / (3.3 * 3.3), 0.03);
+  model.add_noise_above(0.6, 10);
+  EXPECT_NEAR(model.density_at(0.2), low, 0.1 * low);
+  EXPECT_NEAR(model.density_at(0.85), 10, 1.5);
 }
 
 TEST(Predictor, SlopeAndCurvatureDescribeTheSummedError) {
@@ -69,8 +84,10 @@ TEST(Solvers, InvertABandedToeplitzMatrix) {
   ToeplitzSolver levinson(40);
   ASSERT_TRUE(levinson.solve(row, y));
   for (int i = 0; i < 37; ++i) EXPECT_NEAR(levinson.solution()[i], x[i], 1e-9);
-  EXPECT_NEAR(std::reduce(levinson.gains().begin(), levinson.gains().end()),
-              std::inner_product(x.begin(), x.end(), y.begin(), 0.0), 1e-7);
+  levinson.begin(row, 37);
+  double gains = 0;
+  for (const double value : y) gains += levinson.add_unknown(value).value_or(0);
+  EXPECT_NEAR(gains, std::inner_product(x.begin(), x.end(), y.begin(), 0.0), 1e-7);
 
   Values diagonal(37);
   std::iota(diagonal.begin(), diagonal.end(), 0);

@@ -21,19 +21,20 @@ class GapFinder {
   explicit GapFinder(const Sizes& sizes);
 
   /// The first that starts in `range`.
-  [[nodiscard]] std::optional<Gap> find(Track heard, Extent range) noexcept;
+  [[nodiscard]] std::optional<Gap> find(Track input, Extent range, Extent stream) noexcept;
 
   /// Where the next run of zeros starts, or else the end of `range`.
-  [[nodiscard]] std::int64_t next_silence(Track heard, Extent range) const noexcept;
+  [[nodiscard]] std::int64_t next_silence(Track input, Extent range) const noexcept;
 
  private:
-  [[nodiscard]] std::optional<Extent> find_zeros(Track heard, Extent range) noexcept;
-  [[nodiscard]] bool zeros_cut_into_sound(Track heard, Extent zeros) noexcept;
-  [[nodiscard]] std::optional<Extent> find_lull(Track heard, Extent range) noexcept;
-  [[nodiscard]] std::optional<Extent> lull_from(Track heard, std::int64_t start, double quiet_power) noexcept;
+  [[nodiscard]] std::optional<Extent> find_zeros(Track input, Extent range) noexcept;
+  [[nodiscard]] bool zeros_cut_into_sound(Track input, Extent zeros) noexcept;
+  [[nodiscard]] std::optional<Extent> find_lull(Track input, Extent range) noexcept;
+  [[nodiscard]] std::optional<Extent> lull_from(Track input, std::int64_t start, double quiet_power) noexcept;
   [[nodiscard]] bool quiet_is_usual(Extent gap, double quiet_power) noexcept;
 
   Sizes sizes_;
+  Extent stream_;
   int cell_;
   int side_;
   Excerpt sound_;

@@ -14,10 +14,10 @@ class ClickEstimator {
  public:
   explicit ClickEstimator(int longest_click);
 
-  /// Improves `click`, a first guess at what was added to the samples from `damaged` on. Reads the model's
-  /// order of samples on either side.
+  /// Improves `click`, a first guess at what was added to the samples from `damaged` on. Nothing at all is
+  /// known of the last `missing` of them. Reads the model's order of samples on either side.
   void refine(const Predictor& model, double error_variance, const double* damaged, std::span<double> click,
-              int rounds) noexcept;
+              int rounds, int missing = 0) noexcept;
 
  private:
   BandedCholesky solver_;

@@ -1,4 +1,4 @@
-#include "declick/gap_finder.h"
+#include "declick/gaps/gap_finder.h"
 
 #include <algorithm>
 #include <cmath>
@@ -22,6 +22,8 @@ constexpr double most_imbalance = 300;
 constexpr double least_step = 1e-3;
 // And it is this far above the least that the format can hold, since quiet sound rounds to zero by itself.
 constexpr double least_step_in_quanta = 6;
+// Faint noise hits zero a few times running by chance. That ratio, once for each zero, must multiply to this.
+constexpr double least_improbability = 1e14;
 
 // No cell of a lull has more than this share of the power before it, and its mean has no more than the
 // second.
@@ -46,74 +48,78 @@ GapFinder::GapFinder(const Sizes& sizes)
       sound_(sizes.block + 2 * side_),
       around_(sizes.longest_gap + 2 * (sizes.surroundings + side_)) {}
 
-std::optional<Gap> GapFinder::find(Track heard, Extent range) noexcept {
+std::optional<Gap> GapFinder::find(Track input, Extent range, Extent stream) noexcept {
+  stream_ = stream;
   if (sizes_.longest_gap < least_zeros || range.size() <= 0) return std::nullopt;
-  const auto lull = find_lull(heard, range);
+  const auto lull = find_lull(input, range);
   // A lull may be the outline of zeros that start a little later.
   const auto zeros = find_zeros(
-      heard, {range.begin, lull ? std::min(lull->end, lull->begin + 2 * sizes_.millisecond) : range.end});
+      input, {range.begin, lull ? std::min(lull->end, lull->begin + 2 * sizes_.millisecond) : range.end});
   if (zeros) return Gap{*zeros, false};
   if (lull) return Gap{*lull, true};
   return std::nullopt;
 }
 
-std::int64_t GapFinder::next_silence(Track heard, Extent range) const noexcept {
-  const auto samples = heard[range];
+std::int64_t GapFinder::next_silence(Track input, Extent range) const noexcept {
+  const auto samples = input[range];
   const auto zeros = std::search_n(samples.begin(), samples.end(), std::max(least_zeros, cell_), 0.0F);
   return range.begin + (zeros - samples.begin());
 }
 
-std::optional<Extent> GapFinder::find_zeros(Track heard, Extent range) noexcept {
-  const float* samples = heard[{range.begin - 1, range.end}].data() + 1;
+std::optional<Extent> GapFinder::find_zeros(Track input, Extent range) noexcept {
+  const float* samples = input[{range.begin - 1, range.end}].data() + 1;
   for (int i = 0; i < range.size(); ++i) {
     if (samples[i] != 0 || samples[i - 1] == 0) continue;
     const std::int64_t start = range.begin + i;
-    const auto rest = heard[{start, start + sizes_.longest_gap + 1}];
+    const auto rest = input[{start, start + sizes_.longest_gap + 1}];
     const auto sound = std::ranges::find_if(rest, [](float sample) { return sample != 0; });
     const Extent zeros{start, start + (sound - rest.begin())};
-    if (zeros.size() >= least_zeros && sound != rest.end() && zeros_cut_into_sound(heard, zeros))
+    if (zeros.size() >= least_zeros && sound != rest.end() && zeros_cut_into_sound(input, zeros))
       return zeros;
   }
   return std::nullopt;
 }
 
-bool GapFinder::zeros_cut_into_sound(Track heard, Extent zeros) noexcept {
-  around_.load(heard, zeros.widened(sizes_.surroundings));
+bool GapFinder::zeros_cut_into_sound(Track input, Extent zeros) noexcept {
+  around_.load(input, zeros.widened(sizes_.surroundings));
   const auto [softer, louder] = std::minmax({power_of(around_[{zeros.begin - side_, zeros.begin}]),
                                              power_of(around_[{zeros.end, zeros.end + side_}])});
   const double step =
       std::pow(std::max(std::abs(*around_.at(zeros.begin - 1)), std::abs(*around_.at(zeros.end))), 2);
   if (louder > most_imbalance * softer || step < least_step * softer) return false;
-  const auto is_near_quantum = [step](double sample) {
-    return sample != 0 && step >= least_step_in_quanta * sample * sample;
-  };
-  return std::ranges::any_of(around_[around_.extent()], is_near_quantum) &&
+  // The quantum is the least that the format can hold, or near it.
+  double quantum = HUGE_VAL;
+  for (const double sample : around_[around_.extent().within(stream_)]) {
+    if (sample != 0) quantum = std::min(quantum, sample * sample);
+  }
+  const double quanta = step / quantum;
+  return quanta >= least_step_in_quanta && zeros.size() * std::log(quanta) >= std::log(least_improbability) &&
          !quiet_is_usual(zeros, 2 * least_energy);
 }
 
-std::optional<Extent> GapFinder::find_lull(Track heard, Extent range) noexcept {
-  sound_.load(heard, range.widened(side_));
+std::optional<Extent> GapFinder::find_lull(Track input, Extent range) noexcept {
+  sound_.load(input, range.widened(side_));
   for (std::int64_t start = range.begin; start < range.end; start += cell_) {
     // The cell at `start` holds the edge.
     const double quiet_power = lull_cell_share * power_of(sound_[{start - side_, start}]);
     if (power_of(sound_[{start + cell_, start + 2 * cell_}]) >= quiet_power) continue;
-    if (const auto lull = lull_from(heard, start, quiet_power)) return lull;
+    if (const auto lull = lull_from(input, start, quiet_power)) return lull;
   }
   return std::nullopt;
 }
 
-std::optional<Extent> GapFinder::lull_from(Track heard, std::int64_t start, double quiet_power) noexcept {
+std::optional<Extent> GapFinder::lull_from(Track input, std::int64_t start, double quiet_power) noexcept {
   const std::int64_t latest_end = start + sizes_.longest_gap + cell_;
   Extent lull{start + cell_, start + cell_};
   const auto is_quiet = [&](std::int64_t from) {
     double energy = 0;
-    for (const double sample : heard[{from, from + cell_}]) energy += sample * sample;
+    for (const double sample : input[{from, from + cell_}]) energy += sample * sample;
     return energy < quiet_power * cell_;
   };
   while (lull.end <= latest_end && is_quiet(lull.end)) lull.end += cell_;
   if (lull.size() < least_lull_cells * cell_ || lull.end > latest_end) return std::nullopt;
 
-  around_.load(heard, lull.widened(sizes_.surroundings));
+  around_.load(input, lull.widened(sizes_.surroundings));
   const auto cell_at = [this](std::int64_t from) { return power_of(around_[{from, from + cell_}]); };
   const auto two_cells = [this](std::int64_t from) { return power_of(around_[{from, from + 2 * cell_}]); };
   const double edge = std::min(two_cells(lull.begin - 2 * cell_) / cell_at(lull.begin + cell_),

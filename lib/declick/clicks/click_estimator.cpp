@@ -1,4 +1,4 @@
-#include "declick/click_estimator.h"
+#include "declick/clicks/click_estimator.h"
 
 #include <algorithm>
 
@@ -7,7 +7,7 @@ namespace {
 
 // The click's power at a sample is averaged over this share of its length to either side, which bridges the
 // zero crossings of its ringing.
-constexpr double envelope_reach = 0.3;
+constexpr double envelope_reach = 0.25;
 // As a share of the sound's error, so that an envelope of zero can still grow.
 constexpr double least_envelope = 1e-6;
 
@@ -17,9 +17,10 @@ ClickEstimator::ClickEstimator(int longest_click)
     : solver_(longest_click), slopes_(longest_click), stiffness_(longest_click) {}
 
 void ClickEstimator::refine(const Predictor& model, double error_variance, const double* damaged,
-                            std::span<double> click, int rounds) noexcept {
-  const int size = static_cast<int>(click.size());
-  const auto slopes = std::span(slopes_).first(size);
+                            std::span<double> click, int rounds, int missing) noexcept {
+  const int size = static_cast<int>(click.size()) - missing;
+  const auto slopes = std::span(slopes_).first(click.size());
+  std::fill_n(stiffness_.begin() + size, missing, 0.0);
   model.slopes(damaged, slopes);
   const int reach = std::max(1, static_cast<int>(envelope_reach * size));
   for (int round = 0; round < rounds; ++round) {

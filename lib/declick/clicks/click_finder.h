@@ -1,0 +1,66 @@
+#pragma once
+
+#include <vector>
+
+#include "core/prediction/toeplitz.h"
+#include "declick/clicks/bandwidth.h"
+#include "declick/clicks/click_estimator.h"
+#include "declick/clicks/spike_detector.h"
+#include "declick/clicks/suspect.h"
+
+namespace tsm::declick {
+
+/// Finds whatever could be a click, and takes it out of a draft of the sound. It errs toward too many; the
+/// verdict decides.
+class ClickFinder {
+ public:
+  /// Bounds the work on sound that is all spikes.
+  static constexpr int most_per_search = 48;
+
+  explicit ClickFinder(const Sizes& sizes);
+
+  /// Adds the suspects that peak in `block` to `suspects`, which stay in order, apart and within `allowed`.
+  /// Those of an earlier search there are found afresh, with a model that they no longer spoil. Returns
+  /// whether there was a spike.
+  bool search(Track input, Track draft, Extent block, Extent allowed,
+              std::vector<Suspect>& suspects) noexcept;
+
+  /// How readily a spike is taken for a click, and how far the click is taken to reach.
+  struct Manner {
+    /// In standard deviations of the background.
+    double least_spike;
+    /// A sample joins a click if freeing it explains this many times the background's variance, where chance
+    /// explains 1, and also this share of the spike's power.
+    double sample_price;
+    double spike_share_price;
+    /// The click has ended after so long with no sample worth its price.
+    double patience_seconds;
+    /// It dies away under the sound, so it is taken to be longer than it seems by this share.
+    double hidden_tail;
+  };
+
+ private:
+  void begin(Extent block, double bandwidth) noexcept;
+  [[nodiscard]] std::optional<Spike> first_spike(Extent block) noexcept;
+  [[nodiscard]] Extent delimit(const Spike& spike, Extent allowed) noexcept;
+  /// Of a run from one end of `range` that reaches the spike.
+  [[nodiscard]] int best_length(Extent range, bool backward, const Spike& spike) noexcept;
+  /// Returns the extent that it ends up with, or nothing if it has no room.
+  [[nodiscard]] std::optional<Extent> enlist(Suspect found, Extent allowed,
+                                             std::vector<Suspect>& suspects) const noexcept;
+  void take_out(Extent click, double background) noexcept;
+
+  Sizes sizes_;
+  Manner manner_{};
+  double bandwidth_ = 1;
+  Predictor model_;
+  BandwidthMeter meter_;
+  SpikeDetector detector_;
+  ToeplitzSolver solver_;
+  ClickEstimator estimator_;
+  Excerpt sound_;
+  Excerpt slopes_;
+  std::vector<double> added_;
+};
+
+}  // namespace tsm::declick

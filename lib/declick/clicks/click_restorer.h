@@ -1,0 +1,44 @@
+#pragma once
+
+#include <vector>
+
+#include "core/prediction/predictor.h"
+#include "declick/clicks/click_estimator.h"
+#include "declick/clicks/suspect.h"
+#include "declick/sizes.h"
+
+namespace tsm::declick {
+
+/// Makes the final estimate of a click, with a model that is too costly to search with: one long enough to
+/// know the partials of the sound.
+class ClickRestorer {
+ public:
+  /// What was added to the sound. It is up to a millisecond wider than the suspect on each side, if that
+  /// rings.
+  struct Click {
+    Extent extent;
+    std::span<const double> samples;
+  };
+
+  explicit ClickRestorer(const Sizes& sizes);
+
+  /// Models the sound around `suspects`, the extent of those of one block.
+  void fit(Track draft, Extent suspects, double bandwidth) noexcept;
+  /// Reads `likely` before the suspect, and `draft` from it on. The result is valid until the next call.
+  Click estimate(Track input, Track likely, Track draft, Extent suspect) noexcept;
+
+ private:
+  Click ring(Extent suspect) noexcept;
+
+  Sizes sizes_;
+  int order_;
+  double bandwidth_ = 1;
+  Predictor model_;
+  ClickEstimator estimator_;
+  Excerpt sound_;
+  std::vector<double> added_;
+  std::vector<double> ringing_;
+  std::vector<double> low_pass_;
+};
+
+}  // namespace tsm::declick

@@ -1,0 +1,48 @@
+"""Clicks and crackle of many shapes."""
+import numpy as np
+from numpy.random import Generator
+from scipy import signal
+
+from synthesis import log_uniform
+
+SHAPES = ("ring", "ring", "ring", "burst", "tick", "tick", "pulse", "decay", "samples")
+
+
+def click(shape: str, longest: float, random: Generator, rate: int) -> np.ndarray:
+    n = np.arange(max(2, int(rate * log_uniform(random, 5e-5, longest))))
+    fading = np.exp(-random.uniform(1.5, 5) * n / len(n))
+    if shape == "ring":
+        angle = 2 * np.pi * log_uniform(random, 1200, 10000) / rate
+        return (np.cos(angle * n + random.choice([0, 0, 1.2])) + random.uniform(0, 0.5) * random.normal(size=len(n))) * fading
+    if shape == "burst":
+        return random.normal(0, 0.6, len(n)) * (fading if random.random() < 0.7 else 1)
+    if shape == "tick":
+        return np.ones(1)
+    if shape == "pulse":
+        return np.hanning(2 + max(2, min(len(n) // 2, rate // 3000)))[1:-1]
+    if shape == "samples":
+        return np.full(random.integers(1, 5), 1.0) if random.random() < 0.5 else random.uniform(-1, 1, 3)
+    t = np.arange(rate // 500) / rate  # a scratch after a record player's equaliser
+    return np.exp(-t / random.uniform(3e-5, 1e-4)) - random.uniform(0, 0.15) * np.exp(-t / 4e-4)
+
+
+def crackle(per_second: float, random: Generator, frames: int, rate: int) -> np.ndarray:
+    """Its loudest clicks are about 1 high."""
+    shapes = random.choice(SHAPES, size=random.choice([1, 1, 2, 4]))
+    longest = min(log_uniform(random, 7e-4, 2.5e-3), max(1e-4, 0.25 / per_second))
+    spread = log_uniform(random, 3, 30)
+    starts = random.integers(frames, size=max(1, random.poisson(per_second * frames / rate)))
+    for side in (0, 1):
+        if random.random() < (0.6 if frames < 0.3 * rate else 0.1):
+            distance = int(log_uniform(random, 1, 0.006 * rate))
+            starts = np.append(starts, np.clip(frames - distance if side else distance - 1, 0, frames - 1))
+    kinds = [click(str(random.choice(shapes)), longest, random, rate) for _ in range(min(len(starts), 60))]
+    heights = random.choice([-1, 1], len(starts)) * spread ** -random.random(len(starts))
+    x = np.zeros(frames)
+    for number, start in enumerate(starts):
+        one = kinds[number % len(kinds)][:frames - start]
+        x[start:start + len(one)] += heights[number] * one
+    if random.random() < 0.15:  # the pickup or the slit of an optical reader
+        cutoff = min(log_uniform(random, 4000, 14000), 0.45 * rate)
+        x = signal.sosfilt(signal.butter(int(random.choice([1, 2, 4])), cutoff, fs=rate, output="sos"), x)
+    return x
