@@ -22,8 +22,8 @@ constexpr float peak_memory_seconds = 2;
 constexpr float steadiness_memory_seconds = 0.1F;
 constexpr float direction_memory_seconds = 0.5F;
 // The share of new sound that is off the axis: a panned voice over music has less than the first.
-constexpr float spread_of_one_axis = 0.15F;
-constexpr float spread_of_no_axis = 0.25F;
+constexpr float spread_of_one_axis = 0.2F;
+constexpr float spread_of_no_axis = 0.3F;
 
 // In bins: a partial's main lobe, and about a voice's distance between harmonics.
 constexpr int lobe_width = 5;
@@ -133,7 +133,7 @@ void MaskCues::take_direction(const GrainSpectrum& grain) noexcept {
     kernels::add_slope_and_axis(grain.spectra[c], static_cast<float>(weight), sums, bins_);
   }
   kernels::scale_slope_and_axis(grain.magnitude, centring_, sums, row(off_axis), bins_);
-  if (grain.channels.size() > 1) discount_direction(grain);
+  if (grain.channels.size() == 2) discount_direction(grain);
   kernels::quarter_log(row(off_axis), least_difference, 1, row(off_axis), bins_);
 
   const float pace = share(grain.step, direction_memory_seconds);
@@ -142,8 +142,8 @@ void MaskCues::take_direction(const GrainSpectrum& grain) noexcept {
   }
 }
 
-// A voice from spaced microphones has no one axis, and would look like music. So where new sound does not
-// keep to the axis, the cue fades to what it is in mono.
+// A voice from a pair of spaced microphones has no one axis, and would look like music. So where new sound
+// does not keep to the axis, the cue fades to what it is in mono.
 void MaskCues::discount_direction(const GrainSpectrum& grain) noexcept {
   float* off = row(off_axis);
   const float* novelty = row(over_floor);

@@ -9,7 +9,7 @@ namespace {
 
 constexpr int top_bins = 64;
 constexpr float least_treble_share = 0.1F;
-constexpr float floor_rise_seconds = 0.2F;
+constexpr float floor_rise_seconds = 0.3F;
 constexpr float floor_fall_seconds = 0.07F;
 
 }  // namespace
