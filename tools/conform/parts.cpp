@@ -22,8 +22,9 @@ void keep_sound_and_subtitles(const Source& input, std::vector<int>& tracks) {
 /// Leaves the sound track that plays by default, or else the first.
 void keep_one_sound(const Source& input, std::vector<int>& tracks) {
   std::erase_if(tracks, [&](int track) { return kind_of(input.stream(track)) != TrackKind::sound; });
-  std::ranges::stable_partition(
-      tracks, [&](int track) { return (input.stream(track).disposition & AV_DISPOSITION_DEFAULT) != 0; });
+  std::stable_partition(tracks.begin(), tracks.end(), [&](int track) {
+    return (input.stream(track).disposition & AV_DISPOSITION_DEFAULT) != 0;
+  });
   if (tracks.size() > 1) tracks.resize(1);
 }
 

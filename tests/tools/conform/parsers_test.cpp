@@ -490,6 +490,7 @@ TEST_F(Fuzz, ClocksThatJumpAreJoinedWithoutAGapAndInSync) {
 
 TEST(FrameGrids, ATimeOnTheWrongFrameIsMendedAndALostFrameIsNot) {
   std::vector<FrameGrid::Frame> frames;
+  frames.reserve(400);
   for (int frame = 0; frame < 400; ++frame)
     frames.push_back({40ms * (frame + ((frame >= 50 && frame < 70) || frame >= 200 ? 1 : 0)), true});
   const FrameGrid grid = FrameGrid::at_rate(frames, Ratio(25, 1));

@@ -7,7 +7,7 @@ import pytest
 from media import (MARKS, PAL, RATE, Film, all_channels, conform, ffmpeg, frequency, grow_mp4_box, read_wav, report,
                    resample, tone, warnings, write_wav)
 
-MOV_SOUND = [b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd", b"sowt", b"chan"]
+MOV_SOUND = [b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd"]
 
 
 def voices(seconds=1.5):
@@ -71,7 +71,8 @@ def in_stated_order(tmp_path, extension, channels, layout):
     data = bytearray(path.read_bytes())
     at = data.rindex(b"CHAN" if extension == "aiff" else b"chan") + {"mov": 8, "caf": 12, "aiff": 8}[extension]
     if len(layout) > 12:
-        grow_mp4_box(data, MOV_SOUND, bytes(len(layout) - 12))
+        grow_mp4_box(data, MOV_SOUND + [b"lpcm" if b"lpcm" in data[-2000:] else b"sowt", b"chan"],
+                     bytes(len(layout) - 12))
     data[at:at + len(layout)] = layout
     path.write_bytes(data)
     return path
@@ -122,3 +123,20 @@ def test_7_1_from_wav_is_labelled_as_it_lies(tmp_path, extension):
     conform(tmp_path / "in.wav", tmp_path / f"mid.{extension}", "--semitones", "0")
     conform(tmp_path / f"mid.{extension}", tmp_path / "out.wav", "--semitones", "0")
     assert tones_in(read_wav(tmp_path / "out.wav")) == list(range(1, 9))
+
+
+@pytest.mark.parametrize("layout, codec, expected", [
+    (layout_tag(125, 7), "opus", [1, 2, 3, 4, 7, 5, 6]),
+    (layout_tag(117, 5), "opus", [1, 2, 3, 4, 5]),
+    (layout_tag(125, 7), "flac", [1, 2, 3, 4, 5, 6, 7]),
+    (layout_tag(136, 4), "aac", [1, 2, 3, 4, None, None]),
+    (layout_tag(133, 3), "vorbis", [1, 2, None, 3, None, None]),
+], ids=lambda value: value if isinstance(value, str) else "")
+def test_rare_layouts_stay_in_their_speakers_in_any_codec(tmp_path, layout, codec, expected):
+    source = in_stated_order(tmp_path, "mov", layout[3], layout)
+    found = warnings(conform(source, tmp_path / "out.mp4", "--audio-codec", codec))
+    assert ["silent channels" in line for line in found] == [True] * (None in expected)
+    channels = all_channels(tmp_path / "out.mp4")
+    # Encoders keep only the bass of the LFE.
+    heard = [hertz if channel.std() > 0.01 else None for hertz, channel in zip(tones_in(channels), channels.T)]
+    assert heard[:3] + heard[4:] == expected[:3] + expected[4:]

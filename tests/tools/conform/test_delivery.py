@@ -157,8 +157,11 @@ def test_a_codec_that_ffmpeg_lacks_is_named_and_can_be_left_out(parts, tmp_path)
 def with_atmos_flag(frame):
     """Gives a plain E-AC-3 frame the extension that marks objects, at the cost of its last bits of padding."""
     bits = "".join(f"{byte:08b}" for byte in frame)
-    return int((bits[:53] + "1" + "000001" + "00000001" + "00010000" + bits[54:])[:len(bits)], 2).to_bytes(
-        len(frame), "big")
+    bits = (bits[:53] + "1" + "000001" + "00000001" + "00010000" + bits[54:])[:len(bits) - 18] + "00"
+    checksum = 0
+    for bit in bits[16:]:
+        checksum = (checksum << 1 & 0xffff) ^ (0x8005 if checksum >> 15 != int(bit) else 0)
+    return (int(bits, 2) << 16 | checksum).to_bytes(len(frame), "big")
 
 
 @pytest.mark.parametrize("extension, objects", [("eac3", "Atmos"), ("dts", "DTS:X")])

@@ -143,3 +143,10 @@ def test_a_lossy_encoder_gets_more_room_and_floats_need_none(master, tmp_path):
     assert lossy["reduction_db"] >= lossy["highest_dbtp"] + 0.99
     assert warnings(conform(master, tmp_path / "out.wav", *SLOWER, "--audio-codec", "pcm_f32le")) == []
     assert np.abs(all_channels(tmp_path / "out.wav")).max() > 1.1
+
+
+def test_dolby_e_in_pcm_gets_a_warning(tmp_path):
+    bursts = np.random.default_rng(1).uniform(-1, 1, (5, 1920, 2))
+    bursts[:, :30], bursts[:, 30] = 0, np.array([0xf872 - 0x10000, 0x4e1f]) / 32767
+    assert "Dolby E" in conform(write_wav(tmp_path / "in.wav", bursts.reshape(-1, 2)), tmp_path / "out.wav", *SLOWER,
+                                "-n").stderr

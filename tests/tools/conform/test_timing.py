@@ -27,7 +27,10 @@ def test_each_beep_stays_with_its_flash(full_films, tmp_path, source, target):
     np.testing.assert_allclose(np.diff(new.frame_times()), 0.04, atol=1e-6)
     np.testing.assert_allclose(new.cues(), old.cues() * SCALE, atol=0.001)
     np.testing.assert_allclose(chapter_times(new)[:, 0], chapter_times(old)[:, 0] * SCALE, atol=0.001)
-    assert float(new.tracks[2]["start_time"]) == pytest.approx(float(old.tracks[2]["start_time"]) * SCALE, abs=0.0015)
+    # FFmpeg 6 and later state the priming in Matroska, and then start the track after it.
+    starts = [float(film.tracks[2]["start_time"]) - film.tracks[2].get("initial_padding", 0) / RATE
+              for film in (old, new)]
+    assert starts[1] == pytest.approx(starts[0] * SCALE, abs=0.0015)
 
     assert new.codecs()[:3] == ["h264", "aac", "ac3"]
     assert [track["channels"] for track in new.of("audio")] == [6, 2]

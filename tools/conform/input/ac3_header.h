@@ -45,6 +45,7 @@ struct Ac3Header {
 
   /// Nothing unless the packet begins with a frame.
   static std::optional<Ac3Header> read(ByteView packet);
+  // NOLINTNEXTLINE(modernize-use-nullptr): the 0 is in what the compiler writes for it.
   friend auto operator<=>(const Ac3Header&, const Ac3Header&) = default;
 };
 

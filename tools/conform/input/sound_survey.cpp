@@ -23,6 +23,9 @@ constexpr std::size_t most_levels = 100000;
 /// Objects are in every frame or, in TrueHD, in every major sync. Chance gives a few in a film.
 constexpr std::int64_t packets_searched_for_objects = 2000;
 constexpr std::int64_t least_packets_with_objects = 3;
+/// Bursts come with every frame of the picture.
+constexpr std::int64_t packets_searched_for_bursts = 250;
+constexpr std::int64_t least_packets_with_bursts = 2;
 
 /// A number that changes when the format of AC-3 or DTS does.
 std::uint64_t format_signature(AVCodecID codec, ByteView packet, const std::optional<Ac3Header>& ac3) {
@@ -34,6 +37,19 @@ std::uint64_t format_signature(AVCodecID codec, ByteView packet, const std::opti
   const std::uint64_t rates =
       enhanced ? (packet.size() + 8) / 16 << 8U | (packet[4] & 0xf0U) : packet[4] & 0xfeU;
   return rates << 8U | ac3->channel_mode << 2U | (ac3->lfe ? 2U : 0U) | (ac3->extended ? 1U : 0U);
+}
+
+/// Whether PCM has the first sync word of SMPTE 337, in 16, 20 or 24 bits and either byte order, after the
+/// silence that separates bursts of coded data.
+bool has_data_burst(std::string_view packet) {
+  constexpr std::string_view guard = "\0\0\0\0\0\0\0\0\0\0\0\0"sv;
+  for (const std::string_view sync :
+       {"\x72\xf8"sv, "\xf8\x72"sv, "\x20\x87\x6f"sv, "\x6f\x87\x20"sv, "\x96\xf8\x72"sv}) {
+    for (auto at = packet.find(sync); at != std::string_view::npos; at = packet.find(sync, at + 1)) {
+      if (packet.substr(0, at).ends_with(guard)) return true;
+    }
+  }
+  return false;
 }
 
 /// A layout with a place for each channel of both. Mono has one in stereo.
@@ -89,6 +105,9 @@ void SoundSurvey::add(const AVPacket& packet) {
   if (codec == AV_CODEC_ID_AC3 || codec == AV_CODEC_ID_EAC3) header = Ac3Header::read(payload(packet));
   if (++packets_ <= packets_searched_for_objects && has_objects(codec, as_text(payload(packet))))
     ++packets_with_objects_;
+  if (packets_ <= packets_searched_for_bursts && codec_name(stream_).starts_with("pcm_") &&
+      has_data_burst(as_text(payload(packet))))
+    ++packets_with_bursts_;
   if (header && header->objects) ++packets_with_objects_;
 
   const std::uint64_t signature = format_signature(codec, payload(packet), header);
@@ -177,6 +196,7 @@ std::optional<SourceSound> SoundSurvey::finish() {
   }
   if (packets_with_objects_ >= std::min(least_packets_with_objects, packets_))
     sound.objects = sound.codec == AV_CODEC_ID_DTS ? "DTS:X" : "Atmos";
+  sound.coded_data = packets_with_bursts_ >= least_packets_with_bursts;
   // FFmpeg 6.1 and later know them too.
   for (const char* name : {"Atmos", "DTS:X"}) {
     if (sound.profile.find(name) != std::string::npos) sound.objects = name;

@@ -33,6 +33,8 @@ struct SourceSound {
   std::int64_t highest_bit_rate = 0;
   /// "Atmos", "DTS:X" or nothing.
   std::string objects;
+  /// Whether its PCM is no sound, but carries Dolby E or the like.
+  bool coded_data = false;
   /// The commonest header among the frames with the most channels.
   std::optional<Ac3Header> ac3;
   /// AC-3's dialogue level, by which players set the volume, and each change in it.
@@ -74,6 +76,7 @@ class SoundSurvey {
 
   std::int64_t packets_ = 0;
   std::int64_t packets_with_objects_ = 0;
+  std::int64_t packets_with_bursts_ = 0;
   std::vector<DialogueLevel> levels_;
   DialogueLevel new_level_{};
   int frames_at_new_level_ = 0;

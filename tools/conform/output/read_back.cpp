@@ -71,6 +71,10 @@ Facts facts_of(const AVStream& track) {
     if (name == nullptr || item.type == AV_PKT_DATA_CPB_PROPERTIES) continue;
     facts.emplace_back(name_of(item.type));
   }
+  // Some of Matroska's modes have only this.
+  const std::string mode = tag(track.metadata, "stereo_mode");
+  if (!mode.empty() && mode != "mono" && std::ranges::count(facts, stereo_3d_data) == 0)
+    facts.emplace_back(stereo_3d_data);
   const AVCodecParameters& picture = *track.codecpar;
   if (picture.color_primaries != AVCOL_PRI_UNSPECIFIED) facts.emplace_back("colour primaries");
   if (picture.color_trc != AVCOL_TRC_UNSPECIFIED) facts.emplace_back("transfer curve");

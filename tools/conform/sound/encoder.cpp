@@ -35,6 +35,10 @@ Encoder::Encoder(const Encoding& encoding)
   if ((encoding.codec->capabilities & AV_CODEC_CAP_EXPERIMENTAL) != 0) {
     context_->strict_std_compliance = FF_COMPLIANCE_EXPERIMENTAL;
   }
+  // By default, FFmpeg mixes up the channels of 5.0 and 6.1 for libopus.
+  if (encoding.codec->id == AV_CODEC_ID_OPUS && format.channel_mask != 0 &&
+      (format.channels == 5 || format.channels == 7))
+    av_opt_set_int(context_->priv_data, "mapping_family", 1, 0);
   if (encoding.ac3 && listed(avcodec_get_name(encoding.codec->id), "ac3 eac3")) {
     ac3_ = encoding.ac3;
     dialogue_levels_ = encoding.dialogue_levels;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <sstream>
 
 #include "common/failure.h"
@@ -72,6 +73,29 @@ std::uint64_t channel_mask_for(const AVCodec& codec, const SoundFormat& format, 
   return !is_offered(mask) && is_offered(swapped) ? swapped : mask;
 }
 
+/// The layouts that decoders agree on, with their surrounds at the back, for codecs whose encoders take more.
+std::vector<std::uint64_t> sure_layouts(AVCodecID codec) {
+  std::vector<std::uint64_t> layouts{AV_CH_LAYOUT_SURROUND, AV_CH_LAYOUT_5POINT0_BACK,
+                                     AV_CH_LAYOUT_5POINT1_BACK, AV_CH_LAYOUT_6POINT1_BACK};
+  if (codec == AV_CODEC_ID_AAC) layouts.push_back(AV_CH_LAYOUT_2POINT1);
+  if (codec == AV_CODEC_ID_AAC || codec == AV_CODEC_ID_ALAC) layouts.push_back(AV_CH_LAYOUT_4POINT0);
+  if (codec != AV_CODEC_ID_ALAC) layouts.insert(layouts.end(), {AV_CH_LAYOUT_QUAD, AV_CH_LAYOUT_7POINT1});
+  return listed(avcodec_get_name(codec), "aac opus vorbis alac") ? layouts : std::vector<std::uint64_t>();
+}
+
+/// A layout that a codec cannot state gets silent channels until it can, so that none changes its speaker.
+SoundFormat filled_up(SoundFormat format, AVCodecID codec) {
+  const std::uint64_t own = with_back_surrounds(format.channel_mask);
+  if (own == 0 || format.channels == 1 || own == AV_CH_LAYOUT_STEREO) return format;
+  std::vector<std::uint64_t> layouts = sure_layouts(codec);
+  std::erase_if(layouts, [own](std::uint64_t layout) { return (own & ~layout) != 0; });
+  if (layouts.empty()) return format;
+  format.channel_mask =
+      std::ranges::min(layouts, {}, [](std::uint64_t layout) { return std::popcount(layout); });
+  format.channels = std::popcount(format.channel_mask);
+  return format;
+}
+
 class Chooser {
  public:
   Chooser(const TrackSetup& setup, const SourceSound& source, const SoundSettings& settings)
@@ -91,7 +115,8 @@ class Chooser {
     refusal_ = "there is no encoder for it";
     if (codec == nullptr) return std::nullopt;
     const EncoderAbilities abilities = abilities_of(*codec);
-    Encoding encoding{codec, source_.format, is_lossless(codec->id) ? bits_for(source_) : 0, 0, source_.ac3};
+    Encoding encoding{codec, filled_up(source_.format, codec->id),
+                      is_lossless(codec->id) ? bits_for(source_) : 0, 0, source_.ac3};
     const int container_rate = setup_.output.container().sample_rate;
     const int wanted_rate = settings_.sample_rate > 0 ? settings_.sample_rate : source_.format.sample_rate;
     encoding.format.sample_rate =
@@ -99,7 +124,7 @@ class Chooser {
     refusal_ = print("%s does not take %d Hz",
                      container_rate > 0 ? setup_.output.container().name : "its encoder", wanted_rate);
     if (settings_.sample_rate > 0 && encoding.format.sample_rate != wanted_rate) return std::nullopt;
-    encoding.format.channel_mask = channel_mask_for(*codec, source_.format, setup_.output.container());
+    encoding.format.channel_mask = channel_mask_for(*codec, encoding.format, setup_.output.container());
     if (!abilities.sample_formats.empty()) {
       encoding.format.sample_format = sample_format_for(abilities.sample_formats, encoding.bits);
     }
@@ -138,6 +163,16 @@ class Chooser {
                         source_.format.sample_rate, encoding.format.sample_rate,
                         container.sample_rate > 0 ? container.name : "its encoder"));
     }
+    if (encoding.format.channels > source_.format.channels) {
+      report.warn(name + " gains " +
+                  counted(encoding.format.channels - source_.format.channels, "silent channel") + ", as " +
+                  avcodec_get_name(encoding.codec->id) + " cannot state its layout");
+    }
+    if (source_.coded_data) {
+      report.warn(name +
+                  " holds Dolby E or other coded data, which any change to its samples destroys; decode it "
+                  "first, or leave it out with --drop-tracks");
+    }
     if (!source_.objects.empty())
       report.warn(name + " keeps its channels but loses its " + source_.objects + " objects");
     if (setup_.source.codecpar->ch_layout.order == AV_CHANNEL_ORDER_AMBISONIC)
@@ -145,7 +180,7 @@ class Chooser {
     if (!source_.ac3) return;
     for (const std::string& field :
          lost_ac3_fields(*source_.ac3, encoding.codec->id, encoding.format.channels))
-      report.warn(name + " loses " + field);
+      report.warn(print("%s loses %s", name.c_str(), field.c_str()));
   }
 
   static std::string describe_format(const SoundFormat& format) {

@@ -7,8 +7,8 @@
 
 namespace tsm::conform {
 
-/// Threads hand sound on in blocks of this length.
-inline constexpr double block_seconds = 0.25;
+/// Threads hand sound on in blocks of this length, which for 5.1 stay in a core's cache.
+inline constexpr double block_seconds = 0.1;
 
 /// Runs sound through processors, and gives what comes out to a function in blocks.
 class ProcessorChain {

@@ -8,7 +8,7 @@ namespace tsm::conform {
 namespace {
 
 /// How many blocks of each track's packets may wait for the writer.
-constexpr std::size_t batches_ahead = 8;
+constexpr std::size_t batches_ahead = 16;
 
 bool is_lossy(const SoundTrack* track) { return track->encoding().bits == 0; }
 

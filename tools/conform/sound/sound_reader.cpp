@@ -51,7 +51,8 @@ void SoundReader::add(const AVFrame& frame) {
   if (const SoundFormat format = SoundFormat::of(frame); !converter_ || converter_->from() != format) {
     drain_converter();
     converter_.emplace(format, format_);
-    widened_ = widened_ || format.channels < format_.channels;
+    widened_ = widened_ ||
+               format.channels < decodable_sound(decoder_.source(), decoder_.stream().index).format.channels;
     mixed_down_ = mixed_down_ || format.channels > format_.channels;
   }
   if (frame.pts != AV_NOPTS_VALUE)

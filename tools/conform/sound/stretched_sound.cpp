@@ -11,7 +11,7 @@ namespace tsm::conform {
 namespace {
 
 /// How far each thread may be ahead of the next.
-constexpr std::size_t blocks_ahead = 4;
+constexpr std::size_t blocks_ahead = 8;
 
 /// Where the pitch follows the speed, one resampling changes the sample rate as well. From 48048 Hz at 24 fps
 /// to 48000 Hz at 23.976, that leaves every sample as it is.
