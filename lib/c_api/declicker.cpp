@@ -6,7 +6,17 @@
 namespace tsm::c_api {
 namespace {
 
-const char* repair_name(Repair::Kind kind) { return kind == Repair::Kind::click ? "click" : "dropout"; }
+const char* repair_name(Repair::Kind kind) {
+  switch (kind) {
+    case Repair::Kind::click:
+      return "click";
+    case Repair::Kind::dropout:
+      return "dropout";
+    case Repair::Kind::clipping:
+      return "clipping";
+  }
+  return "";
+}
 
 // One call in C may read several times, and each read forgets the repairs of the last.
 class RepairReporter final : public Processor {
@@ -38,11 +48,13 @@ class DeclickerHandle final : public ProcessorOf<DeclickerHandle, Declicker> {
  public:
   static constexpr std::string_view kind_name = "declicker";
   struct Options : DeclickSettings {
+    bool declip = false;
     bool fixed_delay = false;
   };
 
   DeclickerHandle(Format format, const Options& options)
       : ProcessorOf(format, [&] { return Declicker(format, options); }) {
+    processor().set_declipping(options.declip);
     stream = &reporter;
   }
 
@@ -52,6 +64,11 @@ class DeclickerHandle final : public ProcessorOf<DeclickerHandle, Declicker> {
         {"sensitivity", number, [](Options& o, double v) { o.sensitivity = v; },
          [](DeclickerHandle& h, double v) { return h.processor().set_sensitivity(v); }},
         {"max-gap", number, [](Options& o, double v) { o.max_gap = from_seconds(v); }},
+        {"declip", toggle, [](Options& o, double v) { o.declip = v != 0; },
+         [](DeclickerHandle& h, double v) {
+           h.processor().set_declipping(v != 0);
+           return true;
+         }},
         {"output-removed", toggle, [](Options& o, double v) { o.output_removed = v != 0; },
          [](DeclickerHandle& h, double v) {
            h.processor().set_output_removed(v != 0);

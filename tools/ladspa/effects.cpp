@@ -126,30 +126,43 @@ class DenoiseEffect final : public Effect {
 
 class DeclickEffect final : public Effect {
  public:
-  enum Port { sensitivity, fill_dropouts, output_removed };
+  enum Port { sensitivity, fill_dropouts, declip, output_removed };
   static std::vector<Control> controls() {
-    return {{"Sensitivity", 0, 1, 0.5F}, toggle("Fill dropouts", true), toggle("Output removed", false)};
+    return {{"Sensitivity", 0, 1, 0.5F},
+            toggle("Fill dropouts", true),
+            toggle("Declip", false),
+            toggle("Output removed", false)};
   }
 
   explicit DeclickEffect(Format format)
-      : declicker_(format, DeclickSettings{.max_gap = {}}, DeclickSettings{}) {}
+      : declicker_(format, DeclickSettings{.max_gap = {}}, DeclickSettings{}), limiter_(format) {}
 
-  void reset() noexcept override { declicker_->line.reset(); }
+  void reset() noexcept override {
+    declicker_->line.reset();
+    limiter_.line.reset();
+  }
 
   void adjust(std::span<const float> values) noexcept override {
     declicker_.select(values[fill_dropouts] > 0);
     declicker_->processor.set_sensitivity(values[sensitivity]);
+    declicker_->processor.set_declipping(values[declip] > 0);
+    // Restored peaks pass full scale, where the host would clip them again.
+    limiter_.processor.set_bypassed(values[declip] == 0);
     declicker_->processor.set_output_removed(values[output_removed] > 0);
   }
 
   void run(const float* const* input, float* const* output, std::size_t frames) noexcept override {
     declicker_->line.process_planar(input, output, frames);
+    limiter_.line.process_planar(output, output, frames);
   }
 
-  [[nodiscard]] std::size_t delay() const noexcept override { return declicker_->line.delay(); }
+  [[nodiscard]] std::size_t delay() const noexcept override {
+    return declicker_->line.delay() + limiter_.line.delay();
+  }
 
  private:
   Either<Declicker> declicker_;
+  Delayed<Limiter> limiter_;
 };
 
 template <typename Kind>

@@ -104,7 +104,7 @@ TSM_API double tsm_input_position(const tsm_processor* processor, double output_
 TSM_API double tsm_output_position(const tsm_processor* processor, double input_frame);
 
 /* Has a declicker report each repair, from within the call that reads or processes; null stops that. `kind`
- * is "click" or "dropout". The callback must not use the processor. */
+ * is "click", "dropout" or "clipping". The callback must not use the processor. */
 typedef void (*tsm_repair_callback)(void* user, const char* kind, int channel, int64_t start_frame,
                                     int frames);
 TSM_API tsm_status tsm_on_repair(tsm_processor* declicker, tsm_repair_callback callback, void* user,

@@ -259,6 +259,24 @@ TEST(CApi, ReportsEachRepairOnce) {
   EXPECT_EQ(kinds, (std::vector<std::string>{"click", "dropout"}));
 }
 
+TEST(CApi, DeclipsFromTheStartOrWhenTold) {
+  Samples clipped = chord({110, 171, 263}, 1, c_rate, 0.25F);
+  for (float& sample : clipped) sample = std::clamp(sample, -0.5F, 0.5F);
+  const Samples input = interleave({clipped, clipped});
+  const Samples expected = c_output(c_processor(c_settings("declicker", {{"declip", 1.0}})).get(), input);
+  EXPECT_GT(std::ranges::max(expected), 0.65);
+
+  const auto declicker = c_processor(c_settings("declicker"));
+  int runs = 0;
+  const auto count = [](void* user, const char* kind, int, std::int64_t, int) {
+    if (std::string(kind) == "clipping") ++*static_cast<int*>(user);
+  };
+  tsm_on_repair(declicker.get(), count, &runs, nullptr);
+  EXPECT_EQ(tsm_set(declicker.get(), "declip", 1, nullptr), TSM_OK);
+  EXPECT_TRUE(c_output(declicker.get(), input) == expected);
+  EXPECT_GT(runs, 10);
+}
+
 TEST(CApi, GivesWhatALimiterMeasured) {
   Limiter limiter({c_rate, 2});
   process(limiter, 2, c_input());

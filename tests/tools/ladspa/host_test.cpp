@@ -79,7 +79,7 @@ TEST(Ladspa, KeepsItsLabelsNumbersAndPorts) {
   }
   const std::string pitch = "|Semitones|Preserve formants|Formant semitones|Low latency|Limit peaks";
   const std::string denoise = "|Reduction (dB)|Output removed";
-  const std::string declick = "|Sensitivity|Fill dropouts|Output removed";
+  const std::string declick = "|Sensitivity|Fill dropouts|Declip|Output removed";
   const std::string mono = "|Input|Output|latency\n";
   const std::string stereo = "|Input L|Input R|Output L|Output R|latency\n";
   EXPECT_EQ(listing, "7631725 tsm_pitchshift_mono" + pitch + mono + "7631726 tsm_pitchshift_stereo" + pitch +
@@ -150,6 +150,18 @@ TEST(Ladspa, LimitsThePeaksOfShiftedSoundOnly) {
   EXPECT_LT(peak(host.output_for(loud)), 1);
   host["Limit peaks"] = 0;
   EXPECT_GT(peak(host.output_for(loud)), 1.4);
+}
+
+TEST(Ladspa, RestoresClippedPeaksWithinFullScale) {
+  for (const float ceiling : {0.5F, 1.0F}) {
+    Samples clipped = chord({110, 171, 263}, 2, host_rate, ceiling / 2);
+    for (float& sample : clipped) sample = std::clamp(sample, -ceiling, ceiling);
+    Host host("tsm_declick_mono");
+    host["Declip"] = 1;
+    const double highest = peak(host.output_for(clipped));
+    EXPECT_GT(highest, 0.65);
+    EXPECT_LE(highest, 1);
+  }
 }
 
 TEST(Ladspa, FillsADropoutUnlessToldNotTo) {
