@@ -10,7 +10,8 @@ if benchmark_dep.found()
   endforeach
   benchmark('stretching',
     executable('tsm-bench',
-      'callback_bench.cpp', 'kernels_bench.cpp', 'main.cpp', 'peers_bench.cpp', 'stretcher_bench.cpp', 'workload.cpp',
+      'callback_bench.cpp', 'declicker_bench.cpp', 'kernels_bench.cpp', 'main.cpp', 'peers_bench.cpp',
+      'stretcher_bench.cpp', 'workload.cpp',
       dependencies: bench_deps, cpp_args: bench_args, override_options: ['optimization=1']),
     timeout: 0)
 endif
