@@ -83,7 +83,7 @@ GstFlowReturn AudioStream::chain(Owned<GstBuffer> buffer) {
 
 bool AudioStream::sink_event(Owned<GstEvent> event) {
   GST_CAT_DEBUG_OBJECT(stream_log(), element(), "taking %" GST_PTR_FORMAT, event.get());
-  if (!GST_EVENT_IS_SERIALIZED(event.get())) {
+  if (!event_is(GST_EVENT_TYPE_SERIALIZED, event.get())) {
     if (GST_EVENT_TYPE(event.get()) == GST_EVENT_INSTANT_RATE_CHANGE) rate_changes_.note_request(event.get());
     return Element::sink_event(std::move(event));
   }

@@ -59,9 +59,10 @@ bool InstantRateInbox::seek(Owned<GstEvent> event) {
   if (!current_rate) return refuse("there is no segment yet");
   if (rate / *current_rate <= 0) return refuse("it changes the direction");
 
-  // Seeks and segments have the same values for trick modes, and the event takes only those.
-  GstEvent* change =
-      gst_event_new_instant_rate_change(rate / *current_rate, static_cast<GstSegmentFlags>(flags));
+  // Seeks and segments have the same values for trick modes.
+  GstEvent* change = gst_event_new_instant_rate_change(
+      rate / *current_rate,
+      static_cast<GstSegmentFlags>(static_cast<int>(flags) & GST_SEGMENT_INSTANT_FLAGS));
   gst_event_set_seqnum(change, seqnum);
   note_request(change);
   GST_CAT_DEBUG_OBJECT(rate_log(), element_, "answering a seek with %" GST_PTR_FORMAT, change);

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "base/log.h"
+#include "timeline/translate.h"
 
 namespace tsm::gst {
 namespace {
@@ -61,7 +62,8 @@ void SoundFlow::flush(bool resets_time) {
   if (const auto change = context_.rate_changes.take()) playhead_.change_instant_rate(*change, 0);
   // Tags and the like outlast a flush.
   while (const auto event = renderer_ ? renderer_->take_any_event() : nullptr) {
-    if (GST_EVENT_IS_STICKY(event.get())) gst_pad_store_sticky_event(context_.src_pad, event.get());
+    if (event_is(GST_EVENT_TYPE_STICKY, event.get()))
+      gst_pad_store_sticky_event(context_.src_pad, event.get());
   }
   context_.schedule.flush();
   context_.paused_seek.forget_segments();
@@ -350,7 +352,7 @@ void SoundFlow::drain() {
   while (auto event = renderer_->take_any_event()) {
     if (outlet_.flows()) {
       gst_pad_push_event(context_.src_pad, event.release());
-    } else if (GST_EVENT_IS_STICKY(event.get())) {
+    } else if (event_is(GST_EVENT_TYPE_STICKY, event.get())) {
       gst_pad_store_sticky_event(context_.src_pad, event.get());
     }
   }

@@ -46,7 +46,7 @@ std::optional<GstSegment> segment_on(GstPad* pad) {
 // The other end of the segment, its trick modes and a loop stay as they are.
 GstEvent* seek_within(const GstSegment& segment, double rate, GstClockTime target) {
   const auto flags = static_cast<GstSeekFlags>(GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE |
-                                               (segment.flags & ~GST_SEGMENT_FLAG_RESET));
+                                               (static_cast<int>(segment.flags) & ~GST_SEGMENT_FLAG_RESET));
   const auto at = static_cast<gint64>(target);
   return rate > 0
              ? gst_event_new_seek(rate, GST_FORMAT_TIME, flags, GST_SEEK_TYPE_SET, at, GST_SEEK_TYPE_NONE, -1)

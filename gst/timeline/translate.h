@@ -27,6 +27,11 @@ bool asks_about_time(GstQuery* query);
 /// Asks the peer of `sink_pad`, and moves the answer to the new timeline.
 bool answer_from_upstream(const Timeline& timeline, GstPad* sink_pad, GstQuery* query);
 
+/// GStreamer's macros for this mix two kinds of enum, which C++20 deprecates.
+inline bool event_is(GstEventTypeFlags flag, GstEvent* event) {
+  return (gst_event_type_get_flags(GST_EVENT_TYPE(event)) & flag) != 0;
+}
+
 /// Gives `event` the sequence number and running-time offset of `original`.
 Owned<GstEvent> in_place_of(GstEvent* original, GstEvent* event);
 
