@@ -56,6 +56,11 @@ class Denoise final : public AudioElement<DenoiseProperties, Denoiser> {
            denoiser.set_smoothing(settings().smoothing);
   }
 
+  // Taking noise off a full-scale master can raise its peaks.
+  [[nodiscard]] PeakControl peak_control(Speed /*speed*/) const override {
+    return {.use = settings().limiter, .peaks_may_rise = settings().reduction > 0};
+  }
+
   void after_read(Denoiser& denoiser) override {
     if (!learned_ && &denoiser == newest_ && denoiser.has_learned()) {
       learned_ = true;

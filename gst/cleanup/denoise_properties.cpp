@@ -8,21 +8,21 @@ Properties<DenoiseProperties> DenoiseProperties::describe() {
   table.add(double_spec({"reduction", "Reduction", "The greatest attenuation, in dB"}, 0,
                         DenoiseSettings::max_reduction_db, initial.reduction, Access::controllable),
             &DenoiseProperties::reduction, Change::adjust);
-  table.add(
-      enum_spec({"method", "Method", "How the gain follows from the noise"}, "GstTsmDenoiseMethod",
-                {{DenoiseMethod::automatic, "auto", "Weighs the sound around each frequency"},
-                 {DenoiseMethod::magnitude_subtraction, "magnitude", "Magnitude subtraction"},
-                 {DenoiseMethod::power_subtraction, "power", "Power subtraction"},
-                 {DenoiseMethod::wiener, "wiener", "Wiener filter"},
-                 {DenoiseMethod::maximum_likelihood, "maximum-likelihood", "Maximum likelihood"},
-                 {DenoiseMethod::switching, "switching", "Wiener filter that switches between noises"}}),
-      &DenoiseProperties::method);
+  table.add(enum_spec({"method", "Method", "What is kept, and how"}, "GstTsmDenoiseMethod",
+                      {{DenoiseMethod::automatic, "auto", "Keeps speech, music and effects"},
+                       {DenoiseMethod::magnitude_subtraction, "magnitude", "Magnitude subtraction"},
+                       {DenoiseMethod::power_subtraction, "power", "Power subtraction"},
+                       {DenoiseMethod::wiener, "wiener", "Wiener filter"},
+                       {DenoiseMethod::maximum_likelihood, "maximum-likelihood", "Maximum likelihood"},
+                       {DenoiseMethod::switching, "switching", "Wiener filter that switches between noises"},
+                       {DenoiseMethod::speech, "speech", "Keeps only voices, also in changing noise"}}),
+            &DenoiseProperties::method);
   table.add(double_spec({"oversubtraction", "Oversubtraction",
-                         "Multiplies the noise's power, in every method but auto"},
+                         "Multiplies the noise's power, except in auto and speech"},
                         1, DenoiseSettings::max_oversubtraction, initial.oversubtraction),
             &DenoiseProperties::oversubtraction, Change::adjust);
   table.add(double_spec({"smoothing", "Smoothing",
-                         "The share of each gain kept from the frame before, in every method but auto"},
+                         "The share of each gain kept from the frame before, except in auto and speech"},
                         0, DenoiseSettings::max_smoothing, initial.smoothing),
             &DenoiseProperties::smoothing, Change::adjust);
   table.add(uint64_spec({"learn-start", "Learn start", "The stream time at which noise alone starts, in ns"},
@@ -38,6 +38,7 @@ Properties<DenoiseProperties> DenoiseProperties::describe() {
                          "A file for the noise profile, written once learned or else at the end"}),
             &DenoiseProperties::save_profile, Change::adjust);
   table.add(output_spec("GstTsmDenoiseOutput"), &DenoiseProperties::output, Change::adjust);
+  table.add(limiter_spec("GstTsmDenoiseLimiter"), &DenoiseProperties::limiter);
   return table;
 }
 

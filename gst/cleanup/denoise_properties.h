@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <string>
 
+#include "base/peak_control.h"
 #include "base/properties.h"
 #include "cleanup/output_property.h"
 #include "tsm/denoiser.h"
@@ -19,6 +20,7 @@ struct DenoiseProperties {
   std::string profile;
   std::string save_profile;
   CleanupOutput output = CleanupOutput::clean;
+  LimiterUse limiter = LimiterUse::automatic;
 
   static Properties<DenoiseProperties> describe();
 };

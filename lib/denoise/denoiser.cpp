@@ -1,29 +1,18 @@
 #include "tsm/denoiser.h"
 
-#include <algorithm>
 #include <cmath>
-#include <limits>
 #include <stdexcept>
 #include <vector>
 
-#include "core/denormals.h"
 #include "core/kernels.h"
 #include "denoise/filter_bank.h"
-#include "denoise/gain_rule.h"
-#include "denoise/noise_estimator.h"
+#include "denoise/suppressor.h"
+#include "stream/block_stream.h"
 
 namespace tsm {
 namespace {
 
 using denoise::Framing;
-
-// What one write() can take beyond the frames that a hop needs.
-constexpr int denoise_intake_frames = 4096;
-
-constexpr std::int64_t no_end_yet = std::numeric_limits<std::int64_t>::max();
-
-// A hop has digital silence in it if one of this many parts is all zeros.
-constexpr int parts_per_hop = 4;
 
 bool is_reduction(double decibels) { return decibels >= 0 && decibels <= DenoiseSettings::max_reduction_db; }
 bool is_oversubtraction(double factor) {
@@ -37,7 +26,7 @@ const DenoiseSettings& checked(const DenoiseSettings& settings) {
   const auto require = [](bool holds, const char* message) {
     if (!holds) throw std::invalid_argument(message);
   };
-  require(settings.method >= DenoiseMethod::automatic && settings.method <= DenoiseMethod::switching,
+  require(settings.method >= DenoiseMethod::automatic && settings.method <= DenoiseMethod::speech,
           "there is no such method of denoising");
   require(is_reduction(settings.reduction_db), "the reduction must be 0 to 60 dB");
   require(is_oversubtraction(settings.oversubtraction), "the oversubtraction must be 1 to 10");
@@ -52,92 +41,60 @@ const DenoiseSettings& checked(const DenoiseSettings& settings) {
 }  // namespace
 
 // Synthesises what is to be removed and subtracts that, so sound passes exactly wherever the gain is 1.
-class Denoiser::Stream {
+class Denoiser::Stream final : public BlockStream {
  public:
   Stream(Format format, const DenoiseSettings& settings)
-      : output_removed(settings.output_removed),
+      : BlockStream(format.channels),
+        output_removed(settings.output_removed),
         shape{floor_for(settings.reduction_db), static_cast<float>(settings.oversubtraction),
               static_cast<float>(settings.smoothing)},
         framing_(format),
-        rule_(settings.method == DenoiseMethod::automatic
-                  ? denoise::make_context_gain(framing_)
-                  : denoise::make_classic_gain(framing_, settings.method)),
-        delay_(rule_->lookahead() * framing_.hop),
-        input_(format.channels, framing_.size + delay_ + denoise_intake_frames),
+        suppressor_(framing_, settings),
+        delay_(suppressor_.lookahead() * framing_.hop),
+        input_(format.channels, framing_.size + delay_ + write_ahead),
         removed_(format.channels, framing_.size),
-        bank_(framing_, std::max(rule_->lookahead(), denoise::HumTracker::lag_hops) + 1),
-        estimator_(framing_, settings),
+        bank_(framing_),
         weights_(framing_.bins) {
     reset_at(0);
   }
 
   void reset_at(std::int64_t start) noexcept {
+    restart_at(start);
     next_frame_ = start + framing_.hop - framing_.size;
     done_ = next_frame_ - delay_;
-    next_read_ = start;
-    end_ = no_end_yet;
-    whole_hops_ = 0;
     input_.reset(done_);
     input_.append_silence(static_cast<int>(start - done_));
     removed_.reset(done_);
     bank_.reset();
-    estimator_.reset();
-    rule_->reset();
+    suppressor_.reset();
   }
 
-  std::size_t write(std::span<const float> samples) noexcept {
-    if (end_ != no_end_yet) return 0;
-    const std::size_t frames = std::min<std::size_t>(samples.size() / input_.channels(), input_.room());
-    input_.append(samples.first(frames * input_.channels()));
-    return frames;
-  }
-
-  std::size_t read(std::span<float> samples) noexcept {
-    const FlushDenormals flush;
-    const int channels = input_.channels();
-    const std::size_t wanted = samples.size() / channels;
-    std::size_t given = 0;
-    while (given < wanted && next_read_ < end_) {
-      if (next_read_ >= done_) {
-        if (!advance()) break;
-        continue;
-      }
-      const auto frames = std::min<std::size_t>(wanted - given, std::min(done_, end_) - next_read_);
-      (output_removed ? removed_ : input_)
-          .copy_to(samples.subspan(given * channels, frames * channels), next_read_);
-      next_read_ += static_cast<std::int64_t>(frames);
-      given += frames;
-    }
-    return given;
-  }
-
-  void finish() noexcept { end_ = std::min(end_, input_.end()); }
   [[nodiscard]] std::size_t latency() const noexcept { return framing_.size + delay_; }
-  [[nodiscard]] const denoise::NoiseEstimator& estimator() const noexcept { return estimator_; }
+  [[nodiscard]] const denoise::Suppressor& suppressor() const noexcept { return suppressor_; }
 
   bool output_removed;
   denoise::GainShape shape;
 
  private:
-  // Completes one more hop, if there is input for it.
-  bool advance() noexcept {
+  [[nodiscard]] std::size_t input_room() const noexcept override { return input_.room(); }
+  void take_input(std::span<const float> samples) noexcept override { input_.append(samples); }
+  [[nodiscard]] std::int64_t ready_end() const noexcept override { return done_; }
+  void give_output(std::span<float> samples, std::int64_t position) noexcept override {
+    (output_removed ? removed_ : input_).copy_to(samples, position);
+  }
+
+  bool make_block() noexcept override {
     input_.discard_before(done_);
     removed_.discard_before(done_);
     const std::int64_t frame_end = next_frame_ + framing_.size;
-    if (input_.end() < frame_end) {
-      if (end_ == no_end_yet) return false;
-      estimator_.end_lesson();
-      input_.append_silence(static_cast<int>(frame_end - input_.end()));
-    }
-    whole_hops_ =
-        has_silence(frame_end - framing_.hop) ? 0 : std::min(whole_hops_ + 1, Framing::hops_per_frame);
+    if (!await_input(input_, frame_end)) return false;
+    if (frame_end > written()) suppressor_.end_input();
     bank_.analyse(input_, next_frame_);
-    estimator_.add(bank_, next_frame_ + framing_.size / 2, whole_hops_ == Framing::hops_per_frame);
-    rule_->decide(bank_.power(), estimator_.noise(), shape, weights_);
+    suppressor_.decide(bank_, next_frame_, shape, weights_);
     for (float& weight : weights_) weight = 1 - weight;
 
     removed_.append_silence(removed_.room());
-    bank_.synthesise(rule_->lookahead(), weights_, removed_, done_);
+    bank_.synthesise(suppressor_.lookahead(), weights_, removed_, done_);
     // No later frame reaches back to this hop, so the input can turn into the output in place.
     for (int c = 0; c < input_.channels(); ++c) {
       kernels::add_scaled(removed_.at(c, done_), -1, input_.at(c, done_), framing_.hop);
@@ -147,32 +104,15 @@ class Denoiser::Stream {
     return true;
   }
 
-  [[nodiscard]] bool has_silence(std::int64_t hop_start) const noexcept {
-    const int length = framing_.hop / parts_per_hop;
-    for (int part = 0; part < parts_per_hop; ++part) {
-      bool silent = true;
-      for (int c = 0; silent && c < input_.channels(); ++c) {
-        const float* samples = input_.at(c, hop_start + part * length);
-        silent = std::all_of(samples, samples + length, [](float sample) { return sample == 0; });
-      }
-      if (silent) return true;
-    }
-    return false;
-  }
-
   Framing framing_;
-  std::unique_ptr<denoise::GainRule> rule_;
+  denoise::Suppressor suppressor_;
   int delay_;
   SampleQueue input_;
   SampleQueue removed_;
   denoise::FilterBank bank_;
-  denoise::NoiseEstimator estimator_;
   std::vector<float> weights_;
-  int whole_hops_ = 0;
   std::int64_t next_frame_ = 0;
   std::int64_t done_ = 0;
-  std::int64_t next_read_ = 0;
-  std::int64_t end_ = no_end_yet;
 };
 
 Denoiser::Denoiser(Format format, const DenoiseSettings& settings)
@@ -185,8 +125,8 @@ void Denoiser::finish() noexcept { stream_->finish(); }
 void Denoiser::reset_at(std::int64_t start_frame) noexcept { stream_->reset_at(start_frame); }
 std::size_t Denoiser::latency() const noexcept { return stream_->latency(); }
 void Denoiser::set_output_removed(bool removed) noexcept { stream_->output_removed = removed; }
-bool Denoiser::has_learned() const noexcept { return stream_->estimator().has_learned(); }
-std::optional<NoiseProfile> Denoiser::noise_profile() const { return stream_->estimator().profile(); }
+bool Denoiser::has_learned() const noexcept { return stream_->suppressor().has_learned(); }
+std::optional<NoiseProfile> Denoiser::noise_profile() const { return stream_->suppressor().profile(); }
 
 bool Denoiser::set_reduction(double decibels) noexcept {
   if (!is_reduction(decibels)) return false;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/kernels.h"
 #include "core/window.h"
@@ -14,46 +15,71 @@ namespace {
 // so that loud partials leak less into the valleys where the noise is measured.
 constexpr float analysis_exponent = 0.75F;
 
-}  // namespace
+// A hop has digital silence in it if one of this many parts is all zeros.
+constexpr int parts_per_hop = 4;
 
-FilterBank::FilterBank(const Framing& framing, int frames_kept)
-    : framing_(framing),
-      frames_kept_(frames_kept),
-      fft_(framing.size),
-      analysis_window_(hann_window(framing.size)),
-      synthesis_window_(analysis_window_),
-      spectra_(frames_kept * framing.format.channels, framing.bins),
-      power_(framing.bins),
-      frame_(framing.size),
-      weighted_(framing.bins) {
-  for (float& value : analysis_window_) value = std::pow(value, analysis_exponent);
-  const double energy = kernels::dot(analysis_window_.data(), analysis_window_.data(), framing.size);
+Stft density_stft(const Framing& framing) {
+  AlignedVector<float> analysis = hann_window(framing.size);
+  AlignedVector<float> synthesis = analysis;
+  for (float& value : analysis) value = std::pow(value, analysis_exponent);
+  const double energy = kernels::dot(analysis.data(), analysis.data(), framing.size);
   const double to_density = std::sqrt(2 / (energy * framing.format.sample_rate * framing.format.channels));
   const double round_trip = to_density * framing.size * Framing::hops_per_frame / 2;
-  for (float& value : analysis_window_) value *= to_density;
-  for (float& value : synthesis_window_) value = std::pow(value, 1 - analysis_exponent) / round_trip;
+  for (float& value : analysis) value *= to_density;
+  for (float& value : synthesis) value = std::pow(value, 1 - analysis_exponent) / round_trip;
+  return {std::move(analysis), std::move(synthesis), Stft::Origin::start};
 }
 
-void FilterBank::reset() noexcept { spectra_.clear(); }
+}  // namespace
+
+FilterBank::FilterBank(const Framing& framing)
+    : framing_(framing),
+      stft_(density_stft(framing)),
+      spectra_(frames_kept * framing.format.channels, framing.bins),
+      powers_(frames_kept, framing.bins),
+      weighted_(framing.bins) {
+  reset();
+}
+
+void FilterBank::reset() noexcept {
+  whole_hops_ = silent_frames_ = 0;
+  spectra_.clear();
+  for (int age = 0; age < frames_kept; ++age) std::ranges::fill(powers_[age], least_power);
+}
 
 void FilterBank::analyse(const SampleQueue& input, std::int64_t position) noexcept {
-  newest_ = (newest_ + 1) % frames_kept_;
-  std::ranges::fill(power_, least_power);
+  newest_ = slot(-1);
+  const bool broken = has_silence(input, position + framing_.size - framing_.hop);
+  whole_hops_ = broken ? 0 : std::min(whole_hops_ + 1, Framing::hops_per_frame + frames_kept);
+  std::ranges::fill(powers_[newest_], least_power);
   for (int c = 0; c < input.channels(); ++c) {
-    kernels::multiply(input.at(c, position), analysis_window_.data(), frame_.data(), framing_.size);
-    const auto bins = spectra_[row_of(0, c)];
-    fft_.forward(frame_, bins);
-    spectral::add_power(bins.data(), power_.data(), framing_.bins);
+    const auto bins = spectra_[newest_ * input.channels() + c];
+    stft_.analyse(input.at(c, position), bins);
+    spectral::add_power(bins.data(), powers_[newest_].data(), framing_.bins);
   }
+  const bool silent = broken && std::ranges::all_of(power(), [](float bin) { return bin <= least_power; });
+  silent_frames_ = silent ? std::min(silent_frames_ + 1, frames_kept) : 0;
 }
 
 void FilterBank::synthesise(int age, std::span<const float> weights, SampleQueue& sum,
                             std::int64_t position) noexcept {
   for (int c = 0; c < sum.channels(); ++c) {
     spectral::weigh(spectrum(age, c).data(), weights.data(), weighted_.data(), framing_.bins);
-    fft_.inverse(weighted_, frame_);
-    kernels::multiply_add(frame_.data(), synthesis_window_.data(), sum.at(c, position), framing_.size);
+    stft_.synthesise(weighted_, sum.at(c, position));
   }
+}
+
+bool FilterBank::has_silence(const SampleQueue& input, std::int64_t hop_start) const noexcept {
+  const int length = framing_.hop / parts_per_hop;
+  for (int part = 0; part < parts_per_hop; ++part) {
+    bool silent = true;
+    for (int c = 0; silent && c < input.channels(); ++c) {
+      const float* samples = input.at(c, hop_start + part * length);
+      silent = std::all_of(samples, samples + length, [](float sample) { return sample == 0; });
+    }
+    if (silent) return true;
+  }
+  return false;
 }
 
 }  // namespace tsm::denoise

@@ -13,6 +13,8 @@ struct Framing {
   /// Long enough to part the harmonics of a low voice, and short enough for its syllables.
   static constexpr double frame_seconds = 0.043;
   static constexpr int hops_per_frame = 4;
+  /// The network and its cues move on in steps of half a frame; frames in between add little that is new.
+  static constexpr int hops_per_step = 2;
 
   explicit Framing(Format format)
       : format(format),
@@ -26,7 +28,7 @@ struct Framing {
     return std::min(bins - 1, static_cast<int>(std::lround(hertz / bin_hertz)));
   }
   /// The share of the way that an average with this time constant moves in each hop.
-  [[nodiscard]] float step_for(double seconds) const noexcept {
+  [[nodiscard]] float share_for(double seconds) const noexcept {
     return static_cast<float>(-std::expm1(-hop_seconds / seconds));
   }
 

@@ -22,13 +22,13 @@ constexpr double use_seconds = 60;
 }  // namespace
 
 NoiseSwitch::NoiseSwitch(const Framing& framing)
-    : bands_(make_bands(framing.bins)),
+    : bands_(third_octave_bands(framing.bins)),
       noises_(most_noises, framing.bins),
       levels_(most_noises, static_cast<int>(bands_.size())),
       states_(most_noises),
       heard_(bands_.size()),
-      misfit_step_(framing.step_for(misfit_seconds)),
-      use_step_(framing.step_for(use_seconds)) {}
+      misfit_step_(framing.share_for(misfit_seconds)),
+      use_step_(framing.share_for(use_seconds)) {}
 
 void NoiseSwitch::measure(std::span<const float> power, std::span<float> levels) const noexcept {
   for (std::size_t b = 0; b < bands_.size(); ++b) levels[b] = std::log2(bands_[b].mean(power));
@@ -56,8 +56,8 @@ void NoiseSwitch::remember(std::span<const float> noise) noexcept {
   states_[place] = {};
 }
 
-std::span<const float> NoiseSwitch::choose(std::span<const float> power) noexcept {
-  if (known_ == 0) return {};
+void NoiseSwitch::choose(std::span<const float> power) noexcept {
+  if (known_ == 0) return;
   measure(power, heard_);
   int best = 0;
   for (int i = 0; i < known_; ++i) {
@@ -71,7 +71,7 @@ std::span<const float> NoiseSwitch::choose(std::span<const float> power) noexcep
     if (states_[i].misfit < states_[best].misfit) best = i;
   }
   states_[best].use += use_step_;
-  return noises_[best];
+  chosen_ = best;
 }
 
 }  // namespace tsm::denoise

@@ -15,11 +15,14 @@ class NoiseSwitch {
  public:
   explicit NoiseSwitch(const Framing& framing);
 
-  void reset() noexcept { known_ = 0; }
+  void reset() noexcept { known_ = chosen_ = 0; }
   /// Refines the remembered noise that is like this one, or adds it in place of the one least used.
   void remember(std::span<const float> noise) noexcept;
+  void choose(std::span<const float> power) noexcept;
   /// Empty if nothing is remembered.
-  [[nodiscard]] std::span<const float> choose(std::span<const float> power) noexcept;
+  [[nodiscard]] std::span<const float> chosen() const noexcept {
+    return known_ > 0 ? noises_[chosen_] : std::span<const float>();
+  }
 
  private:
   struct State {
@@ -37,6 +40,7 @@ class NoiseSwitch {
   float misfit_step_;
   float use_step_;
   int known_ = 0;
+  int chosen_ = 0;
 };
 
 }  // namespace tsm::denoise

@@ -11,7 +11,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-// The compiler vectorises these plain loops for each target.
+// The compiler vectorises the plain loops for each target.
 HWY_BEFORE_NAMESPACE();
 namespace tsm::denoise::spectral::HWY_NAMESPACE {
 
@@ -44,12 +44,72 @@ void log2(const float* HWY_RESTRICT values, float* HWY_RESTRICT out, int count) 
 
 void add_exp2(const float* HWY_RESTRICT exponents, float* HWY_RESTRICT sum, int count) {
   for (int i = 0; i < count; ++i) {
-    const float biased = std::min(std::max(exponents[i], -60.0F), 60.0F) + exponent_bias;
+    const float biased = std::min(std::max(exponents[i], -100.0F), 100.0F) + exponent_bias;
     const auto whole = static_cast<std::int32_t>(biased);
     const float rest = biased - static_cast<float>(whole);
     const float growth = 1 + rest - rest * (1 - rest) * (0.30411F + 0.07902F * rest);
     sum[i] += std::bit_cast<float>(whole << mantissa_bits) * growth;
   }
+}
+
+void blur(const float* HWY_RESTRICT values, float* HWY_RESTRICT out, int count) {
+  for (int i = 1; i < count - 1; ++i) out[i] = (values[i - 1] + values[i + 1]) / 4 + values[i] / 2;
+  out[0] = (values[0] + values[1]) / 2;
+  out[count - 1] = (values[count - 1] + values[count - 2]) / 2;
+}
+
+void band_means(const float* values, const Band* bands, float* means, int count) {
+  namespace hn = hwy::HWY_NAMESPACE;
+  // Longer vectors would leave most of a band to the scalar loop.
+  const hn::CappedTag<float, 8> d;
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  for (int b = 0; b < count; ++b) {
+    const float* value = values + bands[b].first;
+    const int width = bands[b].count;
+    float sum = 0;
+    int k = 0;
+    if (width >= lanes) {
+      auto sums = hn::LoadU(d, value);
+      for (k = lanes; k + lanes <= width; k += lanes) sums = hn::Add(sums, hn::LoadU(d, value + k));
+      // The last vector overlaps the one before it.
+      sums = hn::Add(
+          sums, hn::IfThenZeroElse(hn::FirstN(d, k + lanes - width), hn::LoadU(d, value + width - lanes)));
+      sum = hn::GetLane(hn::SumOfLanes(d, sums));
+    } else {
+      for (; k < width; ++k) sum += value[k];
+    }
+    means[b] = sum / static_cast<float>(width);
+  }
+}
+
+void extend_to_ends(float* values, int count) {
+  for (int i = 0; i < nearby_bins; ++i) {
+    values[i] = values[nearby_bins];
+    values[count - 1 - i] = values[count - 1 - nearby_bins];
+  }
+}
+
+void nearby_mean(const float* HWY_RESTRICT values, float* HWY_RESTRICT out, int count) {
+  for (int i = nearby_bins; i < count - nearby_bins; ++i) {
+    float sum = values[i];
+    for (int step = 1; step <= nearby_bins; ++step) sum += values[i - step] + values[i + step];
+    out[i] = sum * (1.0F / (2 * nearby_bins + 1));
+  }
+  extend_to_ends(out, count);
+}
+
+void nearby_least(const float* HWY_RESTRICT values, float* HWY_RESTRICT out, int count) {
+  for (int i = nearby_bins; i < count - nearby_bins; ++i) {
+    float least = values[i];
+    for (int step = 1; step <= nearby_bins; ++step) {
+      const float below = values[i - step];
+      const float above = values[i + step];
+      const float lower = below < above ? below : above;
+      least = lower < least ? lower : least;
+    }
+    out[i] = least;
+  }
+  extend_to_ends(out, count);
 }
 
 }  // namespace tsm::denoise::spectral::HWY_NAMESPACE
@@ -77,6 +137,26 @@ void log2(const float* values, float* out, int count) noexcept {
 HWY_EXPORT(add_exp2);
 void add_exp2(const float* exponents, float* sum, int count) noexcept {
   HWY_DYNAMIC_DISPATCH(add_exp2)(exponents, sum, count);
+}
+
+HWY_EXPORT(blur);
+void blur(const float* values, float* out, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(blur)(values, out, count);
+}
+
+HWY_EXPORT(band_means);
+void band_means(const float* values, const Band* bands, float* means, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(band_means)(values, bands, means, count);
+}
+
+HWY_EXPORT(nearby_mean);
+void nearby_mean(const float* values, float* out, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(nearby_mean)(values, out, count);
+}
+
+HWY_EXPORT(nearby_least);
+void nearby_least(const float* values, float* out, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(nearby_least)(values, out, count);
 }
 
 }  // namespace tsm::denoise::spectral

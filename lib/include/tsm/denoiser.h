@@ -10,6 +10,7 @@
 namespace tsm {
 
 enum class DenoiseMethod {
+  /// A network that keeps speech, music and effects, and lowers the steady noise behind them.
   automatic,
   magnitude_subtraction,
   power_subtraction,
@@ -17,6 +18,8 @@ enum class DenoiseMethod {
   maximum_likelihood,
   /// A Wiener filter that remembers several noises and switches between them.
   switching,
+  /// A network that keeps only voices, and so lowers changing and sudden noises too.
+  speech,
 };
 
 struct DenoiseSettings {
@@ -29,7 +32,7 @@ struct DenoiseSettings {
   /// The greatest attenuation. At 0 the sound passes unchanged.
   double reduction_db = 20;
 
-  // These two shape every method but the automatic one.
+  // These two shape every method but `automatic` and `speech`.
   /// Multiplies the noise's power; at least 1.
   double oversubtraction = 2;
   /// The share of each gain that is kept from the frame before.
@@ -46,7 +49,7 @@ struct DenoiseSettings {
   bool output_removed = false;
 };
 
-/// Lowers steady background noise, with one gain for all channels. The length stays the same.
+/// Lowers background noise, with one gain for all channels. The length stays the same.
 class TSM_API Denoiser final : public Processor {
  public:
   explicit Denoiser(Format format, const DenoiseSettings& settings = {});

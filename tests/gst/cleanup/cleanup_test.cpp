@@ -128,6 +128,19 @@ TEST(Denoise, ItsPropertiesReachTheSoundWhilePlaying) {
   EXPECT_GT(level_with("smoothing=0"), level_with("") + 0.5);
 }
 
+TEST(Denoise, TheSpeechMethodKeepsOnlyVoices) {
+  const Samples input = whine(2, rate);
+  EXPECT_NEAR(level_db(Harness("denoise").run(input), 1, 2), level_db(input, 1, 2), 1);
+  EXPECT_LT(level_db(Harness("denoise method=speech").run(input), 1, 2), whine_lowered_db);
+}
+
+TEST(Denoise, ItsLimiterHoldsPeaksUnlessNothingIsReduced) {
+  const Samples loud = mixed(tone(440, 1, rate, 1.2F), noise(1, rate, 1, 0.01F));
+  EXPECT_GT(peak(Harness("denoise").run(loud)), 1.1);
+  EXPECT_LE(peak(Harness("denoise limiter=on").run(loud)), 1);
+  EXPECT_EQ(Harness("denoise limiter=on reduction=0").run(loud), loud);
+}
+
 TEST(Denoise, SavesAProfileOnceLearnedThatServesAnotherRate) {
   const ScratchFolder folder;
   const std::string path = folder.path("caf\u00E9 ! \"hum\".txt");

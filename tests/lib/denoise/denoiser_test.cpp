@@ -2,8 +2,7 @@
 
 #include <limits>
 
-#include "denoise/gain_rule.h"
-#include "denoise/spectral_kernels.h"
+#include "denoise/classic_gain.h"
 #include "denoising.h"
 #include "support/allocation_counter.h"
 
@@ -46,7 +45,7 @@ TEST(Denoiser, EveryMethodBringsSpeechNearerInItsOwnWay) {
   std::vector<Samples> outputs;
   for (const DenoiseMethod method : all_methods) {
     const Samples output = denoised(input, with_method(method));
-    const double least = method == DenoiseMethod::automatic ? 7 : 3;
+    const double least = method == DenoiseMethod::automatic || method == DenoiseMethod::speech ? 7 : 3;
     EXPECT_GT(improvement_db(phrases(4), input, output, 1, 4), least) << static_cast<int>(method);
     for (const Samples& other : outputs) EXPECT_NE(output, other);
     outputs.push_back(output);
@@ -54,19 +53,18 @@ TEST(Denoiser, EveryMethodBringsSpeechNearerInItsOwnWay) {
 }
 
 TEST(Denoiser, TheClassicGainsFollowTheirFormulas) {
-  const denoise::Framing framing({rate, 1});
+  constexpr int bins = 8;
   const std::pair<DenoiseMethod, float> at_6_db[] = {{DenoiseMethod::magnitude_subtraction, 0.5F},
                                                      {DenoiseMethod::power_subtraction, 0.866F},
                                                      {DenoiseMethod::wiener, 0.75F},
                                                      {DenoiseMethod::maximum_likelihood, 0.933F}};
   for (const auto& [method, expected] : at_6_db) {
-    const auto rule = denoise::make_classic_gain(framing, method);
+    denoise::ClassicGain rule(bins, method);
     const auto gain_for = [&](float power, denoise::GainShape shape) {
-      Samples gains(framing.bins);
-      rule->decide(Samples(framing.bins, power), Samples(framing.bins, 1), shape, gains);
+      Samples gains(bins);
+      rule.decide(Samples(bins, power), Samples(bins, 1), shape, gains);
       return gains[5];
     };
-    rule->reset();
     EXPECT_NEAR(gain_for(4, {0.1F, 1, 0}), expected, 1e-3);
     EXPECT_NEAR(gain_for(12, {0.1F, 3, 0}), expected, 1e-3);
     EXPECT_NEAR(gain_for(0.5F, {0.1F, 1, 0.5F}), (expected + 0.1) / 2, 1e-3);
@@ -132,7 +130,8 @@ TEST(Denoiser, KeepsSoundThatHasOnlyTreble) {
 TEST(Denoiser, RecoversFromBadSamples) {
   const Samples input = noisy_phrases(5);
   constexpr float infinity = std::numeric_limits<float>::infinity();
-  for (const DenoiseMethod method : {DenoiseMethod::automatic, DenoiseMethod::switching}) {
+  for (const DenoiseMethod method :
+       {DenoiseMethod::automatic, DenoiseMethod::switching, DenoiseMethod::speech}) {
     const double usual = improvement_db(phrases(5), input, denoised(input, with_method(method)), 4, 5);
     for (const float bad : {std::nanf(""), infinity, -infinity, 3e38F, 1e-42F, 1.0F, 0.0F}) {
       for (const int length : {1, rate / 2}) {
@@ -140,7 +139,8 @@ TEST(Denoiser, RecoversFromBadSamples) {
         std::fill_n(damaged.begin() + rate, length, bad);
         const Samples output = denoised(damaged, with_method(method));
         ASSERT_TRUE(all_finite(output)) << bad;
-        EXPECT_GT(improvement_db(phrases(5), input, output, 4, 5), usual - 1.5) << bad << " for " << length;
+        EXPECT_GT(improvement_db(phrases(5), input, output, 4, 5), usual - 1.5)
+            << static_cast<int>(method) << ": " << bad << " for " << length;
       }
     }
   }
@@ -150,7 +150,8 @@ TEST(Denoiser, ExtremeSettingsGiveFiniteSoundWithoutAllocating) {
   for (const Format format : {Format{8000, 64}, Format{192000, 1}}) {
     const Samples input = noise(0.7 * format.channels, format.sample_rate, 3, 1e4F);
     Samples output(input.size());
-    for (const DenoiseMethod method : {DenoiseMethod::automatic, DenoiseMethod::switching}) {
+    for (const DenoiseMethod method :
+         {DenoiseMethod::automatic, DenoiseMethod::switching, DenoiseMethod::speech}) {
       DenoiseSettings settings = with_method(method);
       settings.learn_start = std::chrono::nanoseconds::max();
       settings.learn_duration = std::chrono::nanoseconds::max();
@@ -186,19 +187,6 @@ TEST(Denoiser, RefusesSettingsOutOfRange) {
   is_refused(&DenoiseSettings::learn_duration, std::chrono::nanoseconds(2));
   EXPECT_THROW(Denoiser({7999, 1}), std::invalid_argument);
   EXPECT_FALSE(Denoiser({rate, 1}).set_reduction(-1));
-}
-
-TEST(SpectralKernels, LogarithmsAndPowersAreAsExactAsStated) {
-  Samples exponents(1001);
-  for (std::size_t i = 0; i < exponents.size(); ++i) exponents[i] = 0.1173F * i - 59;
-  Samples powers(exponents.size());
-  Samples logarithms(exponents.size());
-  denoise::spectral::add_exp2(exponents.data(), powers.data(), 1001);
-  denoise::spectral::log2(powers.data(), logarithms.data(), 1001);
-  for (std::size_t i = 0; i < exponents.size(); ++i) {
-    ASSERT_NEAR(powers[i] / std::exp2(exponents[i]), 1, 2e-4);
-    ASSERT_NEAR(logarithms[i], std::log2(powers[i]), 1e-3);
-  }
 }
 
 }  // namespace

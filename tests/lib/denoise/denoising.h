@@ -1,8 +1,11 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
+#include "core/aligned.h"
+#include "core/fft.h"
 #include "support/measures.h"
 #include "support/signals.h"
 #include "support/streaming.h"
@@ -14,7 +17,8 @@ inline constexpr int rate = 16000;
 
 inline constexpr DenoiseMethod all_methods[] = {
     DenoiseMethod::automatic, DenoiseMethod::magnitude_subtraction, DenoiseMethod::power_subtraction,
-    DenoiseMethod::wiener,    DenoiseMethod::maximum_likelihood,    DenoiseMethod::switching};
+    DenoiseMethod::wiener,    DenoiseMethod::maximum_likelihood,    DenoiseMethod::switching,
+    DenoiseMethod::speech};
 
 inline DenoiseSettings with_method(DenoiseMethod method) {
   DenoiseSettings settings;
@@ -41,6 +45,29 @@ inline Samples phrases(double seconds, int sample_rate = rate) {
     samples[i] *= std::clamp(std::min(phase, 0.6 - phase) / 0.02, 0.0, 1.0);
   }
   return scaled(samples, 0.1F / rms(samples));
+}
+
+/// The part of the sound between two frequencies.
+inline Samples band_of(const Samples& samples, double low_hertz, double high_hertz, int sample_rate = rate) {
+  const RealFft fft(static_cast<int>(std::bit_ceil(samples.size())));
+  AlignedVector<float> padded(samples.begin(), samples.end());
+  padded.resize(fft.size());
+  AlignedVector<Complex> spectrum(fft.bins());
+  fft.forward(padded, spectrum);
+  for (int k = 0; k < fft.bins(); ++k) {
+    const double hertz = static_cast<double>(k) * sample_rate / fft.size();
+    spectrum[k] *= hertz >= low_hertz && hertz <= high_hertz ? 1.0F / fft.size() : 0;
+  }
+  fft.inverse(spectrum, padded);
+  return {padded.begin(), padded.begin() + std::ssize(samples)};
+}
+
+/// `gain_at` takes the time in seconds.
+template <typename Gain>
+Samples shaped(Samples samples, Gain gain_at, int sample_rate = rate) {
+  for (std::size_t i = 0; i < samples.size(); ++i)
+    samples[i] *= gain_at(static_cast<double>(i) / sample_rate);
+  return samples;
 }
 
 /// The output's level over the input's, in dB.

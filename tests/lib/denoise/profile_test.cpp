@@ -16,7 +16,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string stored_text() { return read_file(STORED_PROFILE, 1000); }
+std::string stored_text() { return read_file(TEST_FOLDER "/version-1.profile", 1000); }
 
 std::string replaced(std::string text, const std::string& from, const std::string& to) {
   for (auto at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size())) {
@@ -36,7 +36,7 @@ void expect_refusal(Action action, const std::string& cause) {
 }
 
 TEST(NoiseProfile, ReadsAndWritesTheStoredVersion1File) {
-  const auto profile = NoiseProfile::load(STORED_PROFILE);
+  const auto profile = NoiseProfile::load(TEST_FOLDER "/version-1.profile");
   ASSERT_EQ(profile.points().size(), 5U);
   EXPECT_EQ(profile.points()[2].hertz, 117.19);
   EXPECT_EQ(profile.points()[2].level_db, -81.25);
@@ -138,7 +138,7 @@ class ProfileFile : public ::testing::Test {
   void TearDown() override { fs::remove_all(folder); }
   [[nodiscard]] auto files() const { return std::distance(fs::directory_iterator(folder), {}); }
 
-  const NoiseProfile profile = NoiseProfile::load(STORED_PROFILE);
+  const NoiseProfile profile = NoiseProfile::load(TEST_FOLDER "/version-1.profile");
   fs::path folder;
   fs::path path;
 };

@@ -1,0 +1,119 @@
+#include "denoise/network/band_features.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "denoise/spectral_kernels.h"
+
+namespace tsm::denoise {
+namespace {
+
+// Levels are log2 of power. The offsets and scales only bring each feature near to the range of -1 to 1.
+constexpr float usual_floor = -30;
+constexpr float usual_below_loudest = -10;
+constexpr float wide_range_scale = 0.3F;
+// 72 dB. Digital silence lies much further down.
+constexpr float widest_difference = 24;
+// 9 dB: one bin counts for no more, so that means tell how many bins stand out.
+constexpr float greatest_vote = 3;
+
+// 2 dB a second.
+constexpr float loudest_fall_per_step = 0.014F;
+// A third of a second.
+constexpr float youth_steps = 16;
+
+// Keeps the small differences, which decide, and shrinks the large ones.
+float compressed(float value) {
+  const float bounded = std::min(std::max(value, -widest_difference), widest_difference);
+  return bounded / std::sqrt(1 + std::abs(bounded));
+}
+
+}  // namespace
+
+BandFeatures::BandFeatures(const Framing& framing)
+    : bands_(network_bands(framing)),
+      scratch_(bands_.back().first + bands_.back().count),
+      values_(count * network_band_count) {}
+
+void BandFeatures::reset() noexcept { started_ = false; }
+
+void BandFeatures::average(std::span<const float> values, BandRow& means) const noexcept {
+  spectral::band_means(values.data(), bands_.data(), means.data(), static_cast<int>(bands_.size()));
+}
+
+void BandFeatures::measure_level(std::span<const float> power, BandRow& levels) const noexcept {
+  BandRow means{};
+  average(power, means);
+  spectral::log2(means.data(), levels.data(), static_cast<int>(bands_.size()));
+}
+
+template <typename OfBin>
+void BandFeatures::average_of(Kind kind, float scale, OfBin of_bin) noexcept {
+  for (std::size_t k = 0; k < scratch_.size(); ++k) scratch_[k] = scale * of_bin(k);
+  average(scratch_, rows_[kind]);
+}
+
+void BandFeatures::add(const FilterBank& bank, const Cues& cues, int known_bins) noexcept {
+  add_levels(bank, cues);
+  add_textures(cues);
+  for (std::size_t b = 0; b < bands_.size(); ++b) {
+    rows_[voicing][b] = 2 * cues.voicing();
+    rows_[youth][b] = 2 * youth_steps / (youth_steps + static_cast<float>(cues.floors().steps()));
+    rows_[known][b] = bands_[b].first + bands_[b].count / 2 < known_bins ? 1 : 0;
+    rows_[whole][b] = bank.is_whole(Cues::lookahead) ? 1 : 0;
+    rows_[present][b] = 1;
+  }
+  auto value = values_.begin();
+  for (const BandRow& row : rows_) value = std::ranges::transform(row, value, compressed).out;
+}
+
+void BandFeatures::add_levels(const FilterBank& bank, const Cues& cues) noexcept {
+  if (!started_) {
+    measure_level(bank.power(2), newest_);
+    measure_level(bank.power(3), later_);
+    loudest_ = std::log2(least_power);
+    started_ = true;
+  }
+  rows_[own_level] = newest_;
+  rows_[earlier_level] = later_;
+  measure_level(bank.power(0), newest_);
+  measure_level(bank.power(1), later_);
+  rows_[newest_level] = newest_;
+  rows_[later_level] = later_;
+  average(cues[Cues::own], rows_[own_mean]);
+  average(cues[Cues::patch], rows_[patch_mean]);
+  average(cues[Cues::held], rows_[held_mean]);
+  average(cues.floors()[NoiseFloors::fast], rows_[fast_floor]);
+  average(cues.floors()[NoiseFloors::slow], rows_[slow_floor]);
+  average(cues.floors()[NoiseFloors::valley], rows_[valley_floor]);
+  measure_level(cues.held_power(), rows_[held_level]);
+  average(cues.floors()[NoiseFloors::settled], rows_[floor_level]);
+
+  const float loudest_now = std::ranges::max(std::span(newest_).first(bands_.size()));
+  // The upper bound forgets a wild sample at once.
+  loudest_ = std::clamp(loudest_ - loudest_fall_per_step, loudest_now, loudest_now + widest_difference);
+  for (std::size_t b = 0; b < bands_.size(); ++b) {
+    rows_[below_loudest][b] = wide_range_scale * (rows_[own_level][b] - loudest_ - usual_below_loudest);
+    for (int kind = newest_level; kind <= held_level; ++kind) rows_[kind][b] -= rows_[floor_level][b];
+    rows_[floor_level][b] = wide_range_scale * (rows_[floor_level][b] - usual_floor);
+  }
+}
+
+void BandFeatures::add_textures(const Cues& cues) noexcept {
+  const float* relief = cues.relief(0).data();
+  const float* former_relief = cues.relief(2).data();
+  const float* comb = cues[Cues::comb].data();
+  const float* patch = cues[Cues::patch].data();
+  const float* held = cues[Cues::held].data();
+  const float* own = cues[Cues::own].data();
+  const float* floor = cues.floors()[NoiseFloors::settled].data();
+  const auto vote = [](float level) { return std::min(level, greatest_vote); };
+  average_of(relief_depth, 1, [&](std::size_t k) { return relief[k] * relief[k]; });
+  average_of(relief_lasting, 2, [&](std::size_t k) { return relief[k] * former_relief[k]; });
+  average_of(relief_harmonic, 2, [&](std::size_t k) { return relief[k] * comb[k]; });
+  average_of(occupancy, 1, [&](std::size_t k) { return vote(std::max(patch[k] - floor[k], 0.0F)); });
+  average_of(unsteadiness, 2, [&](std::size_t k) { return vote(std::abs(held[k] - floor[k])); });
+  average_of(flicker, 2, [&](std::size_t k) { return vote(std::abs(own[k] - held[k])); });
+}
+
+}  // namespace tsm::denoise

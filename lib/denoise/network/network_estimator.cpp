@@ -1,0 +1,81 @@
+#include "denoise/network/network_estimator.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "denoise/network/network_kernels.h"
+#include "denoise/spectral_kernels.h"
+
+namespace tsm::denoise {
+namespace {
+
+// The share of the way that the reported noise moves in a step: a time constant of 0.15 s.
+constexpr float noise_share = 0.13F;
+
+}  // namespace
+
+NetworkEstimator::NetworkEstimator(const Framing& framing, const NetworkWeights& weights)
+    : cues_(framing),
+      features_(framing),
+      network_(weights, static_cast<int>(features_.bands().size())),
+      bands_(features_.bands().begin(), features_.bands().end()),
+      noise_now_(framing.bins),
+      noise_level_(framing.bins),
+      log_odds_(framing.bins),
+      shares_(framing.bins),
+      between_(framing.bins) {
+  bands_.back().count = framing.bins - bands_.back().first;
+  reset();
+}
+
+void NetworkEstimator::reset() noexcept {
+  cues_.reset();
+  features_.reset();
+  network_.reset();
+  started_ = between_steps_ = false;
+  std::ranges::fill(shares_, 1.0F);
+}
+
+void NetworkEstimator::add(const FilterBank& bank, std::span<const float> known_noise) noexcept {
+  // A step decides the frame after the one that is due, which then gets the mean of its neighbours.
+  between_steps_ = cues_.add(bank, known_noise);
+  if (!between_steps_) return;
+  features_.add(bank, cues_, static_cast<int>(known_noise.size()));
+  judge_bins(network_.step(features_.values()));
+  std::swap(shares_, between_);
+  layers::logistic(log_odds_.data(), shares_.data(), static_cast<int>(shares_.size()));
+  if (!started_) {
+    std::ranges::copy(shares_, between_.begin());
+    std::ranges::copy(noise_now_, noise_level_.begin());
+    started_ = true;
+  }
+  for (std::size_t k = 0; k < shares_.size(); ++k) between_[k] = (between_[k] + shares_[k]) / 2;
+  if (!bank.is_whole(Cues::lookahead)) return;
+  for (std::size_t k = 0; k < shares_.size(); ++k) {
+    noise_level_[k] += noise_share * (noise_now_[k] - noise_level_[k]);
+  }
+}
+
+void NetworkEstimator::judge_bins(std::span<const float> terms) noexcept {
+  const NoiseFloors& floors = cues_.floors();
+  const layers::BinLevels levels{floors[NoiseFloors::settled].data(),
+                                 {floors[NoiseFloors::fast].data(), floors[NoiseFloors::slow].data(),
+                                  floors[NoiseFloors::valley].data()},
+                                 {cues_[Cues::own].data(), cues_[Cues::patch].data(),
+                                  cues_[Cues::held].data(), cues_[Cues::region].data()},
+                                 cues_[Cues::comb].data()};
+  for (std::size_t b = 0; b < bands_.size(); ++b) {
+    std::array<float, sizeof(layers::Terms) / sizeof(float)> column{};
+    for (std::size_t row = 0; row < column.size(); ++row) column[row] = terms[row * network_band_count + b];
+    const Band band = bands_[b];
+    layers::judge_bins(levels, std::bit_cast<layers::Terms>(column), band.first, band.first + band.count,
+                       noise_now_.data(), log_odds_.data());
+  }
+}
+
+void NetworkEstimator::find_noise(std::span<float> noise) const noexcept {
+  std::ranges::fill(noise, least_power);
+  if (started_) spectral::add_exp2(noise_level_.data(), noise.data(), static_cast<int>(noise.size()));
+}
+
+}  // namespace tsm::denoise

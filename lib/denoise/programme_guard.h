@@ -1,0 +1,29 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "denoise/hum_tracker.h"
+#include "denoise/network/cues.h"
+
+namespace tsm::denoise {
+
+/// A network only weighs the odds. These two kinds of sound are like noises that it has learned, a motor and
+/// clatter, but must be kept whatever the odds: a chord that is all there is, and a burst of treble.
+class ProgrammeGuard {
+ public:
+  explicit ProgrammeGuard(const Framing& framing);
+
+  /// Raises the shares to keep, from `first_bin` up.
+  void protect(const FilterBank& bank, const Cues& cues, const HumTracker& hum, int first_bin,
+               std::span<float> shares) noexcept;
+
+ private:
+  /// Marks the bins of steady lines, and returns whether they hold nearly all the power.
+  bool find_held_notes(std::span<const float> power, std::span<const float> steadiness) noexcept;
+
+  int treble_bin_;
+  std::vector<float> in_note_;  // 1 or 0
+};
+
+}  // namespace tsm::denoise

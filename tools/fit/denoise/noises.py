@@ -1,0 +1,78 @@
+"""Sound that is to be removed. Each has an RMS of 1."""
+import numpy as np
+
+from . import programme
+from .shaping import (Random, Spectrum, add_at, amplitude, excerpt, log_uniform, source_frames, unit, wander, white)
+from .sources import Library
+
+
+def coloured(random: Random, spectrum: Spectrum, spread_db: float, tilt: float) -> np.ndarray:
+    spectrum.colour(random, spread_db, tilt)
+    if random.random() < 0.15:  # leaves some bands with no noise at all
+        top = log_uniform(random, 400, spectrum.rate / 2)
+        spectrum.limit(log_uniform(random, 10, top / 4), top, random.choice([4, 12, 200]))
+    else:
+        spectrum.limit(log_uniform(random, 5, 80), spectrum.rate, 2)
+    return spectrum.sound()
+
+
+def hiss(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+    if random.random() < 0.25:
+        return white(random, frames)
+    return coloured(random, Spectrum(white(random, frames), frames, rate), random.uniform(0, 4), random.uniform(-5, 1))
+
+
+def roar(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+    """Traffic, wind or a room: layers of mostly low noise, whose levels waver apart."""
+    track = np.zeros(frames, np.float32)
+    for _ in range(2):
+        layer = coloured(random, Spectrum(white(random, frames), frames, rate), 4, random.uniform(-10, -2))
+        gain = wander(random, frames, rate, log_uniform(random, 0.3, 8), random.uniform(0, 3))
+        track += layer * gain * amplitude(random.normal(0, 5))
+    return unit(track)
+
+
+def recorded(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+    recording = library.pick("noise", random)[0]
+    length = source_frames(frames, rate, recording.rate, log_uniform(random, 0.65, 1.4))
+    spectrum = Spectrum(excerpt(random, recording, length), frames, rate)
+    return coloured(random, spectrum, random.uniform(1, 5), random.normal(-1, 2))
+
+
+def babble(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+    source_rate = 16000  # a voice at another rate merely changes its pitch
+    track = np.zeros(source_frames(frames, rate, source_rate, log_uniform(random, 0.9, 1.2)), np.float32)
+    for _ in range(int(log_uniform(random, 5, 24))):
+        group = library.pick("speech", random)
+        track += excerpt(random, group[random.integers(len(group))], len(track)) * amplitude(random.normal(0, 3))
+    spectrum = Spectrum(track, frames, rate).room(random, random.uniform(0.4, 1.5), random.uniform(-12, 2))
+    return coloured(random, spectrum, 3, random.normal(-0.5, 1.5))
+
+
+def hum(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+    """Mains hum up to 4 % off its frequency."""
+    count = int(log_uniform(random, 2, 60))
+    partials = np.arange(1, count + 1) ** -random.uniform(0.3, 1.8) * 10 ** random.normal(0, 0.4, count)
+    partials[1::2] *= random.choice([0.05, 1, 4])
+    hertz = random.choice([50, 60]) * random.uniform(0.96, 1.04)
+    return unit(programme.note(random, hertz, frames, rate, partials, 0))
+
+
+def whine(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+    partials = 10 ** random.normal(0, 0.5, random.integers(1, 8))
+    return unit(programme.note(random, log_uniform(random, 80, 0.3 * rate), frames, rate, partials, 0))
+
+
+def clatter(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+    """Steps, keys, doors, dishes and animals."""
+    source_rate = 44100
+    track = np.zeros(source_frames(frames, rate, source_rate, log_uniform(random, 0.7, 1.4)), np.float32)
+    for _ in range(random.integers(1, 4)):
+        samples = library.pick("event", random)[0].samples[:len(track)].astype(np.float32)
+        times = np.clip(log_uniform(random, 0.1, 1) * len(track) / len(samples), 1, 5 * frames / rate)
+        for start in random.integers(0, len(track) - len(samples) // 2, int(times)):
+            add_at(track, start, samples * amplitude(random.normal(0, 4)))
+    spectrum = Spectrum(track, frames, rate)
+    if random.random() < 0.6:
+        spectrum.room(random, random.uniform(0.2, 1), random.uniform(-8, 10))
+    return coloured(random, spectrum, 4, random.normal(0, 1.5))
