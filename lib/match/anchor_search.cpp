@@ -59,12 +59,15 @@ class AnchorSearch {
   // Probes far apart come first, and narrow the search for those between them.
   std::vector<Anchor> run() {
     constexpr unsigned widest_stride = 64;
+    constexpr int longest_probe_blocks = 8;
     std::vector<Anchor> chain = best_chain(anchors_);
-    for (int stride = static_cast<int>(std::min(std::bit_floor(blocks_ / 2U), widest_stride)); stride > 0;
-         stride /= 2) {
-      const int length = std::clamp(stride, 2, 8);
+    const int first_stride = static_cast<int>(std::min(std::bit_floor(blocks_ / 2U), widest_stride));
+    for (int stride = first_stride; stride > 0; stride /= 2) {
+      const int length = std::clamp(stride, 2, longest_probe_blocks);
       const bool everywhere = stride >= 4 && stride * second_opinions >= blocks_;
       for (int block = 0; block + length <= blocks_; block += stride) {
+        // The round before made the same probe, and looked farther.
+        if (stride >= longest_probe_blocks && stride < first_stride && block % (2 * stride) == 0) continue;
         const auto next = std::ranges::lower_bound(chain, block, {}, &Anchor::block);
         const bool found =
             std::ranges::lower_bound(chain, block + length, {}, &Anchor::block) - next > length / 2;
