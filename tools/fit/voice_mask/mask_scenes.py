@@ -90,7 +90,7 @@ class Scenes:
         if rng.random() < 0.3:
             time = np.arange(RATE // 4)[:, None] / RATE
             room = rng.standard_normal((len(time), channels)) * 10 ** (-time * rng.uniform(6, 20)) * (time > 0.005)
-            room *= rng.uniform(0.05, 0.4) / np.linalg.norm(room)
+            room *= rng.uniform(0.05, 0.4) / float(np.linalg.norm(room))
             voice += signal.fftconvolve(x[:, None], room, axes=0)[:frames]
         return voice / (voice.std() + 1e-9)
 

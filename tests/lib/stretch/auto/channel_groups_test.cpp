@@ -70,10 +70,10 @@ TEST(ChannelGrouper, LinksThroughAThirdChannelButNotThroughASilentOne) {
 }
 
 TEST(ChannelGroups, SixteenTracksEachSoundAsTheyWouldAlone) {
-  std::vector<Samples> tracks;
+  std::vector<Samples> tracks(16);
   const auto notes_of = [](int track) { return std::vector{61.0 + 17 * track, 433.0 + 59 * track}; };
   for (int track = 0; track < 16; ++track) {
-    tracks.push_back(track % 4 == 0 ? speaker(track / 4, 3, rate) : chord(notes_of(track), 3, rate));
+    tracks[track] = track % 4 == 0 ? speaker(track / 4, 3, rate) : chord(notes_of(track), 3, rate);
   }
   const Samples output = stretched(interleave(tracks), 1.25, 16);
   for (int track = 0; track < 16; ++track) {
