@@ -23,7 +23,7 @@ class DenoiserHandle final : public ProcessorOf<DenoiserHandle, Denoiser> {
          choice,
          [](Options& o, double v) { o.method = chosen<DenoiseMethod>(v); },
          nullptr,
-         {"auto", "magnitude", "power", "wiener", "maximum-likelihood", "switching"}},
+         {"auto", "magnitude", "power", "wiener", "maximum-likelihood", "switching", "speech"}},
         {"reduction", number, [](Options& o, double v) { o.reduction_db = v; },
          [](DenoiserHandle& h, double v) { return h.processor().set_reduction(v); }},
         {"oversubtraction", number, [](Options& o, double v) { o.oversubtraction = v; },

@@ -99,29 +99,38 @@ class PitchEffect final : public Effect {
 
 class DenoiseEffect final : public Effect {
  public:
-  enum Port { reduction, output_removed };
+  enum Port { reduction, speech_only, output_removed };
   static std::vector<Control> controls() {
     const auto usual = static_cast<float>(DenoiseSettings{}.reduction_db);
-    return {{"Reduction (dB)", 0, 2 * usual, usual}, toggle("Output removed", false)};
+    return {{"Reduction (dB)", 0, 2 * usual, usual},
+            toggle("Speech only", false),
+            toggle("Output removed", false)};
   }
 
-  explicit DenoiseEffect(Format format) : denoiser_(format) {}
+  explicit DenoiseEffect(Format format) : denoiser_(format, DenoiseSettings{}, for_speech()) {}
 
-  void reset() noexcept override { denoiser_.line.reset(); }
+  void reset() noexcept override { denoiser_->line.reset(); }
 
   void adjust(std::span<const float> values) noexcept override {
-    denoiser_.processor.set_reduction(values[reduction]);
-    denoiser_.processor.set_output_removed(values[output_removed] > 0);
+    denoiser_.select(values[speech_only] > 0);
+    denoiser_->processor.set_reduction(values[reduction]);
+    denoiser_->processor.set_output_removed(values[output_removed] > 0);
   }
 
   void run(const float* const* input, float* const* output, std::size_t frames) noexcept override {
-    denoiser_.line.process_planar(input, output, frames);
+    denoiser_->line.process_planar(input, output, frames);
   }
 
-  [[nodiscard]] std::size_t delay() const noexcept override { return denoiser_.line.delay(); }
+  [[nodiscard]] std::size_t delay() const noexcept override { return denoiser_->line.delay(); }
 
  private:
-  Delayed<Denoiser> denoiser_;
+  static DenoiseSettings for_speech() {
+    DenoiseSettings settings;
+    settings.method = DenoiseMethod::speech;
+    return settings;
+  }
+
+  Either<Denoiser> denoiser_;
 };
 
 class DeclickEffect final : public Effect {

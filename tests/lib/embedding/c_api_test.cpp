@@ -86,7 +86,8 @@ TEST(CApi, DenoisesAsCppDoes) {
                                      {"power", power_subtraction},
                                      {"wiener", wiener},
                                      {"maximum-likelihood", maximum_likelihood},
-                                     {"switching", switching}}) {
+                                     {"switching", switching},
+                                     {"speech", speech}}) {
     const DenoiseSettings settings{method, 12, 3, 0.25, 100ms, 200ms, {}, true};
     expect_as_in_cpp<Denoiser>("denoiser",
                                {{"method", name},

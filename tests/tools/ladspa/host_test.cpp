@@ -11,6 +11,8 @@
 #include "support/allocation_counter.h"
 #include "support/measures.h"
 #include "support/signals.h"
+#include "tsm/denoiser.h"
+#include "tsm/fixed_delay.h"
 
 namespace tsm::testing {
 namespace {
@@ -78,7 +80,7 @@ TEST(Ladspa, KeepsItsLabelsNumbersAndPorts) {
     listing += "\n";
   }
   const std::string pitch = "|Semitones|Preserve formants|Formant semitones|Low latency|Limit peaks";
-  const std::string denoise = "|Reduction (dB)|Output removed";
+  const std::string denoise = "|Reduction (dB)|Speech only|Output removed";
   const std::string declick = "|Sensitivity|Fill dropouts|Declip|Output removed";
   const std::string mono = "|Input|Output|latency\n";
   const std::string stereo = "|Input L|Input R|Output L|Output R|latency\n";
@@ -150,6 +152,20 @@ TEST(Ladspa, LimitsThePeaksOfShiftedSoundOnly) {
   EXPECT_LT(peak(host.output_for(loud)), 1);
   host["Limit peaks"] = 0;
   EXPECT_GT(peak(host.output_for(loud)), 1.4);
+}
+
+TEST(Ladspa, DenoisesAsTheLibraryDoesWithEitherMethod) {
+  const Samples input = mixed(voice(140, 1, host_rate), noise(1, host_rate, 1, 0.01F));
+  Host host("tsm_denoise_mono");
+  for (const DenoiseMethod method : {DenoiseMethod::automatic, DenoiseMethod::speech}) {
+    DenoiseSettings settings;
+    settings.method = method;
+    Denoiser denoiser({host_rate, 1}, settings);
+    Samples expected(input.size());
+    FixedDelay({host_rate, 1}, denoiser).process(input, expected);
+    host["Speech only"] = method == DenoiseMethod::speech ? 1 : 0;
+    EXPECT_TRUE(host.output_for(input) == expected);
+  }
 }
 
 TEST(Ladspa, RestoresClippedPeaksWithinFullScale) {
