@@ -1,2 +1,3 @@
 subdir('conform')
 subdir('ladspa')
+subdir('fit')
