@@ -17,7 +17,7 @@ constexpr int waiting_blocks = 5;
 
 // A gap is worked on for this many milliseconds and a share of its length. Starting no sooner lets more of
 // the sound after it arrive.
-constexpr int least_filling_milliseconds = 9;
+constexpr int least_filling_milliseconds = 14;
 constexpr double filling_time_per_gap = 0.3;
 
 }  // namespace

@@ -14,7 +14,8 @@ namespace {
 constexpr double restoring_order_seconds = 0.006;
 constexpr int highest_restoring_order = 800;
 
-constexpr int restoring_rounds = 3;
+// The draft is near enough that more gain nothing.
+constexpr int restoring_rounds = 1;
 
 int restored_frames(const Sizes& sizes) { return sizes.block + sizes.longest_click + 2 * sizes.surroundings; }
 

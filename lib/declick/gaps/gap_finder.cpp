@@ -36,6 +36,9 @@ constexpr double least_lull_edge = 20;
 constexpr double short_lull_exponent = 3;
 constexpr int least_lull_cells = 3;
 
+// A lull is a part of a note's period if one as long lies nearby, with up to this many times its power.
+constexpr double recurring_lull_ratio = 8;
+
 // If more of the surroundings than this is as quiet, the silence is part of the waveform.
 constexpr double most_quiet_around = 0.3;
 
@@ -132,10 +135,27 @@ std::optional<Extent> GapFinder::lull_from(Track input, std::int64_t start, doub
   const double shortness =
       std::pow(std::min(1.0, static_cast<double>(lull.size()) / side_), short_lull_exponent);
   if (inside > lull_mean_share * shortness * softer || louder > most_imbalance * softer ||
-      edge < least_lull_edge || quiet_is_usual(lull, 2 * inside + least_step * softer)) {
+      edge < least_lull_edge || quiet_is_usual(lull, 2 * inside + least_step * softer) ||
+      recurs(input, lull.widened(-cell_), inside)) {
     return std::nullopt;
   }
   return lull.widened(cell_);
+}
+
+bool GapFinder::recurs(Track input, Extent core, double power) const noexcept {
+  const double most_energy = recurring_lull_ratio * power * core.size();
+  const auto has_lull = [&](Extent range) {
+    const auto samples = input[range];
+    const auto square = [&](int i) { return static_cast<double>(samples[i]) * samples[i]; };
+    double energy = 0;
+    for (int i = 0; i < range.size(); ++i) {
+      energy += square(i) - (i >= core.size() ? square(i - core.size()) : 0);
+      if (i + 1 >= core.size() && energy < most_energy) return true;
+    }
+    return false;
+  };
+  return has_lull({core.begin - 2 * sizes_.surroundings, core.begin}) ||
+         has_lull({core.end, core.end + sizes_.surroundings});
 }
 
 bool GapFinder::quiet_is_usual(Extent gap, double quiet_power) noexcept {

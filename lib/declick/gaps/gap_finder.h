@@ -31,6 +31,7 @@ class GapFinder {
   [[nodiscard]] bool zeros_cut_into_sound(Track input, Extent zeros) noexcept;
   [[nodiscard]] std::optional<Extent> find_lull(Track input, Extent range) noexcept;
   [[nodiscard]] std::optional<Extent> lull_from(Track input, std::int64_t start, double quiet_power) noexcept;
+  [[nodiscard]] bool recurs(Track input, Extent core, double power) const noexcept;
   [[nodiscard]] bool quiet_is_usual(Extent gap, double quiet_power) noexcept;
 
   Sizes sizes_;

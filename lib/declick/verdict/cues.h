@@ -5,8 +5,8 @@
 
 namespace tsm::declick {
 
-/// What the verdict knows of a suspect. Each is a ratio in dB, and "errors" are those of prediction. The background
-/// is the power of the errors nearby with all suspects taken out.
+/// What the verdict knows of a suspect. Each is a ratio in dB, and "errors" are those of prediction. The
+/// background is the power of the errors nearby with all suspects taken out.
 enum class Cue {
   // The suspect itself
   prominence,     // the energy of its errors over the background
@@ -67,6 +67,8 @@ class Cues {
   static constexpr int count = static_cast<int>(Cue::count);
 
   float& operator[](Cue cue) noexcept { return values[static_cast<std::size_t>(cue)]; }
+
+  float operator[](Cue cue) const noexcept { return values[static_cast<std::size_t>(cue)]; }
 
   std::array<float, count> values{};
 };

@@ -11,6 +11,13 @@
 namespace tsm::declick {
 namespace {
 
+// Added to the log odds. On the clips kept aside from fitting, up to this gains 0.4 dB, and more gains only
+// false repairs.
+constexpr double leniency = 0.5;
+
+// What lies this far under a pulse beside it is masked, and not worth the risk.
+constexpr float masked_db = -45;
+
 // For each unit, `weights` holds a bias and then a weight for each input. Moves past them.
 template <std::size_t units>
 std::array<float, units> run_layer(const float*& weights, std::span<const float> inputs, float least) {
@@ -56,7 +63,8 @@ double Verdict::log_odds(const Cues& cues, double seconds) noexcept {
     }
   }
   last_seconds_ = seconds;
-  return run_network(fitted::in_context, inputs);
+  if (cues[Cue::dominance] < masked_db) return -HUGE_VAL;
+  return run_network(fitted::in_context, inputs) + leniency;
 }
 
 }  // namespace tsm::declick

@@ -83,6 +83,22 @@ TEST(HardClicks, SynthesizerPulsesAreLeftAlone) {
   }
 }
 
+TEST(HardClicks, TheLullBeforeEachPulseOfABassIsNoDropout) {
+  for (const int period : {670, 1100}) {
+    Samples bass = noise(1, rate, 1, 3e-4F);
+    for (std::size_t i = 0; i < bass.size(); ++i) {
+      const double age = static_cast<double>(i % period);
+      const double swing = 0.15 * std::sin(age / 40) + 0.3 * std::exp(-age / 12) * std::cos(age);
+      if (age < period - 130) bass[i] += swing * (0.6 + 0.4 * std::sin(static_cast<double>(i) / 900));
+    }
+    // The first period has none before it to be compared with.
+    const auto is_later_dropout = [=](const Repair& repair) {
+      return repair.kind == Repair::Kind::dropout && repair.start_frame > period;
+    };
+    EXPECT_EQ(std::ranges::count_if(mend(bass).repairs, is_later_dropout), 0) << period;
+  }
+}
+
 TEST(HardClicks, RainIsLeftAlone) {
   std::mt19937 random(9);
   const auto uniform = [&] { return static_cast<double>(random()) / std::mt19937::max(); };
