@@ -22,4 +22,5 @@ def user_env(staged):
 
 @pytest.fixture(scope="session")
 def flags(user_env):
-    return run("pkg-config", "--cflags", "--libs", "tsmdsp", env=user_env).split()
+    # A pkg-config that guesses the prefix from the file's place would count the staging folder twice.
+    return run("pkg-config", "--dont-define-prefix", "--cflags", "--libs", "tsmdsp", env=user_env).split()
