@@ -13,7 +13,8 @@ def click(shape: str, longest: float, random: Generator, rate: int) -> np.ndarra
     fading = np.exp(-random.uniform(1.5, 5) * n / len(n))
     if shape == "ring":
         angle = 2 * np.pi * log_uniform(random, 1200, 10000) / rate
-        return (np.cos(angle * n + random.choice([0, 0, 1.2])) + random.uniform(0, 0.5) * random.normal(size=len(n))) * fading
+        ring = np.cos(angle * n + random.choice([0, 0, 1.2]))
+        return (ring + random.uniform(0, 0.5) * random.normal(size=len(n))) * fading
     if shape == "burst":
         return random.normal(0, 0.6, len(n)) * (fading if random.random() < 0.7 else 1)
     if shape == "tick":

@@ -43,7 +43,8 @@ def targets(clip: Clip) -> tuple[np.ndarray, np.ndarray]:
 
 def context(clip: Clip, alone: np.ndarray) -> np.ndarray:
     """What lib/declick/verdict/verdict.cpp remembers of the suspects before each."""
-    counts = np.stack([np.ones(len(alone)), *(0.5 + 0.5 * np.tanh((alone - bar) / 2) for bar in (0, CERTAIN_LOG_ODDS))], 1)
+    beliefs = [0.5 + 0.5 * np.tanh((alone - bar) / 2) for bar in (0, CERTAIN_LOG_ODDS)]
+    counts = np.stack([np.ones(len(alone)), *beliefs], 1)
     columns = []
     for span in MEMORY_SECONDS:
         growth = np.exp(clip.seconds.astype(float) / span)[:, None]

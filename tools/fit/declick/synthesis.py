@@ -97,11 +97,13 @@ def percussion(random: Generator, frames: int, rate: int) -> np.ndarray:
 
 def reverberated(x: np.ndarray, random: Generator, rate: int) -> np.ndarray:
     t = np.arange(rate // 8) / rate
-    room = random.standard_normal(len(t)) * np.exp(-t / log_uniform(random, 0.005, 0.04)) * (t > random.uniform(0, 0.01))
+    room = random.standard_normal(len(t)) * np.exp(-t / log_uniform(random, 0.005, 0.04))
+    room *= t > random.uniform(0, 0.01)
     return x + signal.fftconvolve(x, room * log_uniform(random, 0.1, 1) / np.linalg.norm(room))[:len(x)]
 
 
 def rain(random: Generator, frames: int, rate: int) -> np.ndarray:
-    drops = pattern([strike(random, rate, 0.0008) for _ in range(40)], log_uniform(random, 20, 400), random, frames, rate)
+    kinds = [strike(random, rate, 0.0008) for _ in range(40)]
+    drops = pattern(kinds, log_uniform(random, 20, 400), random, frames, rate)
     wash = resonator(random.standard_normal(frames), log_uniform(random, 1000, 12000), 0.6, rate)
     return reverberated(drops / drops.std(), random, rate) + log_uniform(random, 0.05, 1) * wash / wash.std()
