@@ -30,7 +30,7 @@ constexpr float sure_of_correlation = 14;
 // In standard deviations: what a link that has never been shown needs, to be kept.
 constexpr float doubt_of_presumed_link = 2.5F;
 // The cosine between two mean spectra, below which they meet only in the window's leakage.
-constexpr float least_overlap = 0.02F;
+constexpr float least_spectral_overlap = 0.02F;
 // How long a pair must have shown no sign of sharing before it parts.
 constexpr int frames_to_part = 6;
 
@@ -106,7 +106,7 @@ void ChannelGrouper::compare(int a, int b, int index) noexcept {
   const float correlated = sums.real * sums.real + sums.imag * sums.imag;
   const bool panned = correlated > correlation_to_link * sums.power_a * sums.power_b &&
                       correlated > 2 * sure_of_correlation * sums.joint_power;
-  const bool overlapping = sums.possible > least_overlap * power_norms_[a] * power_norms_[b];
+  const bool overlapping = sums.possible > least_spectral_overlap * power_norms_[a] * power_norms_[b];
 
   if (panned || (overlapping && excess > coherence_to_link * whole && excess > sure_of_coherence * spread)) {
     pair.linked = pair.shown = true;
