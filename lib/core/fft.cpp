@@ -1,6 +1,9 @@
 #include "core/fft.h"
 
 #include <cmath>
+#include <numbers>
+
+#include "core/fft_kernels.h"
 
 namespace tsm {
 
@@ -12,6 +15,32 @@ int fast_fft_size(double frames) noexcept {
     }
   }
   return best;
+}
+
+RealFft::RealFft(int size) : half_(size / 2), twiddles_(2, size / 4 + 1) {
+  for (int k = 0; k < twiddles_.length(); ++k) {
+    const double angle = 2 * std::numbers::pi * (k + 1) / size;
+    twiddles_[0][k] = static_cast<float>(-std::sin(angle));
+    twiddles_[1][k] = static_cast<float>(-std::cos(angle));
+  }
+}
+
+void RealFft::forward(std::span<const float> samples, std::span<Complex> spectrum) const noexcept {
+  const int half = half_.size();
+  half_.forward({reinterpret_cast<const Complex*>(samples.data()), samples.size() / 2}, spectrum);
+  kernels::mix_mirrored_bins(twiddles_, kernels::FftDirection::forward, spectrum.data(), half);
+  if (half % 2 == 0) spectrum[half / 2] = std::conj(spectrum[half / 2]);
+  const Complex ends = spectrum[0];
+  spectrum[0] = ends.real() + ends.imag();
+  spectrum[half] = ends.real() - ends.imag();
+}
+
+void RealFft::inverse(std::span<Complex> spectrum, std::span<float> samples) const noexcept {
+  const int half = half_.size();
+  spectrum[0] = {spectrum[0].real() + spectrum[half].real(), spectrum[0].real() - spectrum[half].real()};
+  if (half % 2 == 0) spectrum[half / 2] = 2.0F * std::conj(spectrum[half / 2]);
+  kernels::mix_mirrored_bins(twiddles_, kernels::FftDirection::inverse, spectrum.data(), half);
+  half_.inverse(spectrum, {reinterpret_cast<Complex*>(samples.data()), samples.size() / 2});
 }
 
 }  // namespace tsm

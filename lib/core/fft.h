@@ -4,6 +4,8 @@
 #include <memory>
 #include <span>
 
+#include "core/aligned.h"
+
 namespace tsm {
 
 using Complex = std::complex<float>;
@@ -24,24 +26,8 @@ struct FftPlanDeleter {
 using FftPlan = std::unique_ptr<FftSetup, FftPlanDeleter>;
 
 // Both transforms are unscaled, so a round trip multiplies by size(). Input and output are distinct arrays
-// that start where an AlignedVector or a row of Rows does. A size is even and has no prime factor above 5.
-// One thread at a time may use a transform.
-
-class RealFft {
- public:
-  explicit RealFft(int size);
-
-  [[nodiscard]] int size() const noexcept { return size_; }
-  [[nodiscard]] int bins() const noexcept { return size_ / 2 + 1; }
-  void forward(std::span<const float> samples, std::span<Complex> spectrum) const noexcept;
-  /// Overwrites `spectrum`.
-  void inverse(std::span<Complex> spectrum, std::span<float> samples) const noexcept;
-
- private:
-  int size_;
-  FftPlan forward_;
-  FftPlan inverse_;
-};
+// that start where an AlignedVector or a row of Rows does. A size has no prime factor above 5, and a real
+// one is even. One thread at a time may use a transform.
 
 class ComplexFft {
  public:
@@ -55,6 +41,24 @@ class ComplexFft {
   int size_;
   FftPlan forward_;
   FftPlan inverse_;
+};
+
+/// A complex transform of half the size, with the even and odd samples as its two parts (Cooley, Lewis and
+/// Welch, 1970). FFTW's own real transforms part the two on narrow vectors, which costs as much as all the
+/// rest.
+class RealFft {
+ public:
+  explicit RealFft(int size);
+
+  [[nodiscard]] int size() const noexcept { return 2 * half_.size(); }
+  [[nodiscard]] int bins() const noexcept { return half_.size() + 1; }
+  void forward(std::span<const float> samples, std::span<Complex> spectrum) const noexcept;
+  /// Overwrites `spectrum`.
+  void inverse(std::span<Complex> spectrum, std::span<float> samples) const noexcept;
+
+ private:
+  ComplexFft half_;
+  Rows<float> twiddles_;
 };
 
 }  // namespace tsm

@@ -42,15 +42,6 @@ void share_planner_safely() {
   });
 }
 
-template <typename Planner>
-FftPlan planned_by(Planner planner) {
-  share_planner_safely();
-  FftPlan setup(new FftSetup);
-  setup->plan = planner();
-  if (setup->plan == nullptr) throw std::runtime_error("FFTW could not plan a transform");
-  return setup;
-}
-
 // FFTW takes no const input, even where it leaves the input alone.
 fftwf_complex* raw(const Complex* values) {
   return reinterpret_cast<fftwf_complex*>(const_cast<Complex*>(values));
@@ -59,8 +50,11 @@ fftwf_complex* raw(const Complex* values) {
 FftPlan complex_plan(int size, int direction) {
   AlignedVector<Complex> from(size);
   AlignedVector<Complex> to(size);
-  return planned_by(
-      [&] { return fftwf_plan_dft_1d(size, raw(from.data()), raw(to.data()), direction, planner_flags); });
+  share_planner_safely();
+  FftPlan setup(new FftSetup);
+  setup->plan = fftwf_plan_dft_1d(size, raw(from.data()), raw(to.data()), direction, planner_flags);
+  if (setup->plan == nullptr) throw std::runtime_error("FFTW could not plan a transform");
+  return setup;
 }
 
 }  // namespace
@@ -68,23 +62,6 @@ FftPlan complex_plan(int size, int direction) {
 void FftPlanDeleter::operator()(FftSetup* setup) const noexcept {
   if (setup->plan != nullptr) fftwf_destroy_plan(setup->plan);
   delete setup;
-}
-
-RealFft::RealFft(int size) : size_(size) {
-  AlignedVector<float> samples(size);
-  AlignedVector<Complex> spectrum(bins());
-  forward_ = planned_by(
-      [&] { return fftwf_plan_dft_r2c_1d(size, samples.data(), raw(spectrum.data()), planner_flags); });
-  inverse_ = planned_by(
-      [&] { return fftwf_plan_dft_c2r_1d(size, raw(spectrum.data()), samples.data(), planner_flags); });
-}
-
-void RealFft::forward(std::span<const float> samples, std::span<Complex> spectrum) const noexcept {
-  fftwf_execute_dft_r2c(forward_->plan, const_cast<float*>(samples.data()), raw(spectrum.data()));
-}
-
-void RealFft::inverse(std::span<Complex> spectrum, std::span<float> samples) const noexcept {
-  fftwf_execute_dft_c2r(inverse_->plan, raw(spectrum.data()), samples.data());
 }
 
 ComplexFft::ComplexFft(int size)

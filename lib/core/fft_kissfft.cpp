@@ -1,7 +1,6 @@
 #include "core/fft.h"
 
 #include <kiss_fft.h>
-#include <kiss_fftr.h>
 
 #include <cstddef>
 #include <stdexcept>
@@ -14,25 +13,21 @@ namespace tsm {
 struct FftSetup {
   AlignedVector<std::byte> memory;
 
-  template <typename Config>
-  Config as() noexcept {
-    return reinterpret_cast<Config>(memory.data());
-  }
+  kiss_fft_cfg config() noexcept { return reinterpret_cast<kiss_fft_cfg>(memory.data()); }
 };
 
 namespace {
 
-// `allocate` first says how much memory it needs, and then lays its tables out in that.
-template <typename Allocate>
-FftPlan kiss_plan(Allocate allocate, int size, bool inverse) {
+FftPlan kiss_plan(int size, bool inverse) {
   // With any other prime factor, KISS FFT would allocate each time it runs.
-  if (size < 4 || size % 2 != 0 || kiss_fft_next_fast_size(size) != size) {
+  if (size < 2 || kiss_fft_next_fast_size(size) != size) {
     throw std::invalid_argument("there is no fast transform of size " + std::to_string(size));
   }
+  // The first call says how much memory it needs, and the second lays its tables out in that.
   std::size_t bytes = 0;
-  allocate(size, inverse, nullptr, &bytes);
+  kiss_fft_alloc(size, inverse, nullptr, &bytes);
   FftPlan setup(new FftSetup{AlignedVector<std::byte>(bytes)});
-  allocate(size, inverse, setup->memory.data(), &bytes);
+  kiss_fft_alloc(size, inverse, setup->memory.data(), &bytes);
   return setup;
 }
 
@@ -43,30 +38,15 @@ kiss_fft_cpx* raw(Complex* values) { return reinterpret_cast<kiss_fft_cpx*>(valu
 
 void FftPlanDeleter::operator()(FftSetup* setup) const noexcept { delete setup; }
 
-RealFft::RealFft(int size)
-    : size_(size),
-      forward_(kiss_plan(kiss_fftr_alloc, size, false)),
-      inverse_(kiss_plan(kiss_fftr_alloc, size, true)) {}
-
-void RealFft::forward(std::span<const float> samples, std::span<Complex> spectrum) const noexcept {
-  kiss_fftr(forward_->as<kiss_fftr_cfg>(), samples.data(), raw(spectrum.data()));
-}
-
-void RealFft::inverse(std::span<Complex> spectrum, std::span<float> samples) const noexcept {
-  kiss_fftri(inverse_->as<kiss_fftr_cfg>(), raw(spectrum.data()), samples.data());
-}
-
 ComplexFft::ComplexFft(int size)
-    : size_(size),
-      forward_(kiss_plan(kiss_fft_alloc, size, false)),
-      inverse_(kiss_plan(kiss_fft_alloc, size, true)) {}
+    : size_(size), forward_(kiss_plan(size, false)), inverse_(kiss_plan(size, true)) {}
 
 void ComplexFft::forward(std::span<const Complex> samples, std::span<Complex> spectrum) const noexcept {
-  kiss_fft(forward_->as<kiss_fft_cfg>(), raw(samples.data()), raw(spectrum.data()));
+  kiss_fft(forward_->config(), raw(samples.data()), raw(spectrum.data()));
 }
 
 void ComplexFft::inverse(std::span<const Complex> spectrum, std::span<Complex> samples) const noexcept {
-  kiss_fft(inverse_->as<kiss_fft_cfg>(), raw(spectrum.data()), raw(samples.data()));
+  kiss_fft(inverse_->config(), raw(spectrum.data()), raw(samples.data()));
 }
 
 }  // namespace tsm

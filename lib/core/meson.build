@@ -1,5 +1,6 @@
 lib_sources += files(
   'fft.cpp',
+  'fft_kernels.cpp',
   'format.cpp',
   'kernels.cpp',
   'ratio.cpp',

@@ -6,13 +6,17 @@
 
 #include "core/aligned.h"
 #include "support/allocation_counter.h"
+#include "support/each_target.h"
 #include "support/measures.h"
 #include "support/signals.h"
 
 namespace tsm::testing {
 namespace {
 
-TEST(Fft, MakesARoundTripWithoutAllocatingAtEveryFastSize) {
+using Fft = EachTarget;
+TSM_ON_EACH_TARGET(Fft);
+
+TEST_P(Fft, MakesARoundTripWithoutAllocatingAtEveryFastSize) {
   for (int size = 8; size <= 32768; size = fast_fft_size(size * 1.26)) {
     const RealFft real(size);
     const ComplexFft complex(size);
@@ -33,8 +37,7 @@ TEST(Fft, MakesARoundTripWithoutAllocatingAtEveryFastSize) {
   }
 }
 
-TEST(Fft, HasTheSignAndScaleOfTheDefinition) {
-  constexpr int size = 60;
+void expect_the_definition(int size) {
   const Samples signal = noise(1, size, 1);
   AlignedVector<Complex> half(size / 2 + 1);
   AlignedVector<Complex> whole(size);
@@ -47,6 +50,10 @@ TEST(Fft, HasTheSignAndScaleOfTheDefinition) {
     EXPECT_LT(std::abs(Complex(sum) - half[bin]), 1e-5) << bin;
     EXPECT_LT(std::abs(Complex(sum) - whole[bin]), 1e-5) << bin;
   }
+}
+
+TEST_P(Fft, HasTheSignAndScaleOfTheDefinition) {
+  for (const int size : {4, 6, 60, 90, 160}) expect_the_definition(size);
 }
 
 }  // namespace
