@@ -172,7 +172,8 @@ bool AudioStream::seek(Owned<GstEvent> event) {
   }
   if (is_instant_seek(event.get())) return rate_changes_.seek(std::move(event));
   schedule_.note_seek(seek_target_of(event.get()));
-  event = translate_upstream(newest_pace().timeline, std::move(event));
+  const Timeline timeline = schedule_.timeline_of_seek(event.get());
+  event = translate_upstream(timeline, std::move(event));
   return event && Element::src_event(std::move(event));
 }
 

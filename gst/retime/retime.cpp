@@ -110,13 +110,15 @@ class Retime final : public Configurable<RetimeSettings> {
   }
 
   bool src_event(Owned<GstEvent> event) override {
-    GstFormat format = GST_FORMAT_TIME;
-    if (GST_EVENT_TYPE(event.get()) == GST_EVENT_SEEK) {
-      gst_event_parse_seek(event.get(), nullptr, &format, nullptr, nullptr, nullptr, nullptr, nullptr);
-      schedule_.note_seek(seek_target_of(event.get()));
+    if (GST_EVENT_TYPE(event.get()) != GST_EVENT_SEEK) {
+      return Element::src_event(translate_upstream(newest_timeline(), std::move(event)));
     }
+    GstFormat format = GST_FORMAT_TIME;
+    gst_event_parse_seek(event.get(), nullptr, &format, nullptr, nullptr, nullptr, nullptr, nullptr);
+    schedule_.note_seek(seek_target_of(event.get()));
+    const Timeline timeline = schedule_.timeline_of_seek(event.get());
     // Frames and bytes are the same on both sides.
-    if (format == GST_FORMAT_TIME) event = translate_upstream(newest_timeline(), std::move(event));
+    if (format == GST_FORMAT_TIME) event = translate_upstream(timeline, std::move(event));
     return Element::src_event(std::move(event));
   }
 

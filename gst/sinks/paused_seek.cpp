@@ -54,6 +54,19 @@ GstEvent* seek_within(const GstSegment& segment, double rate, GstClockTime targe
                                   at);
 }
 
+// The pipeline may send the seek through any of its sinks.
+bool all_sinks_follow(const std::vector<Owned<GstPad>>& src_pads, GstElement* pipeline) {
+  auto others = sink_pads_in(pipeline);
+  for (const auto& src_pad : src_pads) {
+    const Downstream downstream = survey_downstream(src_pad.get());
+    if (!downstream.is_one_line) continue;
+    for (const auto& pad : downstream.sink_pads) {
+      if (keeps_time(pad.get())) std::erase(others, pad);
+    }
+  }
+  return others.empty();
+}
+
 }  // namespace
 
 void PausedSeek::note_segment(const GstSegment& segment, const Timeline& timeline) {
@@ -99,19 +112,6 @@ std::optional<Timeline> PausedSeek::timeline_at(GstPad* sink_pad) const {
   return found != sent_.end() ? std::optional(found->timeline) : std::nullopt;
 }
 
-// The pipeline may send the seek through any of its sinks.
-bool PausedSeek::all_sinks_are_on(const Timeline& timeline, GstElement* pipeline) const {
-  auto others = sink_pads_in(pipeline);
-  for (const auto& src_pad : schedule_.src_pads_on(timeline)) {
-    const Downstream downstream = survey_downstream(src_pad.get());
-    if (!downstream.is_one_line) continue;
-    for (const auto& pad : downstream.sink_pads) {
-      if (keeps_time(pad.get())) std::erase(others, pad);
-    }
-  }
-  return others.empty();
-}
-
 void PausedSeek::seek(GstElement* pipeline) {
   const Timeline wanted = schedule_.newest();
   const Downstream downstream = survey_downstream(src_pad_);
@@ -123,7 +123,8 @@ void PausedSeek::seek(GstElement* pipeline) {
 
   const auto sink = own(gst_pad_get_parent_element(pad));
   gint64 position = -1;
-  if (!all_sinks_are_on(wanted, pipeline) || !can_seek(sink_pad_) || !sink ||
+  const guint32 seqnum = gst_util_seqnum_next();
+  if (!all_sinks_follow(schedule_.expect_seek(seqnum, wanted), pipeline) || !can_seek(sink_pad_) || !sink ||
       !gst_element_query_position(sink.get(), GST_FORMAT_TIME, &position) || position < 0) {
     GST_CAT_DEBUG_OBJECT(rate_log(), element_, "cannot seek: the position moves once the pipeline plays");
     return;
@@ -133,7 +134,9 @@ void PausedSeek::seek(GstElement* pipeline) {
   GST_CAT_INFO_OBJECT(rate_log(), element_,
                       "paused: seeking from %.1f to %.1f ms, the same place on the new timeline",
                       in_milliseconds(position), in_milliseconds(target));
-  gst_element_send_event(pipeline, seek_within(*input, rate, target));
+  GstEvent* event = seek_within(*input, rate, target);
+  gst_event_set_seqnum(event, seqnum);
+  gst_element_send_event(pipeline, event);
 }
 
 }  // namespace tsm::gst

@@ -18,7 +18,7 @@ namespace tsm::gst {
 /// does what the application would: it seeks to the same moment of the source, which nobody hears or sees.
 class PausedSeek {
  public:
-  PausedSeek(GstElement* element, GstPad* sink_pad, GstPad* src_pad, const ChangeSchedule& schedule)
+  PausedSeek(GstElement* element, GstPad* sink_pad, GstPad* src_pad, ChangeSchedule& schedule)
       : element_(element), sink_pad_(sink_pad), src_pad_(src_pad), schedule_(schedule) {}
 
   /// For the streaming thread: an outgoing segment, and the timeline that its stream time is on.
@@ -38,12 +38,11 @@ class PausedSeek {
 
   void seek(GstElement* pipeline);
   [[nodiscard]] std::optional<Timeline> timeline_at(GstPad* sink_pad) const;
-  [[nodiscard]] bool all_sinks_are_on(const Timeline& timeline, GstElement* pipeline) const;
 
   GstElement* element_;
   GstPad* sink_pad_;
   GstPad* src_pad_;
-  const ChangeSchedule& schedule_;
+  ChangeSchedule& schedule_;
   std::atomic<bool> is_requested_ = false;
   mutable std::mutex mutex_;
   std::deque<SentSegment> sent_;

@@ -103,13 +103,21 @@ std::optional<Nanoseconds> ChangeSchedule::agree_on(const Timeline& timeline) {
   return agreements_.back().change.running_time;
 }
 
-std::vector<Owned<GstPad>> ChangeSchedule::src_pads_on(const Timeline& timeline) const {
+std::vector<Owned<GstPad>> ChangeSchedule::expect_seek(guint32 seqnum, const Timeline& timeline) {
   const std::lock_guard lock(registry().mutex);
   std::vector<Owned<GstPad>> pads;
-  for (const ChangeSchedule* member : members()) {
-    if (member->announced_ == timeline) pads.push_back(share(member->src_pad_));
+  for (ChangeSchedule* member : members()) {
+    if (member->announced_ != timeline) continue;
+    member->expected_seek_ = seqnum;
+    member->expected_timeline_ = timeline;
+    pads.push_back(share(member->src_pad_));
   }
   return pads;
+}
+
+Timeline ChangeSchedule::timeline_of_seek(GstEvent* seek) const {
+  const std::lock_guard lock(registry().mutex);
+  return gst_event_get_seqnum(seek) == expected_seek_ ? expected_timeline_ : from_properties_();
 }
 
 void ChangeSchedule::note_seek(GstClockTime target) {

@@ -44,8 +44,10 @@ class ChangeSchedule {
   /// After a property was set. Returns whether the timeline is a new one.
   bool announce(bool at_once);
   [[nodiscard]] Timeline newest() const { return from_properties_(); }
-  /// The source pads of the pipeline's elements that are set to this timeline.
-  [[nodiscard]] std::vector<Owned<GstPad>> src_pads_on(const Timeline& timeline) const;
+  /// The pipeline's elements that are set to this timeline will read that seek on it, even if they are set to
+  /// another before it reaches them. Returns their source pads.
+  std::vector<Owned<GstPad>> expect_seek(guint32 seqnum, const Timeline& timeline);
+  [[nodiscard]] Timeline timeline_of_seek(GstEvent* seek) const;
   /// A seek passes only one of the elements, and all need its target if that lies in an insert.
   void note_seek(GstClockTime target);
   [[nodiscard]] GstClockTime seek_target() const { return seek_target_; }
@@ -83,6 +85,8 @@ class ChangeSchedule {
   // Under the lock that all schedules share.
   const void* pipeline_ = nullptr;
   Timeline announced_;
+  guint32 expected_seek_ = GST_SEQNUM_INVALID;
+  Timeline expected_timeline_;
   std::deque<Change> changes_;
   std::deque<Agreement> agreements_;
 };

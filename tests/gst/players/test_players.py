@@ -132,6 +132,26 @@ def test_a_tempo_set_while_paused_moves_position_and_duration_together(request, 
         assert plays_at(player, 1.5)
 
 
+@pytest.mark.parametrize("medium", ["sound", "film"])
+def test_a_tempo_set_while_the_seek_for_the_last_one_is_on_its_way_keeps_the_place(request, medium):
+    with Player(request.getfixturevalue(medium), retime=medium == "film") as player:
+        elements = list(filter(None, (player.retime, player.stretch)))
+
+        def set_tempo(tempo):
+            for element in elements:
+                element.set_property("tempo", tempo)
+
+        def overtake(_pad, info):
+            if info.get_event().type == Gst.EventType.SEEK:
+                set_tempo(0.5)
+            return Gst.PadProbeReturn.OK
+
+        assert player.seek(30)
+        elements[0].get_static_pad("src").add_probe(Gst.PadProbeType.EVENT_UPSTREAM, overtake)
+        set_tempo(2)
+        assert eventually(lambda: player.position() == pytest.approx(60, abs=0.01))
+
+
 def test_a_seek_straight_after_a_tempo_set_while_paused_has_the_last_word(sound):
     with Player(sound) as player:
         for tempo in (2, 3, 0.5, 1):
