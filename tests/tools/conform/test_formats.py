@@ -65,9 +65,8 @@ def sound_film(parts, path, sound, codecs):
 
 
 @pytest.mark.parametrize("extension, sound, codecs", [
-    ("mkv", "surround.wav", ["ac3 -b:a:# 640k", "eac3 -b:a:# 768k", "aac", "flac", "pcm_s24le",
-                             "truehd -filter:a:# channelmap=channel_layout=5.1(side)"]),
-    ("mkv", "stereo.wav", ["libvorbis", "libmp3lame -b:a:# 256k", "mp2", "alac",
+    ("mkv", "surround.wav", ["ac3 -b:a:# 640k", "eac3 -b:a:# 768k", "aac", "flac", "pcm_s24le"]),
+    ("mkv", "stereo.wav", ["libvorbis", "libmp3lame -b:a:# 256k", "mp2", "alac", "truehd",
                            "flac -sample_fmt:a:# s32 -bits_per_raw_sample:a:# 24"]),
     ("mp4", "stereo.wav", ["aac -ar:a:# 44100", "ac3", "eac3", "libopus", "libmp3lame", "flac", "alac"]),
     ("mov", "stereo.wav", ["pcm_s24le", "pcm_s16be", "pcm_f32le", "aac"]),
@@ -82,6 +81,17 @@ def test_sound_keeps_its_codec_its_quality_and_its_place(parts, tmp_path, extens
             assert after.get(field) == before.get(field), field
         if before["codec_name"] in ("ac3", "eac3", "mp2", "mp3"):
             assert int(after["bit_rate"]) == pytest.approx(int(before["bit_rate"]), rel=0.01)
+
+
+def test_surround_truehd_is_kept_unless_the_encoder_writes_it_wrongly(parts, tmp_path):
+    old = sound_film(parts, tmp_path / "in.mkv", "surround.wav", ["truehd -af channelmap=channel_layout=5.1(side)"])
+    faulty = b"5.1(side)" not in ffmpeg("-h", "encoder=truehd")
+    for options, codec in ([], "flac" if faulty else "truehd"), (["--audio-codec", "truehd"], "truehd"):
+        path = tmp_path / f"{len(options)}.mkv"
+        said = warnings(conform(old.path, path, "--fps", 25, "--pitch", "follow", *options))
+        assert ["later versions cannot decode" in line for line in said] == [True] * faulty
+        assert Film(path).codecs() == ["h264", codec]
+        Film(path).assert_in_sync()
 
 
 def test_opus_stays_in_sync_through_matroska(parts, tmp_path):

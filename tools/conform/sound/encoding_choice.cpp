@@ -60,8 +60,6 @@ std::uint64_t channel_mask_for(const AVCodec& codec, const SoundFormat& format, 
   if (surrounds != side_pair && surrounds != back_pair) return mask;
   // Beside a rear centre, they are at the sides.
   const bool at_sides = (mask & AV_CH_BACK_CENTER) != 0;
-  // FFmpeg 5.1 offers to write them at the back, in a way that later versions cannot decode.
-  if (codec.id == AV_CODEC_ID_TRUEHD) return (mask & ~surrounds) | side_pair;
   // These state no list, or would write side surrounds in a way that few decoders read.
   if (listed(avcodec_get_name(codec.id), "aac opus vorbis alac"))
     return (mask & ~surrounds) | (at_sides && codec.id != AV_CODEC_ID_ALAC ? side_pair : back_pair);
@@ -94,6 +92,14 @@ SoundFormat filled_up(SoundFormat format, AVCodecID codec) {
       std::ranges::min(layouts, {}, [](std::uint64_t layout) { return std::popcount(layout); });
   format.channels = std::popcount(format.channel_mask);
   return format;
+}
+
+constexpr const char* old_truehd_fault =
+    "this FFmpeg writes surround TrueHD that later versions cannot decode";
+
+/// The encoder that does so, FFmpeg 5.1's, is the one that takes surrounds at the back.
+bool is_old_truehd(const Encoding& encoding) {
+  return encoding.codec->id == AV_CODEC_ID_TRUEHD && (encoding.format.channel_mask & back_pair) != 0;
 }
 
 class Chooser {
@@ -168,6 +174,7 @@ class Chooser {
                   counted(encoding.format.channels - source_.format.channels, "silent channel") + ", as " +
                   avcodec_get_name(encoding.codec->id) + " cannot state its layout");
     }
+    if (is_old_truehd(encoding)) report.warn(name + " may not play elsewhere: " + old_truehd_fault);
     if (source_.coded_data) {
       report.warn(name +
                   " holds Dolby E or other coded data, which any change to its samples destroys; decode it "
@@ -233,10 +240,13 @@ Encoding choose_encoding(const TrackSetup& setup, const SourceSound& source, con
   std::optional<Encoding> encoding = beyond_encoder || unusual ? std::nullopt : chooser.attempt(first);
   if (!encoding && !wanted.empty())
     throw Failure(name + " cannot become " + first + ": " + chooser.refusal());
+  const bool faulty = wanted.empty() && encoding && is_old_truehd(*encoding);
 
-  if (!encoding) {
+  if (!encoding || faulty) {
+    encoding.reset();
     const std::string reason = beyond_encoder ? "there is no encoder for DTS-HD"
                                : unusual      ? "few players know PCM in MP4"
+                               : faulty       ? old_truehd_fault
                                               : chooser.refusal();
     std::array lists{container.lossy_codecs, container.lossless_codecs};
     if (source.lossless) std::swap(lists[0], lists[1]);
