@@ -41,7 +41,7 @@ const DenoiseSettings& checked(const DenoiseSettings& settings) {
 }  // namespace
 
 // Synthesises what is to be removed and subtracts that, so sound passes exactly wherever the gain is 1.
-class Denoiser::Stream final : public BlockStream {
+class __attribute__((visibility("hidden"))) Denoiser::Stream final : public BlockStream {
  public:
   Stream(Format format, const DenoiseSettings& settings)
       : BlockStream(format.channels),
