@@ -22,7 +22,8 @@ struct Reach {
   int output_ahead = 0;
 };
 
-/// What an engine works from. The input is silent before frame 0 and after its end.
+/// What an engine works from. The input begins with the oldest frame in reach, and is silent before frame 0
+/// and after its end.
 struct Source {
   const SampleQueue& input;
   const FrameMap& map;

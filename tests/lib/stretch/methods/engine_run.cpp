@@ -46,6 +46,7 @@ Samples run_engine(Engine& engine, const Samples& input, const FrameMap& map,
       *queue.at(0, newest) = newest >= 0 && newest < frames ? input[newest] : 0;
     const auto first = static_cast<std::int64_t>(std::floor(input_at(position))) - reach.input_behind;
     for (; out_of_reach && oldest < first; ++oldest) *queue.at(0, oldest) = *out_of_reach;
+    queue.discard_before(first);
 
     const Source source{queue, map, horizon, horizon > frames ? std::optional(frames) : std::nullopt};
     if (position == 0) engine.start(source, 0);
