@@ -12,6 +12,8 @@ namespace {
 constexpr float drift_cost = 1;
 constexpr double fastest_drift = 0.003;
 constexpr int widest_drift_lags = 32;
+// Chance has few places to offer so near, so a cut of a few frames needs less proof than other jumps.
+constexpr float short_jump_cost = 6;
 
 struct ChainEnd {
   double worth = 0;
@@ -82,7 +84,9 @@ std::vector<Anchor> best_chain(std::vector<Anchor> anchors) {
     for (auto near = by_lag.lower_bound(anchor.lag - widest_drift_lags); near != last; ++near) {
       const int step = std::abs(near->first - anchor.lag);
       const int distance = (anchor.block - anchors[near->second.anchor].block) * block_lags;
-      if (step <= 2 + fastest_drift * distance) consider(near->second, step <= 1 ? 0 : drift_cost);
+      consider(near->second, step <= 1                              ? 0
+                             : step <= 2 + fastest_drift * distance ? drift_cost
+                                                                    : short_jump_cost);
     }
     link.worth += worth_of(anchor);
     if (link.worth > best.worth) best = {link.worth, i};

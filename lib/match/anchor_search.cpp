@@ -37,6 +37,10 @@ constexpr float moving_score = 6;
 constexpr float score_memory = 0.6F;
 // The lags on each side against which a block's score is standardised.
 constexpr int context_lags = 96;
+// Held notes still agree this many lags from their place. So after a cut of a few frames, the old offset may
+// seem to hold while it is only on the shoulder of the true peak, which scores at least this much more.
+constexpr int shoulder_lags = 20;
+constexpr float shoulder_drop = 2;
 
 class AnchorSearch {
  public:
@@ -44,15 +48,10 @@ class AnchorSearch {
       : dub_(dub), film_(film), blocks_(dub.count() / block_prints), followed_(blocks_) {}
 
   void seed(int block, int lag) {
-    if (block < 0 || block >= blocks_ || !is_new(block, lag)) return;
-    std::vector<Anchor> run = follow(block, lag, 1);
-    std::ranges::copy(follow(block - 1, lag, -1), std::back_inserter(run));
-    float worth = 0;
-    for (const Anchor& anchor : run) worth += worth_of(anchor);
-    if (worth < jump_cost / 2) return;
-    for (const Anchor& anchor : run) {
-      followed_[anchor.block].push_back(anchor.lag);
-      if (worth_of(anchor) > 0) anchors_.push_back(anchor);
+    for (seeds_.assign(1, {block, lag}); !seeds_.empty();) {
+      const Anchor next = seeds_.back();
+      seeds_.pop_back();
+      grow(next.block, next.lag);
     }
   }
 
@@ -87,6 +86,23 @@ class AnchorSearch {
   }
 
  private:
+  void grow(int block, int lag) {
+    if (block < 0 || block >= blocks_ || !is_new(block, lag)) return;
+    const std::size_t seeds_before = seeds_.size();
+    std::vector<Anchor> run = follow(block, lag, 1);
+    std::ranges::copy(follow(block - 1, lag, -1), std::back_inserter(run));
+    float worth = 0;
+    for (const Anchor& anchor : run) worth += worth_of(anchor);
+    if (worth < jump_cost / 2) {
+      seeds_.resize(seeds_before);
+      return;
+    }
+    for (const Anchor& anchor : run) {
+      followed_[anchor.block].push_back(anchor.lag);
+      if (worth_of(anchor) > 0) anchors_.push_back(anchor);
+    }
+  }
+
   [[nodiscard]] bool is_new(int block, int lag) const {
     return followed_[block].size() < most_offsets_per_block &&
            std::ranges::none_of(followed_[block], [=](int other) { return std::abs(other - lag) <= 2; });
@@ -130,7 +146,7 @@ class AnchorSearch {
     return film_.correlate({dub_, block * block_prints, block_prints}, block * block_lags + lag, 1)[0];
   }
 
-  [[nodiscard]] std::vector<Anchor> follow(int block, int lag, int direction) const {
+  std::vector<Anchor> follow(int block, int lag, int direction) {
     std::vector<Anchor> run;
     std::size_t kept = 0;
     std::array<float, 5> recent{};  // by lag, from two below to two above
@@ -149,7 +165,11 @@ class AnchorSearch {
         recent = side > 0 ? std::array{recent[1], recent[2], recent[3], recent[4], 0.0F}
                           : std::array{0.0F, recent[0], recent[1], recent[2], recent[3]};
       }
-      run.push_back({block, lag, peak_fraction(centre), *centre});
+      const float* top = std::max_element(centre - shoulder_lags, centre + shoulder_lags + 1);
+      const bool on_shoulder =
+          *top > std::max(*centre + shoulder_drop, seed_score) && std::abs(top - centre) > 2;
+      if (on_shoulder) seeds_.push_back({block, lag + static_cast<int>(top - centre)});
+      run.push_back({block, lag, peak_fraction(centre), on_shoulder ? 0 : *centre});
       loss = std::max(loss + expected_score - *centre, 0.0F);
       if (loss == 0) kept = run.size();
     }
@@ -172,6 +192,7 @@ class AnchorSearch {
   int blocks_;
   std::vector<std::vector<int>> followed_;  // the lags at which each block has been compared
   std::vector<Anchor> anchors_;
+  std::vector<Anchor> seeds_;
 };
 
 }  // namespace

@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "match/steps.h"
+
 namespace tsm::match {
 namespace {
 
@@ -224,6 +226,48 @@ void fit_knots(Course& course, double scatter, const Precision& precision) {
   extend_to_ends(course);
 }
 
+// The weight of each point as one over its variance, if `scatter` is that of a typical one.
+std::vector<Measurement> measurements_of(Points points, double slope, double scatter) {
+  const double typical = mean_point(points).weight / static_cast<double>(points.size());
+  std::vector<Measurement> all;
+  for (const Point& point : points) {
+    all.push_back({offset_of(point, slope), point.weight / (typical * scatter * scatter)});
+  }
+  return all;
+}
+
+CourseFit fit_steps(Points points, Ratio tempo, double scatter, const Precision& precision) {
+  CourseFit fit{tempo.value(), tempo, scatter, {}};
+  const double slope = 1 / fit.tempo;
+  for (const Points group : split_at_plain_jumps(points, slope)) {
+    std::vector<std::size_t> ends = find_steps(measurements_of(group, slope, scatter), precision.least_jump);
+    ends.push_back(group.size());
+    for (std::size_t begin = 0; const std::size_t end : ends) {
+      fit.courses.push_back(
+          {fit.tempo,
+           {},
+           without_outliers(group.subspan(begin, end - begin), slope, precision.straightness + 3 * scatter)});
+      fit_knots(fit.courses.back(), scatter, precision);
+      begin = end;
+    }
+  }
+  return fit;
+}
+
+// The squared standard errors of the points, and a price for each number that the fit chose freely.
+double misfit_of(const CourseFit& fit, Points points, double scatter) {
+  constexpr double most_for_one_point = 9;
+  double misfit = fit.exact_tempo ? 0 : step_cost;
+  for (const Course& course : fit.courses) misfit += step_cost * static_cast<double>(course.knots.size());
+  const std::vector<Measurement> measured = measurements_of(points, 1, scatter);
+  for (std::size_t i = 0, on = 0; i < points.size(); ++i) {
+    while (on + 1 < fit.courses.size() && fit.courses[on + 1].points.front().dub <= points[i].dub) ++on;
+    const double error = points[i].film - fit.courses[on].film_at(points[i].dub);
+    misfit += std::min(measured[i].weight * error * error, most_for_one_point);
+  }
+  return misfit;
+}
+
 }  // namespace
 
 bool CourseFit::drifts() const {
@@ -264,6 +308,23 @@ CourseFit fit_courses(std::span<const Point> points, double tempo, const Precisi
     fit_knots(course, fit.scatter, precision);
   }
   return fit;
+}
+
+CourseFit simplest_fit(std::span<const Point> points, CourseFit free, const Precision& precision) {
+  constexpr double widest_tempo_error = 0.008;
+  const double scatter = std::max(free.scatter, precision.straightness);
+  const double free_tempo = free.tempo;
+  double least = misfit_of(free, points, scatter);
+  CourseFit best = std::move(free);
+  for (const Ratio tempo : frame_rate_tempos()) {
+    if (std::abs(tempo.value() / free_tempo - 1) > widest_tempo_error) continue;
+    CourseFit fit = fit_steps(points, tempo, scatter, precision);
+    if (const double misfit = misfit_of(fit, points, scatter); misfit < least) {
+      least = misfit;
+      best = std::move(fit);
+    }
+  }
+  return best;
 }
 
 }  // namespace tsm::match

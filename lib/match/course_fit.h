@@ -41,4 +41,8 @@ std::vector<Ratio> frame_rate_tempos();
 CourseFit fit_courses(std::span<const Point> points, double tempo, const Precision& precision,
                       bool tempo_is_known = false);
 
+/// Among noisy points, cuts of a few frames pass for another tempo or for drift. Returns a fit with such cuts
+/// at a ratio of frame rates if that explains the points more simply than `free` does.
+CourseFit simplest_fit(std::span<const Point> points, CourseFit free, const Precision& precision);
+
 }  // namespace tsm::match

@@ -12,6 +12,7 @@ lib_sources += files(
   'likeness.cpp',
   'loudness_log.cpp',
   'match.cpp',
+  'onset_lock.cpp',
   'phase_lock.cpp',
   'phase_meter.cpp',
   'picture_match.cpp',
@@ -20,6 +21,7 @@ lib_sources += files(
   'scene_judge.cpp',
   'sound_match.cpp',
   'speed_search.cpp',
+  'steps.cpp',
   'thumbnails.cpp',
   'verdict.cpp',
 )

@@ -7,6 +7,7 @@
 #include "core/kernels.h"
 #include "core/window.h"
 #include "match/anchor_search.h"
+#include "match/onset_lock.h"
 #include "match/phase_lock.h"
 #include "match/speed_search.h"
 
@@ -83,7 +84,8 @@ std::optional<SoundMatch> match_sound(const CompactSound& dub, const CompactSoun
       find_points(spectrum_cells(dub, pitch), dub.seconds(), prints, tempo, known);
   if (points.empty()) return std::nullopt;
 
-  CourseFit rough = fit_courses(points, tempo, fingerprint_precision);
+  CourseFit rough =
+      simplest_fit(points, fit_courses(points, tempo, fingerprint_precision), fingerprint_precision);
   constexpr double pitch_error = 0.003;
   if (std::abs(pitch * rough.tempo - 1) < pitch_error) {
     if (auto fit = fit_by_waveform(dub, film, rough)) {
@@ -92,7 +94,9 @@ std::optional<SoundMatch> match_sound(const CompactSound& dub, const CompactSoun
     }
   }
   // Without the waveform, a dub at nearly the film's speed and pitch has been stretched.
-  return SoundMatch{std::move(rough), std::abs(pitch - 1) < pitch_error / 2 ? 1 : pitch, false};
+  const double kept_pitch = std::abs(pitch - 1) < pitch_error / 2 ? 1 : pitch;
+  for (Course& course : rough.courses) shift_to_onsets(dub, film, kept_pitch, course);
+  return SoundMatch{std::move(rough), kept_pitch, false};
 }
 
 }  // namespace tsm::match

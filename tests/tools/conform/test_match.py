@@ -9,7 +9,7 @@ import pytest
 from scipy import signal
 
 from dub_pairs import RATE, advertisement, edited, frames, make_pair, story
-from media import conform, ffmpeg, warnings
+from media import conform, ffmpeg, report, warnings
 
 PAL = Fraction(1001, 960)
 RAW = ["-f", "f32le", "-ar", RATE, "-ac", 1]
@@ -94,6 +94,16 @@ def test_markers_and_joins_land_in_their_places(tmp_path, seed, speed, tool, cod
     for start, end in no_music:
         assert any(doubt["film_start"] < start + 10 and doubt["film_end"] > end for doubt in facts["match"]["doubts"])
         assert "doubtful from 0:01:4" in warnings(result)[0]
+
+
+@pytest.mark.parametrize("seed, speed, tool", [(29, Fraction(960, 1001), None), (31, Fraction(25, 24), "rubberband")])
+def test_cuts_of_a_few_frames_are_not_taken_for_another_speed(tmp_path, seed, speed, tool):
+    pair = edited(*story(70, seed), [(14, 0.08, 0), (28, 0, 0.12), (42, 0.2, 0), (56, 0, 0.32)], advertisement(seed))
+    times = mark(pair)
+    facts = report(write(tmp_path / "dub.mp2", pair.dub, speed, tool), tmp_path / "fitted.wav", "--match",
+                   write(tmp_path / "film.flac", pair.film), "--sample-rate", RATE)
+    assert (Fraction(facts["speed"]), len(facts["match"]["pieces"])) == (1 / speed, 5)
+    assert np.abs(marker_errors(read(tmp_path / "fitted.wav"), times)).max() < (0.015 if tool else 0.003)
 
 
 class Small:
