@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "core/fft.h"
 #include "core/kernels.h"
@@ -15,6 +16,8 @@ constexpr std::array<int, 3> likeness_sizes{576, 1152, 2304};
 constexpr std::array<int, 3> likeness_trend_bins{4, 4, 8};
 // The shortest spectrum is compared with its own past, which fades by this share each moment.
 constexpr float past_memory = 0.75F;
+// 16 ms.
+constexpr int widest_splice = 128;
 constexpr int warm_up_moments = 4;
 constexpr float no_energy = 1e-12F;
 
@@ -112,6 +115,33 @@ class LikenessMeter::Spectra {
     }
   }
 
+  /// How well the phases of each band agree at the delay that suits all best. A stretcher that splices leaves
+  /// the waveform whole between its splices, but some milliseconds off.
+  void compare_spliced(const Spectra& other, std::span<float> out) {
+    constexpr int size = likeness_sizes[0];
+    constexpr int first = first_bin_in(size);
+    const FineSpectrum& own = resolutions_[0];
+    const FineSpectrum& theirs = other.resolutions_[0];
+    std::array<Complex, cells_in(size)> unit{};
+    for (std::size_t k = 0; k < unit.size(); ++k) {
+      unit[k] = multiply(own.bins[first + k], std::conj(theirs.bins[first + k])) /
+                (own.magnitudes[own.trend + k] * theirs.magnitudes[own.trend + k] + no_energy * no_energy);
+    }
+    std::ranges::fill(cross_spectrum_, Complex());
+    std::ranges::copy(unit, &cross_spectrum_[first]);
+    own.fft.inverse(cross_spectrum_, correlation_);
+    int delay = 0;
+    for (int lag = -widest_splice; lag <= widest_splice; ++lag) {
+      if (correlation_[(lag + size) % size] > correlation_[(delay + size) % size]) delay = lag;
+    }
+    const Complex turn = std::polar(1.0F, 2 * std::numbers::pi_v<float> * static_cast<float>(delay) / size);
+    Complex rotation = std::pow(turn, first);
+    std::ranges::fill(out, 0.0F);
+    for (std::size_t k = 0; k < unit.size(); ++k, rotation = multiply(rotation, turn)) {
+      out[k * out.size() / unit.size()] += multiply(unit[k], rotation).real();
+    }
+  }
+
  private:
   [[nodiscard]] float energy_in(int band) const {
     constexpr int width = cells_in(likeness_sizes[0]) / bands;
@@ -123,6 +153,8 @@ class LikenessMeter::Spectra {
   std::array<float, likeness_sizes.back()> samples_{};
   std::array<float, cells_in(likeness_sizes[0])> past_{};
   std::array<float, cells_in(likeness_sizes[0])> change_{};
+  AlignedVector<Complex> cross_spectrum_ = AlignedVector<Complex>(likeness_sizes[0] / 2 + 1);
+  AlignedVector<float> correlation_ = AlignedVector<float>(likeness_sizes[0]);
 };
 
 LikenessMeter::LikenessMeter(const CompactSound& dub, const CompactSound& film, const SoundMatch& match)
@@ -176,7 +208,10 @@ std::vector<LikenessMeter::Likeness> LikenessMeter::measure(const Course& course
     analyse(course, film_from + i * print_seconds, wrong_by);
     if (i < 0) continue;
     own_->compare(*other_, all[i]);
-    if (!uses_phase_) continue;
+    if (!uses_phase_) {
+      own_->compare_spliced(*other_, std::span(all[i]).last(bands));
+      continue;
+    }
     own_->phase_difference(*other_, real, imag);
     for (int band = 0, k = 0; band < bands; ++band, k += width) {
       all[i][5 * bands + band] = kernels::dot(&real[k], &response_real_[k], width) +
