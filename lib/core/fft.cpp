@@ -17,18 +17,17 @@ int fast_fft_size(double frames) noexcept {
   return best;
 }
 
-RealFft::RealFft(int size) : half_(size / 2), twiddles_(2, size / 4 + 1) {
-  for (int k = 0; k < twiddles_.length(); ++k) {
-    const double angle = 2 * std::numbers::pi * (k + 1) / size;
-    twiddles_[0][k] = static_cast<float>(-std::sin(angle));
-    twiddles_[1][k] = static_cast<float>(-std::cos(angle));
+RealFft::RealFft(int size) : half_(size / 2), twiddles_(size / 4) {
+  for (std::size_t k = 1; k <= twiddles_.size(); ++k) {
+    twiddles_[k - 1] =
+        Complex(std::polar(1.0, -std::numbers::pi * (0.5 + 2 * static_cast<double>(k) / size)));
   }
 }
 
 void RealFft::forward(std::span<const float> samples, std::span<Complex> spectrum) const noexcept {
   const int half = half_.size();
   half_.forward({reinterpret_cast<const Complex*>(samples.data()), samples.size() / 2}, spectrum);
-  kernels::mix_mirrored_bins(twiddles_, kernels::FftDirection::forward, spectrum.data(), half);
+  kernels::mix_mirrored_bins(twiddles_.data(), kernels::FftDirection::forward, spectrum.data(), half);
   if (half % 2 == 0) spectrum[half / 2] = std::conj(spectrum[half / 2]);
   const Complex ends = spectrum[0];
   spectrum[0] = ends.real() + ends.imag();
@@ -39,7 +38,7 @@ void RealFft::inverse(std::span<Complex> spectrum, std::span<float> samples) con
   const int half = half_.size();
   spectrum[0] = {spectrum[0].real() + spectrum[half].real(), spectrum[0].real() - spectrum[half].real()};
   if (half % 2 == 0) spectrum[half / 2] = 2.0F * std::conj(spectrum[half / 2]);
-  kernels::mix_mirrored_bins(twiddles_, kernels::FftDirection::inverse, spectrum.data(), half);
+  kernels::mix_mirrored_bins(twiddles_.data(), kernels::FftDirection::inverse, spectrum.data(), half);
   half_.inverse(spectrum, {reinterpret_cast<Complex*>(samples.data()), samples.size() / 2});
 }
 

@@ -58,7 +58,7 @@ class RealFft {
 
  private:
   ComplexFft half_;
-  Rows<float> twiddles_;
+  AlignedVector<Complex> twiddles_;
 };
 
 }  // namespace tsm

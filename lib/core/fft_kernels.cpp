@@ -12,37 +12,43 @@
 HWY_BEFORE_NAMESPACE();
 namespace tsm::kernels::HWY_NAMESPACE {
 
-void mix_mirrored_bins(const Rows<float>& twiddles, FftDirection direction, Complex* bins, int half) {
-  const float scale = direction == FftDirection::forward ? 0.5F : 1;
-  const float sine_sign = direction == FftDirection::forward ? 1 : -1;
-  const float* cosines = twiddles[0].data();
-  const float* sines = twiddles[1].data();
-  for_each_vector((half - 1) / 2, [=](auto d, int i) HWY_ATTR {
-    auto* low = reinterpret_cast<float*>(bins + 1 + i);
-    auto* high = reinterpret_cast<float*>(bins + half - i - hn::Lanes(d));
-    auto low_real = hn::Zero(d);
-    auto low_imag = low_real;
-    auto high_real = low_real;
-    auto high_imag = low_real;
-    hn::LoadInterleaved2(d, low, low_real, low_imag);
-    hn::LoadInterleaved2(d, high, high_real, high_imag);
-    high_real = hn::Reverse(d, high_real);
-    high_imag = hn::Reverse(d, high_imag);
-
-    const auto gain = hn::Set(d, scale);
-    const auto even_real = hn::Add(low_real, high_real);
-    const auto even_imag = hn::Sub(low_imag, high_imag);
-    const auto real = hn::Mul(hn::Sub(low_real, high_real), gain);
-    const auto imag = hn::Mul(hn::Add(low_imag, high_imag), gain);
-    const auto cosine = hn::LoadU(d, cosines + i);
-    const auto sine = hn::Mul(hn::LoadU(d, sines + i), hn::Set(d, sine_sign));
-    const auto odd_real = hn::NegMulAdd(imag, sine, hn::Mul(real, cosine));
-    const auto odd_imag = hn::MulAdd(real, sine, hn::Mul(imag, cosine));
-    hn::StoreInterleaved2(hn::MulAdd(even_real, gain, odd_real), hn::MulAdd(even_imag, gain, odd_imag), d,
-                          low);
-    hn::StoreInterleaved2(hn::Reverse(d, hn::MulSub(even_real, gain, odd_real)),
-                          hn::Reverse(d, hn::NegMulAdd(even_imag, gain, odd_imag)), d, high);
-  });
+void mix_mirrored_bins(const Complex* twiddles, FftDirection direction, Complex* bins, int half) {
+  const bool forward = direction == FftDirection::forward;
+  const float scale = forward ? 0.5F : 1;
+  const int count = (half - 1) / 2;
+  int i = 0;
+#if HWY_TARGET != HWY_SCALAR
+  // The numbers stay interleaved, since moving them between lanes costs more than the sums.
+  const Floats d;
+  const hn::Repartition<std::uint64_t, Floats> pairs;
+  const int lanes = static_cast<int>(hn::Lanes(pairs));
+  const auto conjugate = hn::OddEven(hn::Set(d, -1.0F), hn::Set(d, 1.0F));
+  const auto sine_sign = hn::Mul(conjugate, hn::Set(d, forward ? -1.0F : 1.0F));
+  const auto low_gain = hn::Set(d, scale);
+  const auto high_gain = hn::Mul(conjugate, low_gain);
+  for (; i + lanes <= count; i += lanes) {
+    auto* low_place = reinterpret_cast<float*>(bins + 1 + i);
+    auto* high_place = reinterpret_cast<float*>(bins + half - i - lanes);
+    const auto low = hn::LoadU(d, low_place);
+    const auto high = hn::BitCast(d, hn::Reverse(pairs, hn::BitCast(pairs, hn::LoadU(d, high_place))));
+    const auto even = hn::MulAdd(high, conjugate, low);
+    const auto difference = hn::NegMulAdd(high, conjugate, low);
+    const auto twiddle = hn::LoadU(d, reinterpret_cast<const float*>(twiddles + i));
+    const auto odd = hn::MulAdd(hn::Reverse2(d, difference), hn::Mul(hn::DupOdd(twiddle), sine_sign),
+                                hn::Mul(difference, hn::DupEven(twiddle)));
+    const auto mirrored = hn::BitCast(pairs, hn::Mul(hn::Sub(even, odd), high_gain));
+    hn::StoreU(hn::Mul(hn::Add(even, odd), low_gain), d, low_place);
+    hn::StoreU(hn::BitCast(d, hn::Reverse(pairs, mirrored)), d, high_place);
+  }
+#endif
+  for (; i < count; ++i) {
+    Complex& low = bins[1 + i];
+    Complex& high = bins[half - 1 - i];
+    const Complex even = low + std::conj(high);
+    const Complex odd = tsm::multiply(low - std::conj(high), forward ? twiddles[i] : std::conj(twiddles[i]));
+    low = scale * (even + odd);
+    high = scale * std::conj(even - odd);
+  }
 }
 
 }  // namespace tsm::kernels::HWY_NAMESPACE
@@ -52,8 +58,7 @@ HWY_AFTER_NAMESPACE();
 namespace tsm::kernels {
 
 HWY_EXPORT(mix_mirrored_bins);
-void mix_mirrored_bins(const Rows<float>& twiddles, FftDirection direction, Complex* bins,
-                       int half) noexcept {
+void mix_mirrored_bins(const Complex* twiddles, FftDirection direction, Complex* bins, int half) noexcept {
   HWY_DYNAMIC_DISPATCH(mix_mirrored_bins)(twiddles, direction, bins, half);
 }
 

@@ -7,8 +7,8 @@ namespace tsm::kernels {
 enum class FftDirection { forward, inverse };
 
 /// The butterflies between a complex spectrum of `half` bins and the real one of twice the size, in place,
-/// for the bins k and half - k from 1 up to the middle. `twiddles` holds the real and imaginary parts of -i
-/// exp(-i pi k / half), from k = 1 on.
-void mix_mirrored_bins(const Rows<float>& twiddles, FftDirection direction, Complex* bins, int half) noexcept;
+/// for the bins k and half - k from 1 up to the middle. `twiddles` holds -i exp(-i pi k / half), from k = 1
+/// on.
+void mix_mirrored_bins(const Complex* twiddles, FftDirection direction, Complex* bins, int half) noexcept;
 
 }  // namespace tsm::kernels

@@ -11,6 +11,9 @@ namespace {
 constexpr double least_measured_step = 0.01;
 constexpr double most_measured_step = 0.65;
 
+// While no voice is heard, the mask serves for this share of the window, which spares most of its cost.
+constexpr double longest_mask_age = 0.55;
+
 // Treble holds fewer partials and more that is short, so its bins are tied more firmly.
 constexpr float stiffness_per_kilohertz = 1;
 
@@ -50,7 +53,8 @@ void PhaseRotator::clear_rotations() noexcept {
   rotated_ = false;
 }
 
-void PhaseRotator::analyse(const SampleQueue& input, ChannelSet channels, std::int64_t centre) noexcept {
+void PhaseRotator::analyse(const SampleQueue& input, ChannelSet channels, std::int64_t centre,
+                           bool voice_heard) noexcept {
   const auto step = static_cast<int>(std::clamp<std::int64_t>(centre - centre_.value_or(centre), 0, 1 << 24));
   const float share = share_of_window(step);
   const bool comparable = share > least_measured_step && share < most_measured_step;
@@ -67,7 +71,11 @@ void PhaseRotator::analyse(const SampleQueue& input, ChannelSet channels, std::i
     std::copy_n(magnitude, bins_, before_attack_.data());
     voice_.reset();
   }
-  voice_.take({transform_->spectra(), channels, magnitude, deviation_.data(), step, measured});
+  mask_age_ = centre_ ? mask_age_ + step : step;
+  if (voice_heard || !centre_ || share_of_window(mask_age_) > longest_mask_age) {
+    voice_.take({transform_->spectra(), channels, magnitude, deviation_.data(), mask_age_, measured});
+    mask_age_ = 0;
+  }
   novelty_ = centre_ ? std::min(share, 1.0F) : 1;
   centre_ = centre;
   analysed_ = channels;

@@ -43,7 +43,7 @@ class PhaseRotator {
   void clear_rotations() noexcept;
   [[nodiscard]] bool rotated() const noexcept { return rotated_; }
 
-  void analyse(const SampleQueue& input, ChannelSet channels, std::int64_t centre) noexcept;
+  void analyse(const SampleQueue& input, ChannelSet channels, std::int64_t centre, bool voice_heard) noexcept;
   [[nodiscard]] std::span<const float> magnitudes() const noexcept {
     return std::span(magnitude_).subspan(magnitude_offset, bins_);
   }
@@ -83,6 +83,7 @@ class PhaseRotator {
   Rows<float> advance_;
   Rows<float> rotation_;
   VoiceMask voice_;
+  int mask_age_ = 0;  // in frames of input
 
   std::optional<std::int64_t> centre_;
   ChannelSet analysed_;

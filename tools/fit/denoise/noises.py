@@ -39,14 +39,37 @@ def recorded(random: Random, library: Library, frames: int, rate: int) -> np.nda
     return coloured(random, spectrum, random.uniform(1, 5), random.normal(-1, 2))
 
 
-def babble(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+def talkers(random: Random, library: Library, frames: int, rate: int, count: float) -> Spectrum:
     source_rate = 16000  # a voice at another rate merely changes its pitch
     track = np.zeros(source_frames(frames, rate, source_rate, log_uniform(random, 0.9, 1.2)), np.float32)
-    for _ in range(int(log_uniform(random, 5, 24))):
+    for _ in range(int(count)):
         group = library.pick("speech", random)
         track += excerpt(random, group[random.integers(len(group))], len(track)) * amplitude(random.normal(0, 3))
-    spectrum = Spectrum(track, frames, rate).room(random, random.uniform(0.4, 1.5), random.uniform(-12, 2))
+    return Spectrum(track, frames, rate)
+
+
+def babble(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+    spectrum = talkers(random, library, frames, rate, log_uniform(random, 5, 24))
+    spectrum.room(random, random.uniform(0.4, 1.5), random.uniform(-12, 2))
     return coloured(random, spectrum, 3, random.normal(-0.5, 1.5))
+
+
+def murmur(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+    """A few people across a room: muffled, mostly reverberation, and over the room's own noise."""
+    spectrum = talkers(random, library, frames, rate, log_uniform(random, 3, 12))
+    spectrum.room(random, random.uniform(0.5, 1.6), random.uniform(-20, -5))
+    voices = coloured(random, spectrum, random.uniform(3, 6), random.uniform(-7, 0))
+    return unit(voices + roar(random, library, frames, rate) * amplitude(random.uniform(-20, -2)))
+
+
+def bumps(random: Random, frames: int, rate: int) -> np.ndarray:
+    """A microphone that is knocked or blown on: short, dull thumps."""
+    track = np.zeros(frames, np.float32)
+    for start in random.integers(0, frames, 1 + int(log_uniform(random, 0.2, 1.5) * frames / rate)):
+        age = np.linspace(0, 6, int(log_uniform(random, 0.08, 0.5) * rate), dtype=np.float32)
+        add_at(track, start, white(random, len(age)) * age * np.exp(-age) * amplitude(random.normal(0, 4)))
+    spectrum = Spectrum(track, frames, rate).colour(random, 3, -2)
+    return spectrum.limit(log_uniform(random, 10, 70), log_uniform(random, 70, 300), random.choice([2, 3])).sound()
 
 
 def hum(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:

@@ -28,10 +28,13 @@ class Setting:
 
 SPEECH_RATES = {8000: 0.5, 16000: 6, 22050: 1, 32000: 0.2, 44100: 1, 48000: 1.3}
 MUSIC_RATES = {8000: 0.3, 16000: 2, 22050: 2, 32000: 0.5, 44100: 3.5, 48000: 1.7}
-AMBIENCE: dict[Maker, float] = {noises.hiss: 1.7, noises.roar: 2, noises.recorded: 4.5, noises.babble: 2}
-MEDIUM: dict[Maker, float] = {noises.hiss: 5, noises.roar: 1, noises.recorded: 3.2, noises.babble: 1}
-ANYTHING: dict[Maker, float] = {noises.hiss: 1, noises.roar: 2, noises.recorded: 4.5, noises.babble: 2.5,
-                                noises.clatter: 1.3, noises.hum: 0.25, noises.whine: 0.25, programme.music: 0.4}
+AMBIENCE: dict[Maker, float] = {noises.hiss: 1.7, noises.roar: 2, noises.recorded: 4.5, noises.babble: 1.5,
+                                noises.murmur: 2}
+MEDIUM: dict[Maker, float] = {noises.hiss: 5, noises.roar: 1, noises.recorded: 3.2, noises.babble: 0.6,
+                              noises.murmur: 0.6}
+ANYTHING: dict[Maker, float] = {noises.hiss: 1, noises.roar: 2, noises.recorded: 4.5, noises.babble: 2,
+                                noises.murmur: 1.2, noises.clatter: 1.5, noises.hum: 0.25, noises.whine: 0.25,
+                                programme.music: 0.5}
 
 SPEECH = Setting("speech", programme.speech, AMBIENCE, {(0, 22): 8, (22, 40): 0.8, None: 1.4}, (-38, -15), SPEECH_RATES)
 MUSIC = Setting("music", programme.music, MEDIUM, {(3, 25): 6, (25, 45): 1.2, None: 2.8}, (-36, -10), MUSIC_RATES)
@@ -49,7 +52,7 @@ RECIPES: dict[str, list[tuple[float, Setting]]] = {
     "auto": [(41, SPEECH), (5, replace(SPEECH, snr_db={(3, 25): 1}, noise_jumps=True)), (24, MUSIC), (7, NOTES),
              (8, replace(NOTES, programme=programme.drone, snr_db={(5, 45): 2, None: 1}, rates=SPEECH_RATES)),
              (6, EFFECT), (3, replace(EFFECT, programme=programme.incidents, snr_db={(0, 30): 5, None: 1})),
-             (6, NOISE)],
+             (9, NOISE)],
     "speech": [(97, VOICE), (3, replace(VOICE, name="noise", programme=None, snr_db={(0, 0): 1}, level_db=(-60, -22)))],
 }
 CHANNELS = {1: 7.5, 2: 2.3, 5: 0.2}
@@ -77,6 +80,8 @@ def noise_bed(random: Random, library: Library, setting: Setting, frames: int, r
         bed = bed + choose(random, setting.noises)(random, library, frames, rate) * amplitude(random.uniform(-15, 0))
     if setting.name == "speech" and random.random() < 0.25:
         bed = bed + noises.clatter(random, library, frames, rate) * amplitude(random.uniform(-20, -4))
+    if setting.name in ("speech", "noise") and random.random() < 0.2:
+        bed = bed + noises.bumps(random, frames, rate) * amplitude(random.uniform(-12, 3))
     return unit(bed)
 
 

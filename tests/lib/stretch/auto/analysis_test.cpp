@@ -43,7 +43,7 @@ void analyse_grains(const SampleQueue& queue, int rate, bool low_latency, Visito
   PhaseRotator rotator({rate, 2}, workspace.sizes, workspace.transform, workspace.solver);
   for (std::int64_t centre = rotator.reach_behind(); centre + rotator.reach_ahead() <= queue.end();
        centre += workspace.sizes.music_hop) {
-    rotator.analyse(queue, ChannelSet::all(2), centre);
+    rotator.analyse(queue, ChannelSet::all(2), centre, true);
     after_each(rotator, centre);
   }
 }
