@@ -40,8 +40,10 @@ bool AccompanimentDetector::heard(const VoiceDetector& voice) noexcept {
   const bool matters = floor > negligible_floor * voice.peak();
   if (!heard_ && matters && floor > floor_rise * known_floor_) reset();
   heard_ = floor > (heard_ ? floor_to_go_on : floor_to_begin) * voice.peak() ||
-           seconds_seen_ < least_seconds_seen || (matters && other_ > least_other_share * whole_);
+           seconds_seen_ < least_seconds_seen || (matters && shows_music());
   return heard_;
 }
+
+bool AccompanimentDetector::shows_music() const noexcept { return other_ > least_other_share * whole_; }
 
 }  // namespace tsm

@@ -17,6 +17,8 @@ class AccompanimentDetector {
   void take(const VoiceMask& mask, const VoiceDetector& voice, int frames) noexcept;
   /// Judges anew with the latest levels.
   bool heard(const VoiceDetector& voice) noexcept;
+  /// Whether recent masks have shown sound that is surely no voice's, as notes are and room noise is not.
+  [[nodiscard]] bool shows_music() const noexcept;
 
  private:
   float sample_rate_;

@@ -144,7 +144,7 @@ std::int64_t GroupStretcher::rotate_grain(const Source& source, const GrainPlan&
     if (centre + rotator_.reach_ahead() / 2 >= plan.coming.attack)
       return copy_grain(source, centre, plan.hop);
   }
-  rotator_.analyse(source.input, channels_, centre, voice_.speaking());
+  rotator_.analyse(source.input, channels_, centre, voice_.speaking() && accompaniment_.shows_music());
   accompaniment_.take(rotator_.voice(), voice_, plan.hop);
   noise_.take(rotator_.magnitudes(), rotator_.novelty());
   if (noise_.steady_noise() && !plan.carries_attack)
