@@ -175,12 +175,18 @@ void place_join(const Comparison& comparison, Piece& before, Piece& after) {
     }
     join.end = join.resume = likely_middle(merits);
   } else {
-    // What told the foreign sound from a masked match also nibbles at the match.
-    const std::size_t resume =
-        join.end +
-        lowest(running_sums(std::span(starting).subspan(join.end, join.resume - join.end), &Evidence::plain));
-    join.end +=
-        highest(running_sums(std::span(ending).subspan(join.end, resume - join.end), &Evidence::plain));
+    // What told the foreign sound from a masked match also nibbles at the match. So each edge is placed
+    // anew, where the evidence falls to this share of that against the foreign sound.
+    constexpr double foreign_share = 0.4;
+    const auto between = [&](std::span<const Evidence> all, std::size_t end) {
+      const std::size_t moments = join.resume - join.end;
+      const double foreign = running_sums(all.subspan(join.end, moments), &Evidence::plain).back() /
+                             static_cast<double>(moments);
+      return running_sums(all.subspan(join.end, end - join.end), &Evidence::plain,
+                          static_cast<float>(foreign_share * std::min(foreign, 0.0)));
+    };
+    const std::size_t resume = join.end + lowest(between(starting, join.resume));
+    join.end += highest(between(ending, resume));
     join.resume = resume;
   }
   before.end = places.at(join.end);
