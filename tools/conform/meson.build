@@ -9,8 +9,8 @@ foreach name, version : {'glib-2.0': '2.56', 'libavformat': '59.27', 'libavcodec
 endforeach
 
 if have_conform
-  # The hot loops are all in the libraries, and this builds in half the time.
-  conform_options = get_option('optimization') in ['2', '3'] ? ['optimization=1'] : []
+  # The hot loops are all in the libraries, and this builds sooner.
+  conform_options = get_option('optimization') == '3' ? ['optimization=2'] : []
   if get_option('b_sanitize') != 'none'
     conform_options = ['optimization=0']
   endif

@@ -21,6 +21,8 @@ CODECS = {"ac3": "-ar 48000 -c:a ac3 -b:a 96k", "mp2": "-c:a mp2 -b:a 64k", "m4a
 
 def write(path, sound, speed=1, tool=None):
     speeds = {"atempo": f"aresample=48000,atempo={float(speed)}", "rubberband": f"rubberband=tempo={float(speed)}"}
+    if tool and f" {tool} ".encode() not in ffmpeg("-filters"):
+        pytest.skip(f"this FFmpeg is built without {tool}")
     if tool is None:
         sound = signal.resample_poly(sound, Fraction(speed).denominator, Fraction(speed).numerator)
     sound.astype(np.float32).tofile(path.with_suffix(".raw"))
@@ -79,10 +81,11 @@ def test_markers_and_joins_land_in_their_places(tmp_path, seed, speed, tool, cod
     assert facts["match"]["pitch_follows_speed"] == (tool is None)
     fitted = read(tmp_path / "fitted.wav")
     assert len(fitted) == pytest.approx(len(pair.film), abs=frames(0.005))
-    errors = np.abs(marker_errors(fitted, times))
+    found = np.array([(piece["film_start"], piece["film_end"]) for piece in facts["match"]["pieces"]]).ravel()
+    # How much a join cuts is judged below.
+    errors = np.abs(marker_errors(fitted, times[np.searchsorted(found, times) % 2 == 1]))
     print(f"{len(errors)} markers: median {np.median(errors) * 1000:.1f} ms, worst {errors.max() * 1000:.1f} ms")
     assert errors.max() < (0.015 if tool else 0.003)
-    found = np.array([(piece["film_start"], piece["film_end"]) for piece in facts["match"]["pieces"]]).ravel()
     dub, film = (np.array([(piece[side], piece[side] + piece[2]) for piece in pair.pieces]).ravel() for side in (0, 1))
     assert len(found) == len(film)
     # At a logo, and where an advertisement takes a scene's place, sound is shared on one side only.

@@ -111,6 +111,9 @@ void Output::write(const AVStream& track, Packet packet) {
   if (delayed && !matroska_muxer_adds_delay && packet->pts != AV_NOPTS_VALUE) {
     packet->dts = packet->pts += av_rescale_q(track.codecpar->initial_padding, {1, 48000}, packet->time_base);
   }
+  // FFmpeg 9 refuses padding that is longer than its idea of a Vorbis frame. The duration says as much.
+  if (container_.family == Container::Family::mp4 && track.codecpar->codec_id == AV_CODEC_ID_VORBIS)
+    av_packet_free_side_data(packet.get());
   av_packet_rescale_ts(packet.get(), packet->time_base, track.time_base);
   packet->time_base = track.time_base;
   packet->stream_index = track.index;
