@@ -144,7 +144,10 @@ std::int64_t GroupStretcher::rotate_grain(const Source& source, const GrainPlan&
     if (centre + rotator_.reach_ahead() / 2 >= plan.coming.attack)
       return copy_grain(source, centre, plan.hop);
   }
-  rotator_.analyse(source.input, channels_, centre, voice_.speaking() && accompaniment_.shows_music());
+  const std::optional<kernels::AttackWeights> attack = attack_near(centre, plan);
+  const bool mask_changes_fast =
+      (voice_.speaking() && accompaniment_.shows_music()) || (attack && tempo_ < echoing_tempo);
+  rotator_.analyse(source.input, channels_, centre, mask_changes_fast);
   accompaniment_.take(rotator_.voice(), voice_, plan.hop);
   noise_.take(rotator_.magnitudes(), rotator_.novelty());
   if (noise_.steady_noise() && !plan.carries_attack)
@@ -156,7 +159,7 @@ std::int64_t GroupStretcher::rotate_grain(const Source& source, const GrainPlan&
                   {.voice_shift = static_cast<int>(voice_centre_ - centre),
                    .voice_weight = voice_weight(),
                    .stiffness = stiffness(),
-                   .attack = attack_near(centre, plan),
+                   .attack = attack,
                    .decay = frames_at_unit_tempo_ > 0 ? decay_per_second * hop_seconds : 0});
   for (const int c : channels_) rotator_.synthesise(c, plan.hop, workspace_->joiner.next_grain(c));
   return centre;

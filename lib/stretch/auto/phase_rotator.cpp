@@ -11,7 +11,8 @@ namespace {
 constexpr double least_measured_step = 0.01;
 constexpr double most_measured_step = 0.65;
 
-// Unless a voice is over music, a mask serves for this share of the window, which spares most of its cost.
+// Unless the caller wants a new one, a mask serves for this share of the window, which spares most of its
+// cost.
 constexpr double longest_mask_age = 0.55;
 
 // Treble holds fewer partials and more that is short, so its bins are tied more firmly.
@@ -54,7 +55,7 @@ void PhaseRotator::clear_rotations() noexcept {
 }
 
 void PhaseRotator::analyse(const SampleQueue& input, ChannelSet channels, std::int64_t centre,
-                           bool voice_over_music) noexcept {
+                           bool renew_mask) noexcept {
   const auto step = static_cast<int>(std::clamp<std::int64_t>(centre - centre_.value_or(centre), 0, 1 << 24));
   const float share = share_of_window(step);
   const bool comparable = share > least_measured_step && share < most_measured_step;
@@ -72,7 +73,7 @@ void PhaseRotator::analyse(const SampleQueue& input, ChannelSet channels, std::i
     voice_.reset();
   }
   mask_age_ = centre_ ? mask_age_ + step : step;
-  if (voice_over_music || !centre_ || share_of_window(mask_age_) > longest_mask_age) {
+  if (renew_mask || !centre_ || share_of_window(mask_age_) > longest_mask_age) {
     voice_.take({transform_->spectra(), channels, magnitude, deviation_.data(), mask_age_, measured});
     mask_age_ = 0;
   }

@@ -43,8 +43,7 @@ class PhaseRotator {
   void clear_rotations() noexcept;
   [[nodiscard]] bool rotated() const noexcept { return rotated_; }
 
-  void analyse(const SampleQueue& input, ChannelSet channels, std::int64_t centre,
-               bool voice_over_music) noexcept;
+  void analyse(const SampleQueue& input, ChannelSet channels, std::int64_t centre, bool renew_mask) noexcept;
   [[nodiscard]] std::span<const float> magnitudes() const noexcept {
     return std::span(magnitude_).subspan(magnitude_offset, bins_);
   }
