@@ -186,9 +186,7 @@ std::optional<Nanoseconds> SinkGate::recall(Nanoseconds earliest, Nanoseconds se
 
 void SinkGate::wait_for_room(Nanoseconds running_time) {
   std::unique_lock lock(mutex_);
-  changed_.wait_for(lock, longest_drop, [&] {
-    return recalls_.empty() || !recalls_.front().has_begun || running_time <= recalls_.front().until;
-  });
+  changed_.wait_for(lock, longest_drop, [&] { return !dropped_until_ || running_time <= *dropped_until_; });
 }
 
 Owned<GstEvent> SinkGate::recall_end() {
@@ -233,9 +231,10 @@ SinkGate::Verdict SinkGate::judge(GstBuffer* buffer) {
   // Should an element on the way swallow the recall's end, the sound returns after what was recalled.
   while (!recalls_.empty() && begin > recalls_.front().until + buffer_rounding) recalls_.pop_front();
   if (!recalls_.empty() && begin >= recalls_.front().from - buffer_rounding) {
-    recalls_.front().has_begun = true;
+    dropped_until_ = recalls_.front().until;
     return {.drop = true};
   }
+  if (std::exchange(dropped_until_, std::nullopt)) changed_.notify_all();
   const double rate = std::abs(segment_in(segment_.get()).rate);
   Verdict verdict{.resync = std::exchange(may_have_resampled_, false)};
   passed_until_ = begin + scaled_span(signed_time(GST_BUFFER_DURATION(buffer)), 1 / rate);
@@ -278,7 +277,6 @@ GstPadProbeReturn SinkGate::on_downstream_event(GstEvent* event) {
       if (!gst_event_has_name(event, recall_end_name)) break;
       const std::lock_guard lock(mutex_);
       if (!recalls_.empty()) recalls_.pop_front();
-      changed_.notify_all();
       return GST_PAD_PROBE_HANDLED;
     }
     default:
@@ -296,6 +294,7 @@ void SinkGate::on_flush_stop(GstEvent* event) {
     segment_is_lost_ = false;
     passed_until_.reset();
     recalls_.clear();
+    dropped_until_.reset();
     if (resets_time) change_.reset();
   }
   const auto listener = listener_.lock();

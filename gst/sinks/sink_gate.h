@@ -72,7 +72,6 @@ class SinkGate : public std::enable_shared_from_this<SinkGate> {
   struct Recall {
     Nanoseconds from;
     Nanoseconds until;
-    bool has_begun = false;
   };
 
   GstPadProbeReturn on_probe(GstPadProbeInfo* info);
@@ -111,6 +110,8 @@ class SinkGate : public std::enable_shared_from_this<SinkGate> {
   std::optional<InstantRate> change_;
   std::optional<Nanoseconds> passed_until_;
   std::deque<Recall> recalls_;
+  // From the first dropped buffer to the first new one. Only that shows a queue that its time has gone back.
+  std::optional<Nanoseconds> dropped_until_;
   /// Since the last buffer, the sink has taken a change while it may have been busy.
   bool may_have_resampled_ = false;
 };
