@@ -57,7 +57,7 @@ class Network(nn.Module):
         joined = torch.cat([beside[:, :, :-2], beside[:, :, 2:], context, embedded], 3)
         narrow, narrow_state = self.narrow(joined.flatten(1, 2), state[2:])
         blended = relu(self.blend(torch.cat([embedded, narrow.view(steps, streams, BANDS, WIDTH)], 3)))
-        return self.terms(blended), (*wide_state, *narrow_state)
+        return self.terms(blended), (wide_state[0], wide_state[1], narrow_state[0], narrow_state[1])
 
 
 def noise_and_odds(terms: Tensor, floors: Tensor, cues: Tensor) -> tuple[Tensor, Tensor]:

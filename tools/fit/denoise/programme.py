@@ -87,7 +87,7 @@ def drone(random: Random, library: Library, frames: int, rate: int) -> np.ndarra
     lone = random.random() < 0.3
     root = log_uniform(random, 40, 0.45 * rate if lone else 300)
     track = np.zeros(frames, np.float32)
-    for step in [0] if lone else steps:
+    for step in [0] if lone else steps.tolist():
         partials = np.arange(1, random.choice([2, 2, 4, 12])) ** -random.uniform(1, 2)
         track += note(random, root * 2 ** (step / 12), frames, rate, partials, 0) * amplitude(random.normal(0, 3))
     return unit(track)

@@ -89,7 +89,8 @@ class Scenes:
         voice = x[:, None] * np.array([np.cos(angle), np.sin(angle)])[:channels]
         if rng.random() < 0.3:
             time = np.arange(RATE // 4)[:, None] / RATE
-            room = rng.standard_normal((len(time), channels)) * 10 ** (-time * rng.uniform(6, 20)) * (time > 0.005)
+            room = rng.standard_normal((len(time), channels)) * 10 ** (-time * rng.uniform(6, 20))
+            room[time[:, 0] <= 0.005] = 0
             room *= rng.uniform(0.05, 0.4) / float(np.linalg.norm(room))
             voice += signal.fftconvolve(x[:, None], room, axes=0)[:frames]
         return voice / (voice.std() + 1e-9)
