@@ -12,11 +12,12 @@ ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PLAIN_ENV = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
 
-# What each recipe writes from the 2 s inputs: its length in seconds.
+# What each recipe writes from the inputs, which last 2 s but for the Blu-ray: its length in seconds.
 LENGTHS = {
     "film-25.mkv": 1.92, "film-23.976.mkv": 2.002, "film-slot.mkv": 1.5, "film-deeper.mkv": 2, "film-fitted.mkv": 2.2,
     "track-25.wav": 1.92, "talk-fast.wav": 4 / 3, "song-slow.wav": 4, "song-lower.wav": 2, "talk-higher.wav": 2,
     "talk-clean.wav": 2, "song-clean.wav": 2, "song-removed.wav": 2, "song-tape.wav": 2 / 1.5, "talk-fitted.wav": 2.2,
+    "fitted.flac": 15, "both.mkv": 15,
 }
 
 
@@ -33,7 +34,9 @@ def inputs(tmp_path_factory):
     sound = ["-f", "lavfi", "-i", "aevalsrc=0.3*sin(2*PI*220*t)+0.02*random(0):d=2:s=48000"]
     picture = ["-f", "lavfi", "-i", "testsrc2=size=64x48:rate=24:duration=2"]
     for arguments in ([*picture, *sound, "-c:v", "libx264", "-c:a", "flac", "film.mkv"], [*sound, "song.flac"],
-                      [*sound, "talk.wav"], [*sound, "track.wav"]):
+                      [*sound, "talk.wav"], [*sound, "track.wav"],
+                      ["-f", "lavfi", "-i", "anoisesrc=d=15:a=0.2:seed=1", "-c:a", "flac", "bluray.mkv"],
+                      ["-i", "bluray.mkv", "-af", "asetrate=50000,aresample=48000", "dub.ac3"]):
         subprocess.run(["ffmpeg", "-v", "error", *arguments], cwd=folder, check=True, env=PLAIN_ENV)
     return folder
 
@@ -52,10 +55,12 @@ def test_recipe_runs_as_written(block, inputs, tmp_path):
                           timeout=120)
     assert done.returncode == 0, done.stdout + done.stderr
     made = [path for path in tmp_path.iterdir()
-            if path.suffix in (".mkv", ".wav") and not (inputs / path.name).exists()]
+            if path.suffix in (".mkv", ".wav", ".flac") and not (inputs / path.name).exists()]
     assert made
     for path in made:
-        assert seconds_of(path) == pytest.approx(LENGTHS[path.name], abs=0.003 if path.suffix == ".mkv" else 1e-4)
+        # A track of AC-3 ends with a whole frame.
+        within = 0.033 if path.name == "both.mkv" else 0.003 if path.suffix == ".mkv" else 1e-4
+        assert seconds_of(path) == pytest.approx(LENGTHS[path.name], abs=within)
 
 
 def test_links_between_pages_lead_somewhere():
