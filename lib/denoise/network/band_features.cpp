@@ -19,6 +19,8 @@ constexpr float greatest_vote = 3;
 
 // 2 dB a second.
 constexpr float loudest_fall_per_step = 0.014F;
+// No sound within full scale fills a band higher.
+constexpr float full_scale_level = -5;
 // A third of a second.
 constexpr float youth_steps = 16;
 
@@ -90,8 +92,9 @@ void BandFeatures::add_levels(const FilterBank& bank, const Cues& cues) noexcept
   average(cues.floors()[NoiseFloors::settled], rows_[floor_level]);
 
   const float loudest_now = std::ranges::max(std::span(newest_).first(bands_.size()));
-  // The upper bound forgets a wild sample at once.
-  loudest_ = std::clamp(loudest_ - loudest_fall_per_step, loudest_now, loudest_now + widest_difference);
+  // The upper bounds forget a wild sample at once.
+  const float remembered = std::min(loudest_ - loudest_fall_per_step, full_scale_level);
+  loudest_ = std::clamp(remembered, loudest_now, loudest_now + widest_difference);
   for (std::size_t b = 0; b < bands_.size(); ++b) {
     rows_[below_loudest][b] = wide_range_scale * (rows_[own_level][b] - loudest_ - usual_below_loudest);
     for (int kind = newest_level; kind <= held_level; ++kind) rows_[kind][b] -= rows_[floor_level][b];
