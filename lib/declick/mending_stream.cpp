@@ -78,7 +78,6 @@ bool MendingStream::make_block() noexcept {
   const auto phase = static_cast<int>((now_ - first_) / millisecond % Sizes::block_milliseconds);
   const std::int64_t gaps_ahead = now_ + gap_lead_milliseconds * millisecond;
   for (ChannelMender& mender : menders_) {
-    if (now_ == first_) mender.extend_start();
     if (phase % gap_search_milliseconds == 0) {
       mender.find_gaps({gaps_ahead - gap_search_milliseconds * millisecond, gaps_ahead});
     }
@@ -102,6 +101,7 @@ void MendingStream::work_on_clicks(int phase) noexcept {
     ChannelMender& mender = menders_[task / stages];
     switch (static_cast<ClickStage>(task % stages)) {
       case ClickStage::search:
+        if (block_ahead(0, phase).begin == first_) mender.extend_start();
         mender.search(block_ahead(search_lead_blocks, phase));
         break;
       case ClickStage::search_again:

@@ -8,34 +8,35 @@
 
 namespace tsm {
 
-BandedCholesky::BandedCholesky(int max_size) : factor_(max_size * (max_size + 1) / 2) {}
+BandedCholesky::BandedCholesky(int max_size) : factor_(max_size * max_size) {}
 
 bool BandedCholesky::solve(std::span<const double> row, std::span<const double> diagonal,
                            std::span<const double> y, std::span<double> x) noexcept {
   const int size = static_cast<int>(y.size());
-  assert(size * (size + 1) / 2 <= std::ssize(factor_));
-  const auto factor_row = [this](int i) { return &factor_[i * (i + 1) / 2]; };
-  const auto first_column = [&](int i) { return std::max(0, i + 1 - static_cast<int>(row.size())); };
+  const int band = static_cast<int>(row.size());
+  assert(size * size <= std::ssize(factor_));
+  const auto from_diagonal = [&](int i) { return &factor_[i * size + i]; };
+  const auto width = [&](int i) { return std::min(band, size - i); };
 
   for (int i = 0; i < size; ++i) {
-    const int first = first_column(i);
-    double* own = factor_row(i);
-    for (int j = first; j < i; ++j) {
-      const double* earlier = factor_row(j);
-      own[j] = (row[i - j] - precise::dot(own + first, earlier + first, j - first)) * earlier[j];
-    }
-    const double pivot = row[0] + diagonal[i] - precise::dot(own + first, own + first, i - first);
-    if (!(pivot > 0)) return false;
-    own[i] = 1 / std::sqrt(pivot);
+    double* own = from_diagonal(i);
+    std::fill(std::copy_n(row.begin(), width(i), own), own + size - i, 0.0);
+    own[0] += diagonal[i];
+    const int above = std::min(i, band - 1);
+    precise::eliminate(own - above * size, size, above, own, width(i));
+    if (!(own[0] > 0)) return false;
+    own[0] = 1 / std::sqrt(own[0]);
+    std::for_each(own + 1, own + width(i), [scale = own[0]](double& value) { value *= scale; });
   }
+  std::ranges::copy(y, x.begin());
   for (int i = 0; i < size; ++i) {
-    const int first = first_column(i);
-    x[i] = (y[i] - precise::dot(factor_row(i) + first, &x[first], i - first)) * factor_row(i)[i];
+    const double* own = from_diagonal(i);
+    x[i] *= own[0];
+    precise::add_scaled(own + 1, -x[i], x.data() + i + 1, width(i) - 1);
   }
   for (int i = size - 1; i >= 0; --i) {
-    const int first = first_column(i);
-    x[i] *= factor_row(i)[i];
-    precise::add_scaled(factor_row(i) + first, -x[i], &x[first], i - first);
+    const double* own = from_diagonal(i);
+    x[i] = (x[i] - precise::dot(own + 1, x.data() + i + 1, width(i) - 1)) * own[0];
   }
   return true;
 }

@@ -17,7 +17,7 @@ class BandedCholesky {
              std::span<double> x) noexcept;
 
  private:
-  std::vector<double> factor_;  // the lower triangle by rows, with the diagonal inverted
+  std::vector<double> factor_;  // a square, by rows: the upper triangle, with the diagonal inverted
 };
 
 }  // namespace tsm

@@ -70,6 +70,18 @@ void cross_add(double* HWY_RESTRICT a, double* HWY_RESTRICT b, double gain, int 
   }
 }
 
+void eliminate(const double* HWY_RESTRICT rows, int stride, int row_count, double* HWY_RESTRICT out,
+               int count) {
+  for (; row_count >= 4; row_count -= 4, rows += 4 * stride) {
+    const double* a = rows;
+    const double* b = a + stride;
+    const double* c = b + stride;
+    const double* d = c + stride;
+    for (int i = 0; i < count; ++i) out[i] -= a[0] * a[i] + b[0] * b[i] + c[0] * c[i] + d[0] * d[i];
+  }
+  for (; row_count > 0; --row_count, rows += stride) add_scaled(rows, -rows[0], out, count);
+}
+
 double taper(const double* HWY_RESTRICT samples, double* HWY_RESTRICT out, int count) {
   const double step = 2.0 / (count + 1);
   for (int i = 0; i < count; ++i) {
@@ -114,6 +126,11 @@ void add_scaled(const double* a, double gain, double* sum, int count) noexcept {
 HWY_EXPORT(cross_add);
 void cross_add(double* a, double* b, double gain, int count) noexcept {
   HWY_DYNAMIC_DISPATCH(cross_add)(a, b, gain, count);
+}
+
+HWY_EXPORT(eliminate);
+void eliminate(const double* rows, int stride, int row_count, double* out, int count) noexcept {
+  HWY_DYNAMIC_DISPATCH(eliminate)(rows, stride, row_count, out, count);
 }
 
 HWY_EXPORT(taper);

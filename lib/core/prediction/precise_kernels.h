@@ -12,6 +12,10 @@ void add_scaled(const double* a, double gain, double* sum, int count) noexcept;
 /// One stage of a lattice: (a, b) = (a + b * gain, b + a * gain).
 void cross_add(double* a, double* b, double gain, int count) noexcept;
 
+/// One step of elimination: from `out`, subtracts each of `row_count` rows times its own first value. The
+/// rows start `stride` apart.
+void eliminate(const double* rows, int stride, int row_count, double* out, int count) noexcept;
+
 double magnitude_sum(const double* values, int count) noexcept;
 
 /// 0 if there are none.

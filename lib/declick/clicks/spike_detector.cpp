@@ -131,7 +131,6 @@ std::int64_t SpikeDetector::tallest_in(int cell) noexcept {
 
 std::optional<Spike> SpikeDetector::next(double least_spike) noexcept {
   // No background is lower, and most cells are passed over by this alone.
-
   Spike tallest{0, least_spike * least_spike * std::ranges::min(levels_), 0};
   for (int cell = 0; cell < Sizes::block_milliseconds; ++cell) {
     const double power = cell_peaks_[cell];

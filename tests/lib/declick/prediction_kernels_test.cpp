@@ -31,6 +31,21 @@ TEST_P(PredictionKernels, Reduce) {
   }
 }
 
+TEST_P(PredictionKernels, EliminateAnyNumberOfRows) {
+  constexpr int stride = 41;
+  constexpr int count = 37;
+  const auto rows = doubles(10 * stride, 1);
+  for (int row_count = 0; row_count <= 10; ++row_count) {
+    auto expected = doubles(count, 2);
+    auto out = expected;
+    precise::eliminate(rows.data(), stride, row_count, out.data(), count);
+    for (int i = 0; i < count; ++i) {
+      for (int r = 0; r < row_count; ++r) expected[i] -= rows[r * stride] * rows[r * stride + i];
+      EXPECT_NEAR(out[i], expected[i], 1e-13) << row_count;
+    }
+  }
+}
+
 TEST_P(PredictionKernels, AddAndTaper) {
   constexpr int count = 37;
   const auto a = doubles(count, 1);
