@@ -276,6 +276,24 @@ def test_a_sound_file_names_the_chapters_and_the_layout_that_it_cannot_hold(part
                                                "--audio-codec", "pcm").stderr
 
 
+@pytest.mark.parametrize("extension", ["flac", "mp3", "m4a", "mka", "opus"])
+def test_the_tags_of_an_ogg_file_come_along(parts, tmp_path, extension):
+    ffmpeg("-i", parts / "tone.wav", "-metadata", "artist=Trio", "-metadata", "title=Tune", tmp_path / "in.ogg")
+    output = tmp_path / f"out.{extension}"
+    assert "tag" not in conform(tmp_path / "in.ogg", output, "--duration", "2").stderr
+    film = Film(output)
+    holder = film.tracks[0] if extension == "opus" else film.format
+    assert {"artist": "Trio", "title": "Tune"}.items() <= {k.lower(): v for k, v in holder["tags"].items()}.items()
+
+
+def test_a_track_keeps_its_language_and_title_in_a_flac_file(parts, tmp_path):
+    ffmpeg("-i", parts / "tone.wav", "-metadata:s", "language=deu", "-metadata:s", "title=Kino", "-c:a", "flac",
+           tmp_path / "in.mka")
+    assert not warnings(conform(tmp_path / "in.mka", tmp_path / "out.flac", "--duration", "2"))
+    tags = {key.lower(): value for key, value in Film(tmp_path / "out.flac").format["tags"].items()}
+    assert (tags["language"], tags["title"]) == ("deu", "Kino")
+
+
 def test_b_frames_without_times_are_refused(parts, tmp_path):
     ffmpeg("-i", parts / "picture.mp4", "-c", "copy", tmp_path / "in.avi")
     assert "mkvmerge" in conform(tmp_path / "in.avi", tmp_path / "out.mkv", "--fps", "25", status=1).stderr

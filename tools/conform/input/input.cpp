@@ -28,6 +28,19 @@ AVCodecID codec_under_dolby_vision(std::uint32_t code) {
   return AV_CODEC_ID_NONE;
 }
 
+/// Ogg keeps a song's artist and album on its track, where other containers have no place for them.
+void take_tags_from_only_track(AVFormatContext& file) {
+  const auto tracks = streams(file);
+  const auto is_cover = [](const AVStream* track) { return kind_of(*track) == TrackKind::cover; };
+  if (tracks.empty() || !std::ranges::all_of(tracks.subspan(1), is_cover)) return;
+  std::swap(file.metadata, tracks[0]->metadata);
+  for (const char* key : {"language", "title"}) {
+    if (const std::string text = tag(file.metadata, key); !text.empty())
+      av_dict_set(&tracks[0]->metadata, key, text.c_str(), 0);
+  }
+  av_dict_set(&file.metadata, "language", nullptr, 0);
+}
+
 }  // namespace
 
 TrackKind kind_of(const AVStream& stream) {
@@ -91,6 +104,7 @@ Input::Input(std::string path, int only_track, const ClockRepair* clock)
   // time.
   if (!is_mpeg_stream()) file->flags |= AVFMT_FLAG_GENPTS;
   read_structure();
+  if (listed(file->iformat->name, "ogg")) take_tags_from_only_track(*file);
 
   // Other formats, and iTunes' gapless files, count from wherever the recording or the decoder's delay began.
   const bool starts_at_zero = is_matroska() || (is_mp4() && tag(file->metadata, "itunsmpb").empty());

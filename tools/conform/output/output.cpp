@@ -6,6 +6,7 @@
 #include "common/text.h"
 #include "input/channel_order.h"
 #include "input/file_structure.h"
+#include "input/input.h"
 
 namespace tsm::conform {
 namespace {
@@ -22,6 +23,15 @@ bool is_pcm(const AVStream& track) {
 
 void overwrite(std::fstream& file, std::uint64_t position, std::string_view bytes) {
   file.seekp(static_cast<std::streamoff>(position)).write(bytes.data(), std::ssize(bytes));
+}
+
+/// A sound file has one set of tags, and most muxers look for it on the file.
+void show_sound_tags_on_file(AVFormatContext& file) {
+  for (const AVStream* track : streams(file)) {
+    if (kind_of(*track) == TrackKind::sound)
+      av_dict_copy(&file.metadata, track->metadata, AV_DICT_DONT_OVERWRITE);
+  }
+  if (tag(file.metadata, "language") == "und") av_dict_set(&file.metadata, "language", nullptr, 0);
 }
 
 }  // namespace
@@ -97,6 +107,7 @@ void Output::begin(bool index_first) {
     if (index_first) options_.set("movflags", "+faststart");
   }
   options_.set("rf64", "auto");
+  if (container_.family == Container::Family::sound_only) show_sound_tags_on_file(*file_);
   // AIFF has no other place for tags.
   if (listed(container_.muxer, "aiff")) options_.set("write_id3v2", "1");
   options_.set("default_mode", "passthrough");

@@ -152,6 +152,10 @@ void ReadBack::compare(const std::string& path, const Container& container, Repo
     add_extension_facts(*written, track, found);
     // MXF has one timecode, which readers show on the file.
     if (!tag(file.metadata, "timecode").empty()) found.emplace_back("tag timecode");
+    // A song's title may as well stand on the file.
+    if (const std::string title = tag(file.metadata, "title");
+        !title.empty() && title == tag(source.metadata, "title"))
+      found.emplace_back("tag title");
     const AVChannelLayout& layout = track.codecpar->ch_layout;
     if (places_[index] != 0 && layout.nb_channels > 0 &&
         places_[index] != places_in(layout, written->channel_order(track.index)))
