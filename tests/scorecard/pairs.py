@@ -61,15 +61,25 @@ def stoi(clean: np.ndarray, result: np.ndarray) -> float:
     return np.mean(np.sum(x / length(x) * y / length(y), axis=-1))
 
 
+def buried(clean: np.ndarray, noises: list[Path], number: int) -> np.ndarray:
+    """The speech over each of the noises in turn, 0 dB above it in one round and 5 dB in the next."""
+    noise, rate = soundfile.read(noises[number % len(noises)], always_2d=True)
+    noise = np.resize(np.roll(resample_poly(noise[:, 0], RATE, rate), -number * RATE), len(clean))
+    return clean + noise * np.std(clean) / np.std(noise) * 10 ** (-5 * (number // len(noises) % 2) / 20)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("element", nargs="?", default="denoise", help="with properties, or a command with {i} and {o}")
     parser.add_argument("--pairs", type=Path, required=True, help="holds clean/ and noisy/, with FLAC files")
+    parser.add_argument("--noises", type=Path, nargs="+", help="mix the clean speech with these instead")
     options = parser.parse_args()
     command = options.element if "{o}" in options.element else gst(options.element)
     sets = defaultdict(list)
-    for path in sorted(options.pairs.glob("noisy/*.flac")):
+    for number, path in enumerate(sorted(options.pairs.glob("noisy/*.flac"))):
         noisy, clean = soundfile.read(path)[0], soundfile.read(options.pairs / "clean" / path.name)[0]
+        if options.noises:
+            noisy = buried(clean, options.noises, number)
         result = aligned(run(command, noisy, RATE)[0][:, 0], noisy)
         sets[path.stem.split("_")[0]].append([pesq(RATE, clean, result, "wb") if pesq else np.nan, stoi(clean, result),
                                               si_sdr(clean, result), si_sdr(clean, result) < si_sdr(clean, noisy) + 1])
