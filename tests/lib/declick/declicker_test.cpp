@@ -62,7 +62,7 @@ TEST(Declicker, RepairsClicksCrackleAndDropoutsAtEveryRate) {
 
 TEST(Declicker, RepairsALoneWrongSampleAnywhere) {
   const Samples clean = music(0.3);
-  for (const std::size_t place : {100UL, 439UL, 440UL, 5000UL, clean.size() - 200}) {
+  for (const std::size_t place : std::array<std::size_t, 5>{100, 439, 440, 5000, clean.size() - 200}) {
     Samples damaged = clean;
     damaged[place] += 0.2F;
     const Mended result = mend(damaged);
