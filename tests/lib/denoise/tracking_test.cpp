@@ -171,11 +171,8 @@ TEST(NoiseTracking, KeepsThunderDrumRollsAndTheTailsOfExplosions) {
     const Samples input = mixed(joined(Samples(rate), effect), noise(6, rate, 1, 0.001F));
     const Samples output = denoised(input);
     EXPECT_LT(change_db(input, output, 0.5, 0.9), -15) << name;
-    // The roll never changes, so after some seconds it starts to count as a noise.
     for (int second = 1; second < 6; ++second) {
-      const bool is_late_roll = &effect == &effects[1].second && second >= 3;
-      const double least = !is_late_roll ? -2 : second < 5 ? -5 : -9;
-      EXPECT_GT(change_db(input, output, second, second + 1), least) << name << " at " << second;
+      EXPECT_GT(change_db(input, output, second, second + 1), -2) << name << " at " << second;
     }
   }
 }

@@ -62,6 +62,19 @@ def murmur(random: Random, library: Library, frames: int, rate: int) -> np.ndarr
     return unit(voices + roar(random, library, frames, rate) * amplitude(random.uniform(-20, -2)))
 
 
+def crowd(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+    """A busy room: talk that swells and ebbs, and at times dishes, or music from far off."""
+    talk = babble if random.random() < 0.3 else murmur
+    track = talk(random, library, frames, rate)
+    track = unit(track * wander(random, frames, rate, log_uniform(random, 0.5, 3), random.uniform(1, 4)))
+    for source in programme.music, clatter:
+        if random.random() < 0.45:
+            spectrum = Spectrum(source(random, library, frames, rate), frames, rate)
+            spectrum.room(random, random.uniform(0.5, 1.5), random.uniform(-15, 0))
+            track += coloured(random, spectrum, 4, random.uniform(-6, 0)) * amplitude(random.uniform(-18, -4))
+    return unit(track)
+
+
 def bumps(random: Random, frames: int, rate: int) -> np.ndarray:
     """A microphone that is knocked or blown on: short, dull thumps."""
     track = np.zeros(frames, np.float32)

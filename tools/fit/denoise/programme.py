@@ -137,6 +137,17 @@ def roll(random: Random, library: Library, frames: int, rate: int) -> np.ndarray
     return spectrum.sound() * wander(random, frames, rate, 0.4, 4)
 
 
+def even_roll(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+    """A snare's strokes at one level, which only their beat tells from hiss."""
+    interval = 1 / log_uniform(random, 8, 28)
+    beats = np.arange(frames) / rate / interval
+    beats += random.uniform(0, 0.25) * np.log(wander(random, frames, rate, 1 / interval, 8))
+    strokes = random.uniform(0, 0.5) + np.exp(-random.uniform(1.5, 6) * (beats % 1)).astype(np.float32)
+    spectrum = Spectrum(white(random, frames) * strokes, frames, rate).colour(random, 2, random.uniform(-3, 0.5))
+    spectrum.limit(log_uniform(random, 60, 400), log_uniform(random, 2500, 16000), random.choice([2, 30]))
+    return spectrum.sound()
+
+
 def effect(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
     choice = random.random()
     if choice < 0.3:

@@ -44,15 +44,22 @@ NOISE = Setting("noise", None, AMBIENCE, {(0, 0): 1}, (-65, -30), SPEECH_RATES)
 VOICE = Setting("speech", programme.speech, ANYTHING, {(-5, 5): 2, (0, 22): 7, (22, 40): 0.5, None: 0.5}, (-42, -13),
                 SPEECH_RATES, keeps_onsets=False)
 
-# Each network goes on from the one before it.
+# Hum is left to the hum tracker, since here it cannot be told from a drone.
+HARD_CASES: list[tuple[float, Setting]] = [
+    (5, replace(SPEECH, snr_db={(3, 25): 1}, noise_jumps=True)), (24, MUSIC), (7, NOTES),
+    (8, replace(NOTES, programme=programme.drone, snr_db={(5, 45): 2, None: 1}, rates=SPEECH_RATES)),
+    (6, EFFECT), (3, replace(EFFECT, programme=programme.incidents, snr_db={(0, 30): 5, None: 1}))]
+CROWDS: list[tuple[float, Setting]] = [
+    (37, SPEECH), *HARD_CASES, (7, replace(SPEECH, noises={noises.crowd: 1})), (8, NOISE),
+    (6, replace(NOISE, noises={noises.crowd: 1}, level_db=(-60, -32)))]
+
+# Each network is trained in three stages: first, crowds and auto, or first, general and speech.
 RECIPES: dict[str, list[tuple[float, Setting]]] = {
     "first": [(45, replace(SPEECH, noises={**AMBIENCE, noises.hum: 0.25})), (27, MUSIC), (15, NOTES), (8, EFFECT),
               (7, NOISE)],
-    # Adds the hard cases. Hum is left to the hum tracker, since here it cannot be told from a drone.
-    "auto": [(41, SPEECH), (5, replace(SPEECH, snr_db={(3, 25): 1}, noise_jumps=True)), (24, MUSIC), (7, NOTES),
-             (8, replace(NOTES, programme=programme.drone, snr_db={(5, 45): 2, None: 1}, rates=SPEECH_RATES)),
-             (6, EFFECT), (3, replace(EFFECT, programme=programme.incidents, snr_db={(0, 30): 5, None: 1})),
-             (9, NOISE)],
+    "crowds": CROWDS,
+    "auto": [*CROWDS, (5, replace(EFFECT, programme=programme.even_roll, rates=SPEECH_RATES))],
+    "general": [(41, SPEECH), *HARD_CASES, (9, NOISE)],
     "speech": [(97, VOICE), (3, replace(VOICE, name="noise", programme=None, snr_db={(0, 0): 1}, level_db=(-60, -22)))],
 }
 CHANNELS = {1: 7.5, 2: 2.3, 5: 0.2}
