@@ -1,6 +1,6 @@
 if have_conform
   test('conform-parsers',
-    executable('conform-parser-tests', 'parsers_test.cpp',
+    executable('conform-parser-tests', 'fuzz_test.cpp', 'input_test.cpp', 'options_test.cpp', 'subtitle_text_test.cpp',
       dependencies: [gtest_dep, conform_parts_dep], override_options: test_options),
     protocol: 'gtest', suite: 'conform', timeout: 600)
 

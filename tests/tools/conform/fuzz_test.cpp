@@ -13,12 +13,11 @@
 #include "input/channel_order.h"
 #include "input/clock.h"
 #include "input/file_structure.h"
-#include "input/frame_grid.h"
 #include "input/sound_survey.h"
-#include "options.h"
 #include "output/staged_file.h"
 #include "output/wave_chunks.h"
 #include "picture/header_rate.h"
+#include "subtitle_samples.h"
 #include "subtitles/blu_ray_subtitles.h"
 #include "subtitles/dvd_subtitles.h"
 #include "subtitles/subtitle_text.h"
@@ -27,203 +26,6 @@ namespace tsm::conform {
 namespace {
 
 using namespace std::literals;
-
-const Timeline to_pal{Ratio(25, 24), {}};
-
-struct Sample {
-  std::string_view before;
-  std::string_view after;
-};
-
-constexpr Sample srt{
-    "1\n00:00:25,000 --> 01:02:30,000 X1:100\nAt 00:00:25,000 we go --> there\n\n"
-    "2\n 0:01:40.5-->0:01:41\n<00:00:25.000>\n\n",
-    "1\n00:00:24,000 --> 01:00:00,000 X1:100\nAt 00:00:25,000 we go --> there\n\n"
-    "2\n 0:01:36.480-->0:01:36,960\n<00:00:25.000>\n\n"};
-constexpr Sample webvtt{
-    "WEBVTT 00:25.000\n\nNOTE <00:25.000>\n\nid\n00:25.000 --> 00:00:50.000 line:25%\nA <00:37.500>b "
-    "<b>c</b>",
-    "WEBVTT 00:25.000\n\nNOTE <00:25.000>\n\nid\n00:24.000 --> 00:00:48.000 line:25%\nA <00:36.000>b "
-    "<b>c</b>"};
-constexpr Sample ass{
-    "[Script Info]\nTitle: 0:00:25.00\n[V4+ Styles]\nFormat: Start, End\n[Events]\nFormat: Layer, Style, "
-    "End, Start, Text\n"
-    "Comment: 0,A,0:00:50.00,0:00:25.00,x\n"
-    "Dialogue: 0,A,0:00:50.00,0:00:25.00,{\\k13}a{\\kf12\\fs25}b \\k25 0:00:25.00,"
-    "{\\fad(250,0)\\move(25,25,50,50,100,200)\\t(0,500,\\frz25)\\t(25,\\fs25)\\pos(25,25)}\n",
-    "[Script Info]\nTitle: 0:00:25.00\n[V4+ Styles]\nFormat: Start, End\n[Events]\nFormat: Layer, Style, "
-    "End, Start, Text\n"
-    "Comment: 0,A,0:00:48.00,0:00:24.00,x\n"
-    "Dialogue: 0,A,0:00:48.00,0:00:24.00,{\\k12}a{\\kf12\\fs25}b \\k25 0:00:25.00,"
-    "{\\fad(240,0)\\move(25,25,50,50,96,192)\\t(0,480,\\frz25)\\t(25,\\fs25)\\pos(25,25)}\n"};
-
-struct Form {
-  std::string_view mark;
-  std::size_t zeros_before;
-  std::size_t zeros_after;
-  /// Stands for each "A". In the wide forms it holds the bytes of a line end and a digit.
-  std::string_view foreign_letter;
-};
-
-std::string saved_as(std::string_view text, const Form& form, std::string_view line_end) {
-  std::string bytes(form.mark);
-  for (const char& letter : text) {
-    if (letter == 'A') bytes += form.foreign_letter;
-    for (const char unit : letter == '\n' ? line_end : std::string_view(&letter, 1)) {
-      bytes.append(form.zeros_before, '\0').append(1, unit).append(form.zeros_after, '\0');
-    }
-  }
-  return bytes;
-}
-
-constexpr std::array<Form, 9> forms{{{"", 0, 0, "\xe5"},
-                                     {"", 0, 0, "\x83\x5c"},
-                                     {"\xef\xbb\xbf", 0, 0, "\xc3\xa5"},
-                                     {"\xff\xfe", 0, 1, "\n0"},
-                                     {"\xfe\xff", 1, 0, "0\n"},
-                                     {"", 0, 1, "\n0"},
-                                     {"", 1, 0, "0\n"},
-                                     {"\xff\xfe\0\0"sv, 0, 3, "\n0\0\0"sv},
-                                     {"\0\0\xfe\xff"sv, 3, 0, "\0\0\x30\n"sv}}};
-
-TEST(Subtitles, OnlyTheTimesChangeInEveryEncodingAndLineEnd) {
-  for (const Sample& sample : {srt, webvtt, ass}) {
-    for (const Form& form : forms) {
-      for (const char* line_end : {"\n", "\r\n", "\r", "\r\r\n"}) {
-        EXPECT_EQ(retime_subtitle_file(saved_as(sample.before, form, line_end), to_pal),
-                  saved_as(sample.after, form, line_end));
-      }
-    }
-  }
-}
-
-TEST(Subtitles, HoursAppearWhenTheyAreNeeded) {
-  EXPECT_EQ(retime_subtitle_file("WEBVTT\n\n48:00.000 --> 57:36.000\n", {Ratio(24, 25), {}}),
-            "WEBVTT\n\n50:00.000 --> 01:00:00.000\n");
-}
-
-TEST(Subtitles, AnEditorsDashesAndSpacesAreTakenAsTheyAre) {
-  EXPECT_EQ(retime_subtitle_file("1\n\xe2\x80\x8e"
-                                 "00:00:25:000\xc2\xa0\xe2\x80\x94> 00:00:50,000\n",
-                                 to_pal),
-            "1\n\xe2\x80\x8e"
-            "00:00:24:000\xc2\xa0\xe2\x80\x94> 00:00:48,000\n");
-}
-
-std::string complaint_about(const std::string& text) {
-  try {
-    return "none: " + retime_subtitle_file(text, to_pal);
-  } catch (const Failure& failure) {
-    return failure.what();
-  }
-}
-
-TEST(Subtitles, ATimeThatCannotBeReadIsNeverLeftBehindInSilence) {
-  for (const char* line :
-       {"00:00:01,000 --> soon", "2 00:00:01,000 --> 00:00:02,000", "00.00.01 --> 00.00.02",
-        "9999999:00:00,000 --> 9999999:00:01,000", "00:00:01,000 --> 00:00:02, 500"}) {
-    EXPECT_TRUE(complaint_about("1\r\n00:00:00,000 --> 00:00:01,000\r\n\r\n"s + line).starts_with("line 4"))
-        << line;
-  }
-  EXPECT_TRUE(complaint_about("[Events]\nDialogue: 0,0:00:01.00").starts_with("line 2"));
-  EXPECT_EQ(complaint_about("{1}{25}MicroDVD"), "it has no SRT, WebVTT or ASS times");
-  EXPECT_EQ(complaint_about(""), "it has no SRT, WebVTT or ASS times");
-}
-
-TEST(Subtitles, OddTimesAreReadAsTheyAreMeant) {
-  for (const auto& [before, after] :
-       {Sample{"-00:00:01,000 --> 00:00:02,000", "-00:00:00,960 --> 00:00:01,920"},
-        {"00:00:-2,-500 --> -00:00:01,000", "-00:00:02,400 --> -00:00:00,960"},
-        {"00:00:75,000 --> 00:01:40,000", "00:01:12,000 --> 00:01:36,000"},
-        {"00:00:02:50 --> 00:00:05:000", "00:00:02:400 --> 00:00:04:800"},
-        {"Dialogue: 0,-0:00:01.00,0:00:02:50,", "Dialogue: 0,-0:00:00.96,0:00:02:40,"}}) {
-    EXPECT_EQ(retime_subtitle_file(before, to_pal), after);
-  }
-}
-
-TEST(Subtitles, OneUnreadableTimeAmongManyStaysAndIsNamed) {
-  std::string complaint;
-  EXPECT_EQ(retime_subtitle_file("0:25 --> 0:50\n\n0:51 --> soon\n\n1:15 --> 1:40\n", to_pal, &complaint),
-            "00:24,000 --> 00:48,000\n\n0:51 --> soon\n\n01:12,000 --> 01:36,000\n");
-  EXPECT_TRUE(complaint.starts_with("line 3")) << complaint;
-}
-
-TEST(Subtitles, WhatAMapCutsIsTakenOutAndNothingHangsThroughAnInsert) {
-  const Timeline edited{{}, TimeMap({{10s, 10s}, {20s, 10s}, {30s, 20s}, {30s, 50s}})};
-  EXPECT_EQ(retime_subtitle_file("1\n00:09,000 --> 00:11,000\nA\n\n2\n00:12,000 --> 00:13,000\nB\n7\n\n"
-                                 "3\n00:29,000 --> 00:33,000\nC\n",
-                                 edited),
-            "1\n00:09,000 --> 00:10,000\nA\n\n2\n00:50,000 --> 00:53,000\nC\n");
-  EXPECT_EQ(retime_subtitle_file("WEBVTT\n\nname\n00:12.000 --> 00:13.000\nB\n\n00:21.000 --> 00:22.000\nC\n",
-                                 edited),
-            "WEBVTT\n\n00:11.000 --> 00:12.000\nC\n");
-  EXPECT_EQ(
-      retime_subtitle_file(
-          "[Events]\nDialogue: 0,0:00:12.00,0:00:13.00,B\nDialogue: 0,0:00:21.00,0:00:22.00,C\n", edited),
-      "[Events]\nDialogue: 0,0:00:11.00,0:00:12.00,C\n");
-}
-
-TEST(FrameRates, EverySpellingOfAnNtscRateIsExact) {
-  for (const char* text :
-       {"23.976", "23,976", "23.98", "23.97", "23.980", "23.976024", "24000/1001", " 23.976 fps", "23.98p"}) {
-    EXPECT_EQ(parse_frame_rate(text), Ratio(24000, 1001)) << text;
-  }
-  EXPECT_EQ(parse_frame_rate("29.97"), Ratio(30000, 1001));
-  EXPECT_EQ(parse_frame_rate("59,94"), Ratio(60000, 1001));
-  EXPECT_EQ(parse_frame_rate("24.000"), Ratio(24, 1));
-  EXPECT_EQ(parse_frame_rate("23.9"), Ratio(239, 10));
-  EXPECT_EQ(parse_frame_rate("23.99"), Ratio(2399, 100));
-  EXPECT_EQ(parse_frame_rate("2997/125"), Ratio(2997, 125));
-  for (const char* text : {"", "0", "-25", "25/0", "25/", "1e1", "nan", "inf", "1001", "25x", "2,5.0"}) {
-    EXPECT_EQ(parse_frame_rate(text), std::nullopt) << text;
-  }
-}
-
-TEST(Durations, AreSecondsOrClockTimes) {
-  EXPECT_EQ(parse_time("90,5"), 90500ms);
-  EXPECT_EQ(parse_time("90:30"), 90min + 30s);
-  EXPECT_EQ(parse_time("1:30:00.250"), 90min + 250ms);
-  for (const char* text : {"", "-1", "1:60", "1.5:00", "1:00:00:00", "1:", "1001:00:00", "an hour"}) {
-    EXPECT_EQ(parse_time(text), std::nullopt) << text;
-  }
-}
-
-std::string complaint_about_arguments(const std::string& line) {
-  std::istringstream stream("tsm-conform " + line);
-  std::vector<std::string> words;
-  for (std::string word; stream >> word;) words.push_back(word);
-  std::vector<char*> arguments(words.size() + 1);
-  std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
-  try {
-    return "none for " + parse_options(static_cast<int>(words.size()), arguments.data()).input;
-  } catch (const UsageError& error) {
-    return error.what();
-  }
-}
-
-TEST(Options, AWrongCommandLineIsExplained) {
-  for (const auto& [line, message] : {std::pair{"a --fps 25", "one input and one output"},
-                                      {"a b", "say what to change"},
-                                      {"a b --fps fast", "\"fast\" is no frame rate"},
-                                      {"a b --from 24", "--from needs --fps"},
-                                      {"a b --fps 25 --duration 4", "--duration sets the speed"},
-                                      {"a b --duration 1:75", "is no length of time"},
-                                      {"a b --fps 25 --pitch up", "keep or follow"},
-                                      {"a b --semitones 25", "from -24 to 24"},
-                                      {"a b --fps 25 --audio-codec h264", "is no sound codec"},
-                                      {"a b --delay soon", "is no length of time"},
-                                      {"a b --bit-rate 4", "is no bit rate"},
-                                      {"a b --sample-rate 48000dB", "is no rate"},
-                                      {"a b --peaks clip", "limit, lower or leave"},
-                                      {"a b --audio-tracks 3-1", "names no track"},
-                                      {"a b --fps 25 --together 1-2 --together 2,3", "track 2 twice"},
-                                      {"a b --fps 25 --language klingon", "is no language code"},
-                                      {"a b --fps 25 --plot c", "--plot needs --match"},
-                                      {"a b --match c --mux --delay -250ms --bit-rate 1,5M", "none for a"},
-                                      {"--fps=25 --audio-codec E-AC-3 -- -a b", "none for -a"}}) {
-    EXPECT_NE(complaint_about_arguments(line).find(message), std::string::npos) << line;
-  }
-}
 
 /// Seeded mutations of valid input. TSM_FUZZ_ROUNDS makes the run longer.
 class Fuzz : public ::testing::Test {
@@ -486,25 +288,6 @@ TEST_F(Fuzz, ClocksThatJumpAreJoinedWithoutAGapAndInSync) {
             << round;
     }
   }
-}
-
-TEST(FrameGrids, ATimeOnTheWrongFrameIsMendedAndALostFrameIsNot) {
-  std::vector<FrameGrid::Frame> frames;
-  frames.reserve(400);
-  for (int frame = 0; frame < 400; ++frame)
-    frames.push_back({40ms * (frame + ((frame >= 50 && frame < 70) || frame >= 200 ? 1 : 0)), true});
-  const FrameGrid grid = FrameGrid::at_rate(frames, Ratio(25, 1));
-  EXPECT_EQ(grid.irregular(), 1);
-  EXPECT_EQ(grid.time_of(60), 60 * 40ms);
-  EXPECT_EQ(grid.time_of(300), 301 * 40ms);
-}
-
-TEST(Objects, AreFoundInTheMajorSyncOfTrueHd) {
-  std::string packet = "\xc0\x40\0\0\xf8\x72\x6f\xba"s + std::string(24, '\0');
-  packet.replace(20, 2, "\x30\x7c");
-  EXPECT_FALSE(has_objects(AV_CODEC_ID_TRUEHD, packet));
-  packet.replace(20, 2, "\x43\xfc");
-  EXPECT_TRUE(has_objects(AV_CODEC_ID_TRUEHD, packet));
 }
 
 }  // namespace
