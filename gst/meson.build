@@ -23,13 +23,11 @@ if have_gstreamer
   plugin_sources = files('plugin.cpp')
   part_sources = []
   plugin_deps = gst_deps + tsmdsp_dep
+  subdir('glue')
   subdir('timeline')
-  subdir('sinks')
-  subdir('base')
-  subdir('tsmstretch')
-  subdir('retime')
-  subdir('pitchshift')
-  subdir('cleanup')
+  subdir('player')
+  subdir('audio')
+  subdir('elements')
   subdir('presets')
   # What the elements are built from. Tests link it too, to try each part alone.
   plugin_parts = static_library('gsttsm-parts', part_sources,

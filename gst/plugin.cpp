@@ -1,6 +1,6 @@
 #include "plugin.h"
 
-#include "base/log.h"
+#include "glue/log.h"
 
 namespace {
 

@@ -13,6 +13,7 @@ internal_includes = include_directories('.', 'include')
 lib_sources = []
 subdir('core')
 subdir('analysis')
+subdir('time_map')
 subdir('stream')
 subdir('stretch')
 subdir('pitch')

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <mutex>
 
-#include "base/log.h"
+#include "glue/log.h"
 
 namespace tsm::gst {
 namespace {

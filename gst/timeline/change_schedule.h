@@ -9,7 +9,7 @@
 #include <optional>
 #include <vector>
 
-#include "base/handles.h"
+#include "glue/handles.h"
 #include "timeline/timeline.h"
 
 namespace tsm::gst {
@@ -17,7 +17,7 @@ namespace tsm::gst {
 /// Brings new timelines from the thread that sets a property to the streaming thread, and says where in the
 /// stream each takes over.
 ///
-/// For sound alone that is the next frame. With a picture, the elements of one pipeline work up to seconds
+/// For audio alone that is the next frame. With a picture, the elements of one pipeline work up to seconds
 /// apart, so they agree on a running time of their input that none has reached yet.
 class ChangeSchedule {
  public:

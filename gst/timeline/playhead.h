@@ -36,7 +36,7 @@ struct InstantRate {
   friend bool operator==(const InstantRate&, const InstantRate&) = default;
 };
 
-/// Says where sound of the input segment belongs in the output.
+/// Says where audio of the input segment belongs in the output.
 ///
 /// Both sides are measured from the point where the segment starts to play, in the direction of play:
 /// `elapsed` in the input's timestamps, `placed` in the output's.
@@ -54,9 +54,9 @@ class Playhead {
   void flush(bool resets_time);
 
   void change_pace(const Pace& pace, Nanoseconds elapsed);
-  /// Moves the sound to where the sinks now show the picture.
+  /// Moves the audio to where the sinks now show the video.
   void change_instant_rate(const InstantRate& rate, Nanoseconds elapsed);
-  /// Records where the sound has really got to.
+  /// Records where the audio has really got to.
   void pin(Nanoseconds elapsed, Nanoseconds placed);
 
   [[nodiscard]] const Timeline& timeline() const { return pace_.timeline; }
@@ -66,7 +66,7 @@ class Playhead {
   /// The part of the segment's and the instant rate that the element applies.
   [[nodiscard]] double applied_rate() const;
   [[nodiscard]] Speed speed() const { return {timeline().tempo(), rate_}; }
-  /// The timeline's map as the sound passes through it, which in reverse play is mirrored.
+  /// The timeline's map as the audio passes through it, which in reverse play is mirrored.
   [[nodiscard]] TimeMap playback_map() const;
   [[nodiscard]] bool mirrors_map() const { return timeline().map() != nullptr && stream_time_falls(); }
   [[nodiscard]] Nanoseconds playback_map_time(Nanoseconds elapsed) const;

@@ -3,7 +3,7 @@
 #include <memory>
 #include <string>
 
-#include "base/properties.h"
+#include "glue/properties.h"
 #include "timeline/timeline.h"
 
 namespace tsm::gst {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "base/log.h"
+#include "glue/log.h"
 
 namespace tsm::gst {
 namespace {

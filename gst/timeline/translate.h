@@ -2,7 +2,7 @@
 
 #include <gst/gst.h>
 
-#include "base/handles.h"
+#include "glue/handles.h"
 #include "timeline/timeline.h"
 
 // Carries events and queries between the two sides of a timeline. Events keep their sequence numbers.

@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "declick/mending_stream.h"
+#include "declick/repair_stream.h"
 
 namespace tsm {
 namespace {
@@ -20,9 +20,9 @@ declick::Sizes checked_sizes(Format format, const DeclickSettings& settings) {
 
 }  // namespace
 
-class __attribute__((visibility("hidden"))) Declicker::Stream final : public declick::MendingStream {
+class __attribute__((visibility("hidden"))) Declicker::Stream final : public declick::RepairStream {
  public:
-  using MendingStream::MendingStream;
+  using RepairStream::RepairStream;
 };
 
 Declicker::Declicker(Format format, const DeclickSettings& settings)
@@ -35,21 +35,21 @@ Declicker::~Declicker() = default;
 std::size_t Declicker::write(std::span<const float> samples) noexcept { return stream_->write(samples); }
 
 std::size_t Declicker::read(std::span<float> samples) noexcept {
-  stream_->workshop().repairs.clear();
+  stream_->scratch().repairs.clear();
   return stream_->read(samples);
 }
 
 void Declicker::finish() noexcept { stream_->finish(); }
 void Declicker::reset_at(std::int64_t start_frame) noexcept { stream_->reset_at(start_frame); }
-std::size_t Declicker::latency() const noexcept { return stream_->workshop().sizes.latency; }
-std::span<const Repair> Declicker::repairs() const noexcept { return stream_->workshop().repairs; }
+std::size_t Declicker::latency() const noexcept { return stream_->scratch().sizes.latency; }
+std::span<const Repair> Declicker::repairs() const noexcept { return stream_->scratch().repairs; }
 void Declicker::set_output_removed(bool removed) noexcept { stream_->set_output_removed(removed); }
 
-void Declicker::set_declipping(bool declipping) noexcept { stream_->workshop().declipping = declipping; }
+void Declicker::set_declipping(bool declipping) noexcept { stream_->scratch().declipping = declipping; }
 
 bool Declicker::set_sensitivity(double sensitivity) noexcept {
   if (!is_sensitivity(sensitivity)) return false;
-  stream_->workshop().sensitivity = sensitivity;
+  stream_->scratch().sensitivity = sensitivity;
   return true;
 }
 

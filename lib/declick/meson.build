@@ -1,5 +1,5 @@
 lib_sources += files(
-  'channel_mender.cpp',
+  'channel_repairer.cpp',
   'clicks/bandwidth.cpp',
   'clicks/click_estimator.cpp',
   'clicks/click_finder.cpp',
@@ -11,8 +11,8 @@ lib_sources += files(
   'declicker.cpp',
   'gaps/gap_filler.cpp',
   'gaps/gap_finder.cpp',
-  'mending_stream.cpp',
-  'verdict/cue_meter.cpp',
-  'verdict/twin_finder.cpp',
-  'verdict/verdict.cpp',
+  'repair_stream.cpp',
+  'classifier/feature_meter.cpp',
+  'classifier/twin_finder.cpp',
+  'classifier/classifier.cpp',
 )

@@ -13,7 +13,7 @@ struct Framing {
   /// Long enough to part the harmonics of a low voice, and short enough for its syllables.
   static constexpr double frame_seconds = 0.043;
   static constexpr int hops_per_frame = 4;
-  /// The network and its cues move on in steps of half a frame; frames in between add little that is new.
+  /// The network and its features move on in steps of half a frame; frames in between add little that is new.
   static constexpr int hops_per_step = 2;
 
   explicit Framing(Format format)

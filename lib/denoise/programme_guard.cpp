@@ -22,11 +22,11 @@ constexpr float clear_burst = 3.8F;
 ProgrammeGuard::ProgrammeGuard(const Framing& framing)
     : treble_bin_(framing.bin_at(treble_hertz)), in_note_(framing.bins) {}
 
-void ProgrammeGuard::protect(const FilterBank& bank, const Cues& cues, const HumTracker& hum, int first_bin,
-                             std::span<float> shares) noexcept {
-  if (cues.floors().steps() == 0) return;
-  const auto region = cues[Cues::region];
-  const auto floor = cues.floors()[NoiseFloors::settled];
+void ProgrammeGuard::protect(const FilterBank& bank, const BinFeatures& bin_features, const HumTracker& hum,
+                             int first_bin, std::span<float> shares) noexcept {
+  if (bin_features.floors().steps() == 0) return;
+  const auto region = bin_features[BinFeatures::region];
+  const auto floor = bin_features.floors()[NoiseFloors::settled];
   for (std::size_t k = std::max(first_bin, treble_bin_); k < shares.size(); ++k) {
     const float burst = (region[k] - floor[k] - faint_burst) * (1 / (clear_burst - faint_burst));
     shares[k] = std::max(shares[k], std::min(burst, 1.0F));
@@ -34,7 +34,7 @@ void ProgrammeGuard::protect(const FilterBank& bank, const Cues& cues, const Hum
 
   const auto steadiness = hum.steadiness();
   if (std::cmp_greater_equal(first_bin, steadiness.size()) || hum.is_suspected() || hum.has_heard_louder() ||
-      !find_held_notes(bank.power(Cues::lookahead), steadiness)) {
+      !find_held_notes(bank.power(BinFeatures::lookahead), steadiness)) {
     return;
   }
   for (std::size_t k = first_bin; k < steadiness.size(); ++k) shares[k] = std::max(shares[k], in_note_[k]);

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "denoise/hum_tracker.h"
-#include "denoise/network/cues.h"
+#include "denoise/network/bin_features.h"
 
 namespace tsm::denoise {
 
@@ -15,7 +15,7 @@ class ProgrammeGuard {
   explicit ProgrammeGuard(const Framing& framing);
 
   /// Raises the shares to keep, from `first_bin` up.
-  void protect(const FilterBank& bank, const Cues& cues, const HumTracker& hum, int first_bin,
+  void protect(const FilterBank& bank, const BinFeatures& bin_features, const HumTracker& hum, int first_bin,
                std::span<float> shares) noexcept;
 
  private:

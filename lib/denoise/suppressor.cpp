@@ -56,7 +56,7 @@ void Suppressor::decide(const FilterBank& bank, std::int64_t position, GainShape
 void Suppressor::follow_network(const FilterBank& bank, float floor, std::span<float> gains) noexcept {
   std::ranges::copy(network_.shares(), gains.begin());
   const int known_bins = static_cast<int>(known_.power().size());
-  if (guard_) guard_->protect(bank, network_.cues(), hum_, known_bins, gains);
+  if (guard_) guard_->protect(bank, network_.bin_features(), hum_, known_bins, gains);
   hum_.limit(gains, known_bins);
   const float range = 1 - least_trained_gain + 2 * std::max(least_trained_gain - floor, 0.0F);
   for (float& gain : gains) gain = std::max(1 - range * (1 - gain), floor);

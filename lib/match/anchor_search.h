@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "match/course.h"
+#include "match/alignment.h"
 #include "match/fingerprint.h"
 
 namespace tsm::match {

@@ -11,9 +11,9 @@ namespace {
 // A note or a word spans several moments, so these are not independent.
 constexpr float overlap_discount = 0.3F;
 constexpr float strongest_evidence = SceneJudge::strongest_log_odds * overlap_discount;
-// A voice may mask the shared sound for seconds on end, so a mismatch counts for less.
+// A voice may mask the shared audio for seconds on end, so a mismatch counts for less.
 constexpr float masking_discount = 0.6F;
-// Loud foreign sound looks like a masked match, but unlike a voice it never pauses. It is told apart by
+// Loud foreign audio looks like a masked match, but unlike a voice it never pauses. It is told apart by
 // falling short of half of what a masked match gives, up to this much.
 constexpr float most_shortfall = 0.4F;
 // Music on one side and dialogue alone on the other.
@@ -43,10 +43,10 @@ std::optional<float> picture_log_ratio(const PictureMatch& pictures, double dub,
 
 }  // namespace
 
-std::vector<Evidence> evidence_along(const Comparison& comparison, const Course& course, double film_from,
-                                     int count) {
+std::vector<Evidence> evidence_along(const Comparison& comparison, const Alignment& alignment,
+                                     double film_from, int count) {
   const std::vector<float> odds = comparison.judge != nullptr
-                                      ? comparison.judge->log_odds(course, film_from, count)
+                                      ? comparison.judge->log_odds(alignment, film_from, count)
                                       : std::vector<float>(count);
   const float masked =
       comparison.judge != nullptr ? overlap_discount * comparison.judge->masked_log_odds() : 0;
@@ -54,7 +54,7 @@ std::vector<Evidence> evidence_along(const Comparison& comparison, const Course&
   std::vector<Evidence> all(count);
   for (int i = 0; i < count; ++i) {
     const double film = film_from + i * print_seconds;
-    const double dub = course.dub_at(film);
+    const double dub = alignment.dub_at(film);
     const Levels& own = comparison.dub_levels;
     const Levels& other = comparison.film_levels;
     const bool dub_has_music = own.continuous(dub);
@@ -74,7 +74,7 @@ std::vector<Evidence> evidence_along(const Comparison& comparison, const Course&
                     (dub_has_music != film_has_music ? music_mismatch : 0);
     if (comparison.pictures == nullptr) continue;
     if (const std::optional<float> seen = picture_log_ratio(*comparison.pictures, dub, film)) {
-      // The same picture outweighs any difference in the sound.
+      // The same picture outweighs any difference in the audio.
       for (float* part : {&evidence.plain, &evidence.kept, &evidence.strictly_kept}) {
         *part = *seen + (*seen > strongest_evidence / 4 ? std::max(*part, 0.0F) : *part);
       }

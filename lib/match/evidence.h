@@ -3,15 +3,15 @@
 #include <vector>
 
 #include "match/levels.h"
-#include "match/picture_match.h"
 #include "match/scene_judge.h"
+#include "match/video_match.h"
 
 namespace tsm::match {
 
-/// All that is known of the two tracks. Either the judge of the sound or the pictures may be missing.
+/// All that is known of the two tracks. Either the judge of the audio or the pictures may be missing.
 struct Comparison {
-  const CompactSound& dub;
-  const CompactSound& film;
+  const CompactAudio& dub;
+  const CompactAudio& film;
   Levels dub_levels;
   Levels film_levels;
   SceneJudge* judge;
@@ -20,12 +20,12 @@ struct Comparison {
 
 /// What one moment says for the dub and the film being in the same scene, as logarithms of likelihood ratios.
 struct Evidence {
-  /// If the two share sound all along.
+  /// If the two share audio all along.
   float plain = 0;
   /// Below 0 only where the film has something that the dub should share: dialogue without music is no reason
   /// to drop the dub.
   float kept = 0;
-  /// The same, if faint sound should be shared too.
+  /// The same, if faint audio should be shared too.
   float strictly_kept = 0;
   /// 1 if neither pauses around here.
   float unbroken = 0;
@@ -34,7 +34,7 @@ struct Evidence {
 };
 
 /// One for each print_seconds of the film from `film_from` on.
-std::vector<Evidence> evidence_along(const Comparison& comparison, const Course& course, double film_from,
-                                     int count);
+std::vector<Evidence> evidence_along(const Comparison& comparison, const Alignment& alignment,
+                                     double film_from, int count);
 
 }  // namespace tsm::match

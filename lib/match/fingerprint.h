@@ -40,7 +40,7 @@ class Fingerprints {
   [[nodiscard]] const std::uint8_t* at(int index) const noexcept {
     return bits_.data() + static_cast<std::size_t>(index) * print_bytes;
   }
-  /// Whether too little of the range has sound or pictures to be worth a search.
+  /// Whether too little of the range has audio or pictures to be worth a search.
   [[nodiscard]] bool blank(int first, int count) const noexcept;
 
  private:

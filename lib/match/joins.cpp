@@ -6,7 +6,7 @@
 namespace tsm::match {
 namespace {
 
-// A join may lie this far inside the outermost point of a course, which may be chance or a repeated bar.
+// A join may lie this far inside the outermost point of an alignment, which may be chance or a repeated bar.
 constexpr double inward_seconds = 4;
 // Usually one side only lacks something. It takes this much evidence that both have something of their own.
 constexpr double replacement_cost = 15;
@@ -16,9 +16,9 @@ constexpr double shortest_replacement_seconds = 1;
 constexpr double logo_cost = 4;
 constexpr double equal_logo_cost = 30;
 constexpr double equal_logo_seconds = 0.25;
-// Shared sound is taken to end where evidence comes more slowly than this for each moment.
+// Shared audio is taken to end where evidence comes more slowly than this for each moment.
 constexpr float least_shared = 0.3F;
-// Voices hide shared sound for no longer than this. Beyond it there is none, and a join is drawn to a pause
+// Voices hide shared audio for no longer than this. Beyond it there is none, and a join is drawn to a pause
 // in the dub by this much evidence.
 constexpr double masked_seconds = 6;
 constexpr double pause_preference = 1.5;
@@ -31,13 +31,13 @@ std::vector<double> running_sums(std::span<const Evidence> all, float Evidence::
   return sums;
 }
 
-// Little is lost if a brief stretch is dropped in error, so faint sound is reason enough there.
+// Little is lost if a brief stretch is dropped in error, so faint audio is reason enough there.
 std::vector<double> reasons_to_keep(std::span<const Evidence> all, double unshared_seconds) {
   constexpr double brief_seconds = 15;
   return running_sums(all, unshared_seconds < brief_seconds ? &Evidence::strictly_kept : &Evidence::kept);
 }
 
-// Before and after all that is shared, sound without a pause is most likely a logo.
+// Before and after all that is shared, audio without a pause is most likely a logo.
 std::vector<double> reasons_to_keep_an_end(std::span<const Evidence> all, double unshared_seconds) {
   constexpr double logo_evidence = 0.15;
   std::vector<double> sums = reasons_to_keep(all, unshared_seconds);
@@ -86,11 +86,11 @@ struct Boundaries {
 
 enum class Side { start, end };
 
-double inner_limit(const Course& course, Side side) {
-  const double first = course.points.front().dub;
-  const double last = course.points.back().dub;
+double inner_limit(const Alignment& alignment, Side side) {
+  const double first = alignment.points.front().dub;
+  const double last = alignment.points.back().dub;
   const double inward = std::min(inward_seconds, (last - first) / 2);
-  return course.film_at(side == Side::start ? first + inward : last - inward);
+  return alignment.film_at(side == Side::start ? first + inward : last - inward);
 }
 
 double cost_of_logos(double difference_seconds) {
@@ -98,28 +98,29 @@ double cost_of_logos(double difference_seconds) {
 }
 
 void place_start(const Comparison& comparison, Piece& piece) {
-  const Boundaries places(std::max(piece.course.film_at(0), 0.0), inner_limit(piece.course, Side::start));
-  const auto evidence = evidence_along(comparison, piece.course, places.first_moment(), places.moments);
+  const Boundaries places(std::max(piece.alignment.film_at(0), 0.0),
+                          inner_limit(piece.alignment, Side::start));
+  const auto evidence = evidence_along(comparison, piece.alignment, places.first_moment(), places.moments);
   const std::vector<double> kept = reasons_to_keep_an_end(
       evidence, places.at(lowest(running_sums(evidence, &Evidence::plain, least_shared))) - places.from);
   const std::size_t start = lowest(kept);
-  piece.begin = places.at(kept[start] < -cost_of_logos(piece.course.film_at(0)) ? start : 0);
+  piece.begin = places.at(kept[start] < -cost_of_logos(piece.alignment.film_at(0)) ? start : 0);
 }
 
 void place_end(const Comparison& comparison, Piece& piece) {
-  const double last = std::min(piece.course.film_at(comparison.dub.seconds()), comparison.film.seconds());
-  const Boundaries places(std::max(inner_limit(piece.course, Side::end), piece.begin), last);
-  const auto evidence = evidence_along(comparison, piece.course, places.first_moment(), places.moments);
+  const double last = std::min(piece.alignment.film_at(comparison.dub.seconds()), comparison.film.seconds());
+  const Boundaries places(std::max(inner_limit(piece.alignment, Side::end), piece.begin), last);
+  const auto evidence = evidence_along(comparison, piece.alignment, places.first_moment(), places.moments);
   const std::vector<double> kept = reasons_to_keep_an_end(
       evidence, last - places.at(highest(running_sums(evidence, &Evidence::plain, least_shared))));
   const std::size_t end = highest(kept);
   const double cost =
-      cost_of_logos(piece.course.film_at(comparison.dub.seconds()) - comparison.film.seconds());
+      cost_of_logos(piece.alignment.film_at(comparison.dub.seconds()) - comparison.film.seconds());
   piece.end = kept[end] - kept.back() > cost ? places.at(end) : last;
 }
 
-// How much of the film the dub lacks if it goes from one course to the other at a time in the film.
-double missing_at(const Course& before, const Course& after, double film) {
+// How much of the film the dub lacks if it goes from one alignment to the other at a time in the film.
+double missing_at(const Alignment& before, const Alignment& after, double film) {
   return std::max(after.film_at(before.dub_at(film)) - film, 0.0);
 }
 
@@ -143,12 +144,13 @@ Replacement best_replacement(std::span<const double> before, std::span<const dou
 }
 
 void place_join(const Comparison& comparison, Piece& before, Piece& after) {
-  const double first = std::max(inner_limit(before.course, Side::end), before.begin + shortest_piece_seconds);
-  const double missing = missing_at(before.course, after.course, first);
-  const Boundaries places(first, inner_limit(after.course, Side::start) - missing);
-  const auto ending = evidence_along(comparison, before.course, places.first_moment(), places.moments);
+  const double first =
+      std::max(inner_limit(before.alignment, Side::end), before.begin + shortest_piece_seconds);
+  const double missing = missing_at(before.alignment, after.alignment, first);
+  const Boundaries places(first, inner_limit(after.alignment, Side::start) - missing);
+  const auto ending = evidence_along(comparison, before.alignment, places.first_moment(), places.moments);
   const auto starting =
-      evidence_along(comparison, after.course, places.first_moment() + missing, places.moments);
+      evidence_along(comparison, after.alignment, places.first_moment() + missing, places.moments);
   const auto merits_by = [&](float Evidence::*part) {
     std::vector<double> merits = running_sums(ending, part);
     std::ranges::transform(merits, running_sums(starting, part), merits.begin(), std::minus());
@@ -166,8 +168,8 @@ void place_join(const Comparison& comparison, Piece& before, Piece& after) {
       const std::vector<double> hints = merits_by(&Evidence::hint);
       const Levels& levels = comparison.dub_levels;
       for (std::size_t i = 0; i < merits.size(); ++i) {
-        const float speaking = std::max(levels.activity(before.course.dub_at(places.at(i))),
-                                        levels.activity(after.course.dub_at(places.at(i) + missing)));
+        const float speaking = std::max(levels.activity(before.alignment.dub_at(places.at(i))),
+                                        levels.activity(after.alignment.dub_at(places.at(i) + missing)));
         merits[i] += hints[i] - pause_preference * speaking;
       }
     } else {
@@ -175,8 +177,8 @@ void place_join(const Comparison& comparison, Piece& before, Piece& after) {
     }
     join.end = join.resume = likely_middle(merits);
   } else {
-    // What told the foreign sound from a masked match also nibbles at the match. So each edge is placed
-    // anew, where the evidence falls to this share of that against the foreign sound.
+    // What told the foreign audio from a masked match also nibbles at the match. So each edge is placed
+    // anew, where the evidence falls to this share of that against the foreign audio.
     constexpr double foreign_share = 0.4;
     const auto between = [&](std::span<const Evidence> all, std::size_t end) {
       const std::size_t moments = join.resume - join.end;
@@ -190,7 +192,7 @@ void place_join(const Comparison& comparison, Piece& before, Piece& after) {
     join.resume = resume;
   }
   before.end = places.at(join.end);
-  after.begin = before.end + missing_at(before.course, after.course, before.end);
+  after.begin = before.end + missing_at(before.alignment, after.alignment, before.end);
   if (join.resume > join.end) after.begin = std::max(after.begin, places.at(join.resume) + missing);
   before.sure_end = std::min(before.end, places.at(earliest));
   after.sure_begin = std::max(after.begin, places.at(latest) + missing);
@@ -198,19 +200,19 @@ void place_join(const Comparison& comparison, Piece& before, Piece& after) {
 
 }  // namespace
 
-std::vector<Piece> place_joins(const Comparison& comparison, std::vector<Course> courses) {
+std::vector<Piece> place_joins(const Comparison& comparison, std::vector<Alignment> alignments) {
   std::vector<Piece> pieces;
-  for (Course& course : courses) {
-    Piece piece{std::move(course)};
+  for (Alignment& alignment : alignments) {
+    Piece piece{std::move(alignment)};
     if (pieces.empty()) {
       place_start(comparison, piece);
     } else {
       place_join(comparison, pieces.back(), piece);
     }
     const double last =
-        std::min(piece.course.film_at(piece.course.points.back().dub), comparison.film.seconds());
+        std::min(piece.alignment.film_at(piece.alignment.points.back().dub), comparison.film.seconds());
     if (piece.begin + shortest_piece_seconds < last + 0.5 &&
-        piece.course.dub_at(piece.begin) < comparison.dub.seconds()) {
+        piece.alignment.dub_at(piece.begin) < comparison.dub.seconds()) {
       pieces.push_back(std::move(piece));
     }
   }

@@ -6,9 +6,9 @@
 
 namespace tsm::match {
 
-/// A course with its ends, in the film's seconds.
+/// An alignment with its ends, in the film's seconds.
 struct Piece {
-  Course course;
+  Alignment alignment;
   double begin = 0;
   double end = 0;
   /// How far the joins may lie within it.
@@ -16,7 +16,7 @@ struct Piece {
   double sure_end = 0;
 };
 
-/// Finds where each course ends and the next begins. The pieces overlap in neither the dub nor the film.
-std::vector<Piece> place_joins(const Comparison& comparison, std::vector<Course> courses);
+/// Finds where each alignment ends and the next begins. The pieces overlap in neither the dub nor the film.
+std::vector<Piece> place_joins(const Comparison& comparison, std::vector<Alignment> alignments);
 
 }  // namespace tsm::match

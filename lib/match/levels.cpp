@@ -25,7 +25,7 @@ double seconds_where(double from, double to, const auto& holds) {
 
 }  // namespace
 
-Levels::Levels(const CompactSound& sound)
+Levels::Levels(const CompactAudio& sound)
     : decibels_(static_cast<std::size_t>(sound.seconds() / print_seconds) + 1) {
   std::vector<float> heard;
   for (std::size_t i = 0; i < decibels_.size(); ++i) {

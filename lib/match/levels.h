@@ -2,18 +2,18 @@
 
 #include <vector>
 
-#include "match/compact_sound.h"
+#include "match/compact_audio.h"
 
 namespace tsm::match {
 
 /// What the level alone says of each moment of a track, against the level of its louder parts.
 class Levels {
  public:
-  explicit Levels(const CompactSound& sound);
+  explicit Levels(const CompactAudio& sound);
 
-  /// Whether sound goes on around this time without a pause, as music does and speech does not.
+  /// Whether audio goes on around this time without a pause, as music does and speech does not.
   [[nodiscard]] bool continuous(double seconds) const noexcept;
-  /// The same for fainter sound, which may also be the noise of the room in which a voice was recorded.
+  /// The same for fainter audio, which may also be the noise of the room in which a voice was recorded.
   [[nodiscard]] bool faintly_continuous(double seconds) const noexcept;
   [[nodiscard]] bool silent(double seconds) const noexcept;
   /// From -1 in a pause to 1 in a word.

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "core/denormals.h"
+#include "match/assessment.h"
 #include "match/recording.h"
-#include "match/verdict.h"
 
 namespace tsm {
 namespace match {
@@ -15,7 +15,7 @@ namespace {
 constexpr double doubtful_join_seconds = 1;
 constexpr double doubtful_stretch_seconds = 20;
 constexpr double doubtful_end_seconds = 10;
-// The map cuts this much beyond the dub's sound, for its other tracks.
+// The map cuts this much beyond the dub's audio, for its other tracks.
 constexpr std::chrono::hours cut_beyond_end{1};
 // The last insert must lie within the dub however its length is rounded.
 constexpr double end_margin_seconds = 0.001;
@@ -32,37 +32,38 @@ class MapWriter {
   explicit MapWriter(const Comparison& comparison) : comparison_(comparison) {}
 
   Match::Piece add(const Piece& piece) {
-    const Course& course = piece.course;
+    const Alignment& alignment = piece.alignment;
     // A join that only cuts or only inserts must not get a trace of the other from rounding.
     const auto onward = [](Match::Time time, Match::Time last) {
       return time - last < std::chrono::microseconds(20) ? last : time;
     };
-    const TimeMap::KeyPoint start{onward(time_of(course.dub_at(piece.begin)), last().input),
+    const TimeMap::KeyPoint start{onward(time_of(alignment.dub_at(piece.begin)), last().input),
                                   onward(time_of(piece.begin), last().output)};
     move_to({start.input, last().output});
     move_to(start);
 
-    const double dub_end = std::min(course.dub_at(piece.end), comparison_.dub.seconds() - end_margin_seconds);
+    const double dub_end =
+        std::min(alignment.dub_at(piece.end), comparison_.dub.seconds() - end_margin_seconds);
     double least_offset = 0;
     double most_offset = 0;
     const auto run_to = [&](double dub) {
       const Match::Time input = time_of(dub);
-      const double even = seconds_of(input - start.input) / course.tempo;
-      const double length = course.knots.size() == 1 ? even : course.film_at(dub) - piece.begin;
+      const double even = seconds_of(input - start.input) / alignment.tempo;
+      const double length = alignment.knots.size() == 1 ? even : alignment.film_at(dub) - piece.begin;
       least_offset = std::min(least_offset, length - even);
       most_offset = std::max(most_offset, length - even);
       if (input - last().input > std::chrono::milliseconds(1))
         move_to({input, start.output + time_of(length)});
     };
-    for (const Point& knot : course.knots) {
-      if (course.knots.size() > 1 && knot.dub < dub_end) run_to(knot.dub);
+    for (const Point& knot : alignment.knots) {
+      if (alignment.knots.size() > 1 && knot.dub < dub_end) run_to(knot.dub);
     }
     run_to(dub_end);
     return {{start.input, last().input},
             {start.output, last().output},
             confidence_in(comparison_, piece),
             time_of(most_offset - least_offset),
-            std::ranges::all_of(course.points, &Point::by_picture)};
+            std::ranges::all_of(alignment.points, &Point::by_picture)};
   }
 
   TimeMap finish() && {
@@ -85,12 +86,12 @@ class MapWriter {
 std::vector<Match::Doubt> doubts_about(const Comparison& comparison, std::span<const Piece> pieces) {
   std::vector<Match::Doubt> doubts;
   const auto add = [&](const Piece& first, double begin, const Piece& last, double end) {
-    doubts.push_back({{time_of(first.course.dub_at(begin)), time_of(last.course.dub_at(end))},
+    doubts.push_back({{time_of(first.alignment.dub_at(begin)), time_of(last.alignment.dub_at(end))},
                       {time_of(begin), time_of(end)},
                       &first != &last});
   };
   const auto sounding = [&](const Piece& piece, double begin, double end) {
-    return comparison.dub_levels.sounding_seconds(piece.course.dub_at(begin), piece.course.dub_at(end));
+    return comparison.dub_levels.sounding_seconds(piece.alignment.dub_at(begin), piece.alignment.dub_at(end));
   };
   for (std::size_t i = 0; i < pieces.size(); ++i) {
     const Piece& piece = pieces[i];
@@ -114,12 +115,12 @@ std::vector<Match::Doubt> doubts_about(const Comparison& comparison, std::span<c
   return doubts;
 }
 
-std::optional<Match> conclude(const Comparison& comparison, const SoundMatch* sound) {
+std::optional<Match> conclude(const Comparison& comparison, const AudioMatch* sound) {
   const PictureMatch* pictures = comparison.pictures;
-  const CourseFit& fit = sound != nullptr ? sound->fit : pictures->fit;
+  const AlignmentFit& fit = sound != nullptr ? sound->fit : pictures->fit;
   const bool both = sound != nullptr && pictures != nullptr;
   const std::vector<Piece> pieces =
-      place_joins(comparison, both ? with_pictures(fit.courses, *pictures) : fit.courses);
+      place_joins(comparison, both ? with_pictures(fit.alignments, *pictures) : fit.alignments);
   if (!is_same_film(comparison, pieces)) return std::nullopt;
 
   Match match;
@@ -134,7 +135,7 @@ std::optional<Match> conclude(const Comparison& comparison, const SoundMatch* so
   MapWriter writer(comparison);
   for (const Piece& piece : pieces) {
     match.pieces.push_back(writer.add(piece));
-    for (const Point& point : piece.course.points) {
+    for (const Point& point : piece.alignment.points) {
       match.landmarks.push_back({time_of(point.dub), time_of(point.film), point.by_picture});
     }
   }
@@ -150,7 +151,7 @@ std::optional<Match> find_match(const Recording& dub, const Recording& film) {
   const FlushDenormals flush;
   const Recording::Contents& own = dub.contents();
   const Recording::Contents& other = film.contents();
-  const std::optional<match::SoundMatch> sound = match::match_sound(own.sound, other.sound);
+  const std::optional<match::AudioMatch> sound = match::match_audio(own.sound, other.sound);
   match::Comparison comparison{own.sound, other.sound, match::Levels(own.sound), match::Levels(other.sound),
                                nullptr,   nullptr};
   if (sound) {

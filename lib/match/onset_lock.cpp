@@ -32,10 +32,10 @@ constexpr float least_onset_score = 4;
 class OnsetReader {
  public:
   /// How much each band rises in each hop, less the mean of that, at unit power.
-  std::vector<float> read(const CompactSound& sound, double step, int hops, const auto& time_of_hop) {
+  std::vector<float> read(const CompactAudio& sound, double step, int hops, const auto& time_of_hop) {
     std::vector<float> rises(static_cast<std::size_t>(hops + onset_rise_hops) * onset_bands);
     for (int hop = 0; hop < hops + onset_rise_hops; ++hop) {
-      const double time = std::round(time_of_hop(hop) * CompactSound::rate) / CompactSound::rate;
+      const double time = std::round(time_of_hop(hop) * CompactAudio::rate) / CompactAudio::rate;
       read_levels(sound, time, step, &rises[hop * onset_bands]);
     }
     const int count = hops * onset_bands;
@@ -52,7 +52,7 @@ class OnsetReader {
   }
 
  private:
-  void read_levels(const CompactSound& sound, double seconds, double step, float* levels) {
+  void read_levels(const CompactAudio& sound, double seconds, double step, float* levels) {
     sound.read(seconds, step, frame_);
     kernels::multiply(frame_.data(), window_.data(), frame_.data(), onset_size);
     fft_.forward(frame_, spectrum_);
@@ -93,15 +93,16 @@ double onset_peak(const OnsetCorrelation& sums, std::size_t points) {
 
 }  // namespace
 
-void shift_to_onsets(const CompactSound& dub, const CompactSound& film, double pitch, Course& course) {
+void shift_to_onsets(const CompactAudio& dub, const CompactAudio& film, double pitch, Alignment& alignment) {
   OnsetReader reader;
   OnsetCorrelation sums{};
-  const std::size_t count = std::min(course.points.size(), most_onset_points);
+  const std::size_t count = std::min(alignment.points.size(), most_onset_points);
   for (std::size_t i = 0; i < count; ++i) {
     const double start =
-        course.points[i * course.points.size() / count].film - onset_hop_seconds * onset_hops / 2;
-    const std::vector<float> own = reader.read(
-        dub, 1 / pitch, onset_hops, [&](int hop) { return course.dub_at(start + hop * onset_hop_seconds); });
+        alignment.points[i * alignment.points.size() / count].film - onset_hop_seconds * onset_hops / 2;
+    const std::vector<float> own = reader.read(dub, 1 / pitch, onset_hops, [&](int hop) {
+      return alignment.dub_at(start + hop * onset_hop_seconds);
+    });
     const std::vector<float> other = reader.read(film, 1, onset_hops + 2 * onset_reach_hops, [&](int hop) {
       return start + (hop - onset_reach_hops) * onset_hop_seconds;
     });
@@ -110,7 +111,7 @@ void shift_to_onsets(const CompactSound& dub, const CompactSound& film, double p
     }
   }
   const double shift = onset_peak(sums, count) * onset_hop_seconds;
-  for (Point& knot : course.knots) knot.film += shift;
+  for (Point& knot : alignment.knots) knot.film += shift;
 }
 
 }  // namespace tsm::match

@@ -2,14 +2,14 @@
 
 #include <optional>
 
-#include "match/compact_sound.h"
-#include "match/course_fit.h"
+#include "match/alignment_fit.h"
+#include "match/compact_audio.h"
 
 namespace tsm::match {
 
 /// A dub that was only resampled still has the film's waveform, which places it to a fraction of a
 /// millisecond. Measures a fit again by that. Nothing if the dub was stretched.
-std::optional<CourseFit> fit_by_waveform(const CompactSound& dub, const CompactSound& film,
-                                         const CourseFit& rough);
+std::optional<AlignmentFit> fit_by_waveform(const CompactAudio& dub, const CompactAudio& film,
+                                            const AlignmentFit& rough);
 
 }  // namespace tsm::match

@@ -16,7 +16,7 @@ constexpr int phase_hop = phase_frame / 2;
 constexpr int window_parts = 4;
 constexpr int frames_per_part = 8;
 constexpr int window_samples = (window_parts * frames_per_part + 1) * phase_hop;
-static_assert(PhaseMeter::window_seconds == static_cast<double>(window_samples) / CompactSound::rate);
+static_assert(PhaseMeter::window_seconds == static_cast<double>(window_samples) / CompactAudio::rate);
 // In samples from one part to the next.
 constexpr double slant_step = 2.0 / 3;
 constexpr int slant_steps = 6;
@@ -48,7 +48,7 @@ float chance_height(const Correlation& correlation, int top) {
 
 }  // namespace
 
-PhaseMeter::PhaseMeter(const CompactSound& dub, const CompactSound& film)
+PhaseMeter::PhaseMeter(const CompactAudio& dub, const CompactAudio& film)
     : dub_(dub),
       film_(film),
       fft_(phase_frame),
@@ -104,7 +104,7 @@ PhaseMeter::Peak PhaseMeter::measure(const Point& at, double tempo) {
   }
   const float sign = std::copysign(1.0F, best[top]);
   const Summit summit = parabola_summit(sign * best[top - 1], sign * best[top], sign * best[top + 1]);
-  return {(top - widest_phase_lag + double{summit.offset}) / CompactSound::rate, tempo / (1 + slant),
+  return {(top - widest_phase_lag + double{summit.offset}) / CompactAudio::rate, tempo / (1 + slant),
           summit.height / chance_height(best, top)};
 }
 

@@ -4,8 +4,8 @@
 
 #include "core/aligned.h"
 #include "core/fft.h"
-#include "match/compact_sound.h"
-#include "match/course.h"
+#include "match/alignment.h"
+#include "match/compact_audio.h"
 
 namespace tsm::match {
 
@@ -16,7 +16,7 @@ class PhaseMeter {
   static constexpr double window_seconds = 1.056;
 
   struct Peak {
-    /// How much later the dub's sound lies in the film than was assumed, in seconds.
+    /// How much later the dub's audio lies in the film than was assumed, in seconds.
     double offset = 0;
     /// The tempo at which the waveforms stay in step, to about 0.03 %.
     double tempo = 1;
@@ -24,7 +24,7 @@ class PhaseMeter {
     float score = 0;
   };
 
-  PhaseMeter(const CompactSound& dub, const CompactSound& film);
+  PhaseMeter(const CompactAudio& dub, const CompactAudio& film);
 
   /// Compares the window around a point that is good to 24 ms, with a tempo that is good to 0.2 %.
   Peak measure(const Point& at, double tempo);
@@ -32,8 +32,8 @@ class PhaseMeter {
  private:
   void add_frame(int start);
 
-  const CompactSound& dub_;
-  const CompactSound& film_;
+  const CompactAudio& dub_;
+  const CompactAudio& film_;
   RealFft fft_;
   AlignedVector<float> window_;
   AlignedVector<float> frame_;

@@ -19,7 +19,7 @@ void require_within_longest(double seconds) {
 }  // namespace
 
 Recording::Recording(Format format)
-    : contents_(std::make_unique<Contents>(Contents{match::CompactSound(checked(format)), {}})) {}
+    : contents_(std::make_unique<Contents>(Contents{match::CompactAudio(checked(format)), {}})) {}
 
 Recording::Recording(Recording&& other) noexcept = default;
 Recording& Recording::operator=(Recording&& other) noexcept = default;

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "match/compact_sound.h"
+#include "match/compact_audio.h"
 #include "match/thumbnails.h"
 #include "tsm/match.h"
 
 namespace tsm {
 
 struct Recording::Contents {
-  match::CompactSound sound;
+  match::CompactAudio sound;
   match::Thumbnails pictures;
 };
 

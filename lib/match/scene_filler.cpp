@@ -4,7 +4,7 @@
 #include "core/denormals.h"
 #include "core/format.h"
 #include "match/loudness_log.h"
-#include "stream/time_map_fade.h"
+#include "time_map/time_map_fade.h"
 #include "tsm/match.h"
 
 namespace tsm {
@@ -29,7 +29,7 @@ class SceneFiller::State {
     const std::int64_t end =
         first_frame + static_cast<std::int64_t>(std::min(from.size(), to.size()) / channels);
     const std::int64_t fade = frames_in(join_fade_seconds, format_);
-    // The film's sound fades in and out as the dub's does the opposite, outside the gap.
+    // The film's audio fades in and out as the dub's does the opposite, outside the gap.
     for (auto gap = std::ranges::upper_bound(gaps_, first_frame - fade, {}, &Gap::end);
          gap != gaps_.end() && gap->begin - fade < end; ++gap) {
       if (!gap->gain) gap->gain = gain_around(*gap);

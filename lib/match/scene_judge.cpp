@@ -20,18 +20,18 @@ constexpr std::array wrong_places_seconds{2.3, -3.1, 5.9, -7.7, 13.1};
 constexpr float prior_examples = 8;
 
 struct Example {
-  const Course* course;
+  const Alignment* alignment;
   double film;
 };
 
-std::vector<Example> examples_in(const CourseFit& fit) {
+std::vector<Example> examples_in(const AlignmentFit& fit) {
   std::vector<Example> all;
-  for (const Course& course : fit.courses) {
-    for (std::size_t i = 1; i < course.points.size(); ++i) {
-      const double from = course.points[i - 1].film;
-      const double gap = course.points[i].film - from;
+  for (const Alignment& alignment : fit.alignments) {
+    for (std::size_t i = 1; i < alignment.points.size(); ++i) {
+      const double from = alignment.points[i - 1].film;
+      const double gap = alignment.points[i].film - from;
       for (int second = 0; second < gap - 0.5 && gap < hidden_example_seconds; ++second)
-        all.push_back({&course, from + second});
+        all.push_back({&alignment, from + second});
     }
   }
   std::vector<Example> some;
@@ -42,19 +42,19 @@ std::vector<Example> examples_in(const CourseFit& fit) {
 
 }  // namespace
 
-SceneJudge::SceneJudge(const CompactSound& dub, const CompactSound& film, const SoundMatch& match)
+SceneJudge::SceneJudge(const CompactAudio& dub, const CompactAudio& film, const AudioMatch& match)
     : meter_(dub, film, match) {
   const std::vector<Example> examples = examples_in(match.fit);
   if (examples.empty()) return;
-  for (const auto& [course, time] : examples) meter_.learn_phase(*course, time, example_moments / 2);
-  std::vector<LikenessMeter::Likeness> same;
-  std::vector<LikenessMeter::Likeness> different;
+  for (const auto& [alignment, time] : examples) meter_.learn_phase(*alignment, time, example_moments / 2);
+  std::vector<CorrelationMeter::Correlation> same;
+  std::vector<CorrelationMeter::Correlation> different;
   for (std::size_t i = 0; i < examples.size(); ++i) {
-    const auto [course, time] = examples[i];
+    const auto [alignment, time] = examples[i];
     double wrong_by = wrong_places_seconds[i % wrong_places_seconds.size()];
     if (time + wrong_by < 0 || time + wrong_by + 1 > film.seconds()) wrong_by = -wrong_by;
-    std::ranges::copy(meter_.measure(*course, time, example_moments), std::back_inserter(same));
-    std::ranges::copy(meter_.measure(*course, time, example_moments, wrong_by),
+    std::ranges::copy(meter_.measure(*alignment, time, example_moments), std::back_inserter(same));
+    std::ranges::copy(meter_.measure(*alignment, time, example_moments, wrong_by),
                       std::back_inserter(different));
   }
   tabulate(same, different);
@@ -77,15 +77,15 @@ void SceneJudge::tabulate(Examples same, Examples different) {
     Table& table = tables_[measure];
     std::vector<float> values;
     for (const Examples examples : {same, different}) {
-      for (const auto& likeness : examples) values.push_back(likeness[measure]);
+      for (const auto& correlation : examples) values.push_back(correlation[measure]);
     }
     std::ranges::sort(values);
     for (std::size_t i = 0; i < table.edges.size(); ++i)
       table.edges[i] = values[(i + 1) * values.size() / classes];
     std::array<float, classes> for_it{};
     std::array<float, classes> against{};
-    for (const auto& likeness : same) ++for_it[table.class_of(likeness[measure])];
-    for (const auto& likeness : different) ++against[table.class_of(likeness[measure])];
+    for (const auto& correlation : same) ++for_it[table.class_of(correlation[measure])];
+    for (const auto& correlation : different) ++against[table.class_of(correlation[measure])];
     for (int i = 0; i < classes; ++i) {
       table.log_ratios[i] = std::log((for_it[i] + prior_examples) / (against[i] + prior_examples));
     }
@@ -101,11 +101,12 @@ void SceneJudge::weigh(Examples same, Examples different) {
   constexpr float ridge = 30;
   const int count = static_cast<int>(same.size() + different.size());
   // The last column is for the constant.
-  Rows<float> columns(LikenessMeter::measures + 1, count);
+  Rows<float> columns(CorrelationMeter::measures + 1, count);
   for (int i = 0; i < count; ++i) {
-    const auto& likeness = i < std::ssize(same) ? same[i] : different[i - same.size()];
-    for (int m = 0; m < LikenessMeter::measures; ++m) columns[m][i] = tables_[m].log_ratio_of(likeness[m]);
-    columns[LikenessMeter::measures][i] = 1;
+    const auto& correlation = i < std::ssize(same) ? same[i] : different[i - same.size()];
+    for (int m = 0; m < CorrelationMeter::measures; ++m)
+      columns[m][i] = tables_[m].log_ratio_of(correlation[m]);
+    columns[CorrelationMeter::measures][i] = 1;
   }
   std::vector<float> odds(count);
   std::vector<float> errors(count);
@@ -121,7 +122,7 @@ void SceneJudge::weigh(Examples same, Examples different) {
     for (int turn = 0; turn < sweeps * columns.count(); ++turn) {
       const int m = turn % columns.count();
       const float* column = columns[m].data();
-      const float penalty = m == LikenessMeter::measures ? 0 : ridge;
+      const float penalty = m == CorrelationMeter::measures ? 0 : ridge;
       kernels::multiply(column, variances.data(), weighted.data(), count);
       const float step = (kernels::dot(column, errors.data(), count) - penalty * weights_[m]) /
                          (kernels::dot(column, weighted.data(), count) + penalty);
@@ -132,19 +133,20 @@ void SceneJudge::weigh(Examples same, Examples different) {
   }
 }
 
-float SceneJudge::log_odds_of(const LikenessMeter::Likeness& likeness) const noexcept {
+float SceneJudge::log_odds_of(const CorrelationMeter::Correlation& correlation) const noexcept {
   float sum = weights_.back();
-  for (std::size_t m = 0; m < tables_.size(); ++m) sum += weights_[m] * tables_[m].log_ratio_of(likeness[m]);
+  for (std::size_t m = 0; m < tables_.size(); ++m)
+    sum += weights_[m] * tables_[m].log_ratio_of(correlation[m]);
   return std::clamp(sum, -strongest_log_odds, strongest_log_odds);
 }
 
-std::vector<float> SceneJudge::log_odds(const Course& course, double film_from, int count) {
+std::vector<float> SceneJudge::log_odds(const Alignment& alignment, double film_from, int count) {
   constexpr int moments_at_once = 1024;
   std::vector<float> odds;
   for (int first = 0; first < count; first += moments_at_once) {
-    for (const auto& likeness : meter_.measure(course, film_from + first * print_seconds,
-                                               std::min(count - first, moments_at_once))) {
-      odds.push_back(log_odds_of(likeness));
+    for (const auto& correlation : meter_.measure(alignment, film_from + first * print_seconds,
+                                                  std::min(count - first, moments_at_once))) {
+      odds.push_back(log_odds_of(correlation));
     }
   }
   return odds;

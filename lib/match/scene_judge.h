@@ -1,6 +1,6 @@
 #pragma once
 
-#include "match/likeness.h"
+#include "match/correlation.h"
 
 namespace tsm::match {
 
@@ -10,10 +10,10 @@ class SceneJudge {
   /// No one moment decides.
   static constexpr float strongest_log_odds = 6;
 
-  SceneJudge(const CompactSound& dub, const CompactSound& film, const SoundMatch& match);
+  SceneJudge(const CompactAudio& dub, const CompactAudio& film, const AudioMatch& match);
 
   /// For each print_seconds, the logarithm of the odds that the two are in the same place.
-  std::vector<float> log_odds(const Course& course, double film_from, int count);
+  std::vector<float> log_odds(const Alignment& alignment, double film_from, int count);
   /// The mean of those over a second of the match that voices mask more than most.
   [[nodiscard]] float masked_log_odds() const noexcept { return masked_log_odds_; }
 
@@ -26,15 +26,15 @@ class SceneJudge {
     [[nodiscard]] std::size_t class_of(float value) const noexcept;
     [[nodiscard]] float log_ratio_of(float value) const noexcept { return log_ratios[class_of(value)]; }
   };
-  using Examples = std::span<const LikenessMeter::Likeness>;
+  using Examples = std::span<const CorrelationMeter::Correlation>;
 
   void tabulate(Examples same, Examples different);
   void weigh(Examples same, Examples different);
-  [[nodiscard]] float log_odds_of(const LikenessMeter::Likeness& likeness) const noexcept;
+  [[nodiscard]] float log_odds_of(const CorrelationMeter::Correlation& correlation) const noexcept;
 
-  LikenessMeter meter_;
-  std::array<Table, LikenessMeter::measures> tables_;
-  std::array<float, LikenessMeter::measures + 1> weights_{};
+  CorrelationMeter meter_;
+  std::array<Table, CorrelationMeter::measures> tables_;
+  std::array<float, CorrelationMeter::measures + 1> weights_{};
   float masked_log_odds_ = 0;
 };
 

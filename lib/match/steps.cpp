@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "match/course.h"
+#include "match/alignment.h"
 
 namespace tsm::match {
 namespace {

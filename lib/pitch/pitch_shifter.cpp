@@ -9,8 +9,8 @@
 #include "pitch/factor_stage.h"
 #include "pitch/voice_engines.h"
 #include "stream/resample_engine.h"
-#include "stream/tempo_schedule.h"
-#include "stream/time_map_editor.h"
+#include "time_map/tempo_schedule.h"
+#include "time_map/time_map_editor.h"
 #include "tsm/stretcher.h"
 
 namespace tsm {

@@ -6,7 +6,7 @@
 
 #include "core/aligned.h"
 #include "core/sample_queue.h"
-#include "stream/frame_map.h"
+#include "time_map/frame_map.h"
 #include "tsm/processor.h"
 #include "tsm/stretch_settings.h"
 

@@ -7,10 +7,10 @@
 #include "core/denormals.h"
 #include "core/format.h"
 #include "stream/engine_runner.h"
-#include "stream/tempo_schedule.h"
-#include "stream/time_map_editor.h"
 #include "stretch/methods/engine_table.h"
 #include "stretch/uneven/speech_pacer.h"
+#include "time_map/tempo_schedule.h"
+#include "time_map/time_map_editor.h"
 
 namespace tsm {
 namespace {

@@ -7,8 +7,8 @@
 #include "input/file_structure.h"
 #include "input/track_choice.h"
 #include "output/labels.h"
-#include "picture/picture_track.h"
-#include "sound/copied_sound.h"
+#include "picture/video_track.h"
+#include "sound/copied_audio.h"
 #include "subtitles/subtitle_track.h"
 
 namespace tsm::conform {
@@ -35,7 +35,7 @@ std::string lack_of(const TrackSetup& setup) {
              : "";
 }
 
-void warn_of_matroska_extras(const Input& input, bool with_picture, Report& report) {
+void warn_of_matroska_extras(const Input& input, bool with_video, Report& report) {
   if (!input.is_matroska()) return;
   const MatroskaExtras extras = matroska_extras(input.path());
   if (extras.rich_chapters) {
@@ -43,7 +43,7 @@ void warn_of_matroska_extras(const Input& input, bool with_picture, Report& repo
         "the chapters become one plain list: editions, nesting, order, hiding and further languages are "
         "lost");
   }
-  if (extras.cropping && with_picture && !libav_reads_cropping)
+  if (extras.cropping && with_video && !libav_reads_cropping)
     report.warn("the cropping that the container sets is lost");
   for (const std::string& code : extras.language_variants) {
     report.warn("the language " + code + " is cut down to its three-letter code");
@@ -99,7 +99,7 @@ void Conversion::check_tracks_fit() const {
   const int sounds = count_of(TrackKind::sound, parts_);
   if (pictures + sounds + count_of(TrackKind::subtitles, parts_) == 0)
     throw Failure("the choice of tracks leaves nothing to convert");
-  if (container.family == Container::Family::sound_only && (pictures > 0 || sounds > 1)) {
+  if (container.family == Container::Family::audio_only && (pictures > 0 || sounds > 1)) {
     throw Failure(
         print("%s holds one sound track and no picture, and the input has more; choose one with "
               "--audio-tracks, or write a .mkv file",
@@ -134,29 +134,29 @@ void Conversion::plan_part(const Part& part) {
   if (parts_.size() > 1) report_.say("  From " + in_quotes(part.source->input().path()) + ":");
   const auto all = streams(part.source->input().file());
   std::vector<const AVStream*> tracks(all.begin(), all.end());
-  // MXF wants its picture first, and a DVD's tracks are numbered as they happen to appear.
+  // MXF wants its video first, and a DVD's tracks are numbered as they happen to appear.
   if (output_.container().family == Container::Family::mxf ||
       listed(part.source->input().file().iformat->name, "mpeg")) {
     std::ranges::stable_sort(tracks, {}, [](const AVStream* track) { return kind_of(*track); });
   }
   PacketFeed& feed = *packet_feeds_.emplace_back(std::make_unique<PacketFeed>(*part.source, part.timeline));
-  const std::size_t first_sound = sound_tracks_.size();
+  const std::size_t first_audio = audio_tracks_.size();
   for (const AVStream* source : tracks) plan_track(part, *source, feed);
 
-  std::vector<SoundTrack*> sounds;
-  for (std::size_t index = first_sound; index < sound_tracks_.size(); ++index)
-    sounds.push_back(&sound_tracks_[index]);
+  std::vector<AudioTrack*> sounds;
+  for (std::size_t index = first_audio; index < audio_tracks_.size(); ++index)
+    sounds.push_back(&audio_tracks_[index]);
   const auto groups = group_tracks(sounds, part.together);
-  for (const std::vector<SoundTrack*>& group : groups) {
-    sound_groups_.push_back(std::make_unique<SoundGroup>(group, part.sound, cores_ / std::ssize(groups)));
+  for (const std::vector<AudioTrack*>& group : groups) {
+    audio_groups_.push_back(std::make_unique<AudioGroup>(group, part.sound, cores_ / std::ssize(groups)));
     if (group.size() == 1) continue;
     Json numbers;
     std::vector<std::string> names;
-    for (const SoundTrack* track : group) {
+    for (const AudioTrack* track : group) {
       numbers.add(track->setup().source.index);
       names.push_back(std::to_string(track->setup().source.index));
     }
-    for (const SoundTrack* track : group) (*track_facts_[track->output_index()])["together"] = numbers;
+    for (const AudioTrack* track : group) (*track_facts_[track->output_index()])["together"] = numbers;
     report_.say("  tracks " + in_words(names) + ": treat together, as one mix");
   }
 }
@@ -200,12 +200,12 @@ std::string Conversion::add_track(const Part& part, const TrackSetup& setup, Pac
   std::unique_ptr<PacketTrack> track;
   switch (kind_of(setup.source)) {
     case TrackKind::picture:
-      track = std::make_unique<PictureTrack>(setup);
+      track = std::make_unique<VideoTrack>(setup);
       break;
     case TrackKind::sound:
-      if (!CopiedSound::will_do(setup, part.sound, part.untouched))
-        return sound_tracks_.emplace_back(setup, part.sound).description();
-      track = std::make_unique<CopiedSound>(setup);
+      if (!CopiedAudio::will_do(setup, part.sound, part.untouched))
+        return audio_tracks_.emplace_back(setup, part.sound).description();
+      track = std::make_unique<CopiedAudio>(setup);
       break;
     case TrackKind::subtitles:
       track = make_subtitle_track(setup);
@@ -226,10 +226,10 @@ void Conversion::plan_labels() {
   const Part& first = parts_.front();
   const Input& input = first.source->input();
   copy_labels(input.file(), output_.file(), first.timeline);
-  if (!sound_tracks_.empty()) {
-    const SoundTrack& sound = sound_tracks_.front();
+  if (!audio_tracks_.empty()) {
+    const AudioTrack& sound = audio_tracks_.front();
     const int old_rate = sound.sound().format.sample_rate;
-    correct_sound_tags(&output_.file().metadata, old_rate, sound.encoding().format.sample_rate);
+    correct_audio_tags(&output_.file().metadata, old_rate, sound.encoding().format.sample_rate);
     if (parts_.size() == 1) {
       wave_chunks_.emplace(
           input.path(),
@@ -259,8 +259,8 @@ void Conversion::run() {
   output_.finish();
   if (wave_chunks_) wave_chunks_->add_to(file_);
   report_.end();
-  for (const auto& group : sound_groups_) {
-    group->conclude([&](const SoundTrack& track) -> Json& { return *track_facts_[track.output_index()]; });
+  for (const auto& group : audio_groups_) {
+    group->conclude([&](const AudioTrack& track) -> Json& { return *track_facts_[track.output_index()]; });
   }
   read_back.compare(file_.temporary_path(), output_.container(), report_);
 }
@@ -268,7 +268,7 @@ void Conversion::run() {
 void Conversion::write_packets() {
   std::vector<Feed*> feeds;
   for (const auto& feed : packet_feeds_) feeds.push_back(feed.get());
-  for (const auto& group : sound_groups_) feeds.push_back(group.get());
+  for (const auto& group : audio_groups_) feeds.push_back(group.get());
   for (Feed* feed : feeds) feed->start();
   report_.begin("Converting");
   while (true) {

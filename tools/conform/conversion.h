@@ -6,7 +6,7 @@
 #include "output/packet_feed.h"
 #include "output/read_back.h"
 #include "output/wave_chunks.h"
-#include "sound/sound_group.h"
+#include "sound/audio_group.h"
 #include "sound/track_groups.h"
 
 namespace tsm::conform {
@@ -15,13 +15,13 @@ namespace tsm::conform {
 struct Part {
   const Source* source = nullptr;
   Timeline timeline;
-  SoundSettings sound;
+  AudioSettings sound;
   /// The numbers of its tracks to take.
   std::vector<int> tracks;
   GroupChoice together{};
-  /// Whether to copy its sound wherever the container holds it.
+  /// Whether to copy its audio wherever the container holds it.
   bool untouched = false;
-  /// If not empty: the language of its sound and subtitles, and the title of its sound.
+  /// If not empty: the language of its audio and subtitles, and the title of its audio.
   std::string language{};
   std::string title{};
 };
@@ -57,9 +57,9 @@ class Conversion {
   /// Where the output ends.
   Time length_{};
 
-  std::deque<SoundTrack> sound_tracks_;
+  std::deque<AudioTrack> audio_tracks_;
   std::vector<std::unique_ptr<PacketFeed>> packet_feeds_;
-  std::vector<std::unique_ptr<SoundGroup>> sound_groups_;
+  std::vector<std::unique_ptr<AudioGroup>> audio_groups_;
   std::optional<WaveChunks> wave_chunks_;
   /// By output track.
   std::vector<TrackOrigin> origins_;

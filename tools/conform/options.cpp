@@ -190,8 +190,8 @@ std::optional<double> parse_amount(std::string_view text, std::string_view units
                                                                                   : std::nullopt;
 }
 
-SoundSettings sound_options(const CommandLine& line) {
-  SoundSettings sound;
+AudioSettings audio_options(const CommandLine& line) {
+  AudioSettings sound;
   sound.pitch_follows_speed = line.choice("pitch", {"keep", "follow"}) == 1;
   if (const auto peaks = line.choice("peaks", {"limit", "lower", "leave"}))
     sound.peaks = static_cast<Peaks>(*peaks);
@@ -258,7 +258,7 @@ MatchOptions match_options(const CommandLine& line) {
   if (const auto fill = line.choice("fill", {"film", "silence"}))
     match.fill = static_cast<MatchOptions::Fill>(*fill);
   match.title = line.text("title");
-  match.use_picture = !line.has("no-picture");
+  match.use_video = !line.has("no-picture");
   if (const char* code = line["language"]) {
     const std::string typed = lower_case(trimmed(code));
     match.language = typed.size() == 3 ? typed : language_code(typed);
@@ -343,7 +343,7 @@ Options parse_options(int argc, char** argv) {
   options.duration = duration_option(line["duration"]);
   options.time_map_path = line.text("time-map");
   options.delay = delay_option(line["delay"]);
-  options.sound = sound_options(line);
+  options.sound = audio_options(line);
   options.pitch_chosen = line.has("pitch");
   options.tracks = {track_option(line, "audio-tracks"), track_option(line, "subtitle-tracks"),
                     track_option(line, "drop-tracks")};

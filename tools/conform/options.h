@@ -6,7 +6,7 @@
 #include "common/timeline.h"
 #include "input/track_choice.h"
 #include "match/match_options.h"
-#include "sound/sound_settings.h"
+#include "sound/audio_settings.h"
 #include "sound/track_groups.h"
 
 namespace tsm::conform {
@@ -21,7 +21,7 @@ struct Options {
   TimeMap time_map;
   std::string time_map_path;
   std::optional<Time> delay;
-  SoundSettings sound;
+  AudioSettings sound;
   /// Whether --pitch was given.
   bool pitch_chosen = false;
   TrackChoice tracks;

@@ -8,8 +8,8 @@
 namespace tsm::conform {
 namespace {
 
-/// What is fitted to a film has no use for its own picture, and fonts serve only ASS subtitles.
-void keep_sound_and_subtitles(const Source& input, std::vector<int>& tracks) {
+/// What is fitted to a film has no use for its own video, and fonts serve only ASS subtitles.
+void keep_audio_and_subtitles(const Source& input, std::vector<int>& tracks) {
   const bool has_ass = std::ranges::any_of(
       tracks, [&](int track) { return input.stream(track).codecpar->codec_id == AV_CODEC_ID_ASS; });
   std::erase_if(tracks, [&](int track) {
@@ -19,8 +19,8 @@ void keep_sound_and_subtitles(const Source& input, std::vector<int>& tracks) {
   });
 }
 
-/// Leaves the sound track that plays by default, or else the first.
-void keep_one_sound(const Source& input, std::vector<int>& tracks) {
+/// Leaves the audio track that plays by default, or else the first.
+void keep_one_audio(const Source& input, std::vector<int>& tracks) {
   std::erase_if(tracks, [&](int track) { return kind_of(input.stream(track)) != TrackKind::sound; });
   std::stable_partition(tracks.begin(), tracks.end(), [&](int track) {
     return (input.stream(track).disposition & AV_DISPOSITION_DEFAULT) != 0;
@@ -39,11 +39,11 @@ Part part_of_input(const Options& options, const Source& input, const Container&
       static_cast<void>(TrackList("--together", std::to_string(track)).find(input, TrackKind::sound, report));
     }
   }
-  const bool sound_file = container.family == Container::Family::sound_only;
-  if (!match.film.empty()) keep_sound_and_subtitles(input, part.tracks);
-  if (!match.film.empty() && sound_file) keep_one_sound(input, part.tracks);
-  // To choose the sound for a sound file is to leave the picture and subtitles out.
-  if (options.tracks.sound && sound_file) {
+  const bool audio_file = container.family == Container::Family::audio_only;
+  if (!match.film.empty()) keep_audio_and_subtitles(input, part.tracks);
+  if (!match.film.empty() && audio_file) keep_one_audio(input, part.tracks);
+  // To choose the audio for an audio file is to leave the video and subtitles out.
+  if (options.tracks.sound && audio_file) {
     std::erase_if(part.tracks, [&](int track) {
       return listed(kind_name(kind_of(input.stream(track))), "video subtitles attachment data");
     });

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/voice/mask_cues.h"
+#include "analysis/voice/mask_features.h"
 #include "analysis/voice/mask_kernels.h"
 #include "core/kernels.h"
 
@@ -16,7 +16,7 @@ struct MaskWeights {
   static constexpr int gates = 3 * MaskNetwork::state_size;
   static constexpr int context_size = 3 * units + MaskNetwork::state_size;
 
-  float first[units * MaskCues::count];
+  float first[units * MaskFeatures::count];
   float first_bias[units];
   float gate_input[gates * pooled];
   float gate_input_bias[gates];
@@ -62,9 +62,9 @@ void MaskNetwork::reset() noexcept {
   started_ = false;
 }
 
-void MaskNetwork::run(const Rows<float>& cues, float* shares) noexcept {
+void MaskNetwork::run(const Rows<float>& features, float* shares) noexcept {
   const MaskWeights& w = *weights_;
-  kernels::run_layer({w.first, w.first_bias}, cues, 0, hidden_);
+  kernels::run_layer({w.first, w.first_bias}, features, 0, hidden_);
   pool_blocks();
   remember();
   kernels::run_layer({w.context, w.context_bias}, context_, 0, context_units_);

@@ -8,9 +8,9 @@ namespace tsm {
 
 struct MaskWeights;
 
-/// A small network from each bin's cues to the voice's share of it. Two layers run on every bin; the second
-/// also sees the bin's block and a gated recurrent memory (Cho and others, 2014) of the whole spectrum.
-/// tools/fit/voice_mask fits it.
+/// A small network from each bin's features to the voice's share of it. Two layers run on every bin; the
+/// second also sees the bin's block and a gated recurrent memory (Cho and others, 2014) of the whole
+/// spectrum. tools/fit/voice_mask fits it.
 class MaskNetwork {
  public:
   static constexpr int most_bins = 640;
@@ -23,7 +23,7 @@ class MaskNetwork {
 
   [[nodiscard]] int bins() const noexcept { return blocks_ * block_bins; }
   void reset() noexcept;
-  void run(const Rows<float>& cues, float* shares) noexcept;
+  void run(const Rows<float>& features, float* shares) noexcept;
 
  private:
   void pool_blocks() noexcept;

@@ -1,6 +1,6 @@
 lib_sources += files(
   'accompaniment_detector.cpp',
-  'mask_cues.cpp',
+  'mask_features.cpp',
   'mask_kernels.cpp',
   'mask_network.cpp',
   'voice_detector.cpp',

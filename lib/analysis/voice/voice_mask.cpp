@@ -16,23 +16,23 @@ constexpr float floor_fall_seconds = 0.07F;
 
 VoiceMask::VoiceMask(Format format, Framing framing)
     : network_(framing.low_latency),
-      cues_(format, network_.bins(), framing.window, framing.ahead),
+      features_(format, network_.bins(), framing.window, framing.ahead),
       bins_(framing.window / 2 + 1),
       sample_rate_(static_cast<float>(format.sample_rate)),
       shares_(std::max(bins_, network_.bins())),
       treble_floor_(std::max(bins_ - network_.bins(), 0)) {}
 
 void VoiceMask::reset() noexcept {
-  cues_.reset();
+  features_.reset();
   network_.reset();
   std::ranges::fill(treble_floor_, 0.0F);
 }
 
 void VoiceMask::take(const GrainSpectrum& grain) noexcept {
-  cues_.take(grain);
-  network_.run(cues_.rows(), shares_.data());
+  features_.take(grain);
+  network_.run(features_.rows(), shares_.data());
   sums_ = kernels::sum_mask(grain.magnitude, shares_.data(), network_.bins());
-  loudness_ = std::sqrt(sums_.voice_power / cues_.peak_power());
+  loudness_ = std::sqrt(sums_.voice_power / features_.peak_power());
   extend_to_treble(grain);
 }
 

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "analysis/voice/mask_cues.h"
+#include "analysis/voice/mask_features.h"
 #include "analysis/voice/mask_kernels.h"
 #include "analysis/voice/mask_network.h"
 
@@ -40,7 +40,7 @@ class VoiceMask {
   void extend_to_treble(const GrainSpectrum& grain) noexcept;
 
   MaskNetwork network_;
-  MaskCues cues_;
+  MaskFeatures features_;
   int bins_;
   float sample_rate_;
   AlignedVector<float> shares_;

@@ -43,28 +43,28 @@ ClickFinder::ClickFinder(const Sizes& sizes)
       added_(sizes.longest_click) {}
 
 bool ClickFinder::search(Track input, Track draft, Extent block, Extent allowed,
-                         std::vector<Suspect>& suspects) noexcept {
+                         std::vector<Candidate>& candidates) noexcept {
   sound_.load(draft, block.widened(modelled_margin(sizes_)));
-  const auto is_reopened = [&](const Suspect& suspect) {
-    return block.contains(suspect.peak) && allowed.contains(suspect.extent.begin);
+  const auto is_reopened = [&](const Candidate& candidate) {
+    return block.contains(candidate.peak) && allowed.contains(candidate.extent.begin);
   };
   std::optional<Spike> spike;
-  if (const auto earlier = std::ranges::find_if(suspects, is_reopened); earlier == suspects.end()) {
+  if (const auto earlier = std::ranges::find_if(candidates, is_reopened); earlier == candidates.end()) {
     spike = first_spike(block);
   } else {
     begin(block, earlier->bandwidth);
     double tallest = 0;
-    for (const Suspect& suspect : suspects) {
-      if (!is_reopened(suspect)) continue;
-      tallest = std::max(tallest, suspect.power);
-      std::ranges::copy(input[suspect.extent], sound_.at(suspect.extent.begin));
-      std::ranges::copy(input[suspect.extent], draft[suspect.extent].begin());
+    for (const Candidate& candidate : candidates) {
+      if (!is_reopened(candidate)) continue;
+      tallest = std::max(tallest, candidate.power);
+      std::ranges::copy(input[candidate.extent], sound_.at(candidate.extent.begin));
+      std::ranges::copy(input[candidate.extent], draft[candidate.extent].begin());
     }
-    const auto crowd = std::ranges::count_if(suspects, [&](const Suspect& suspect) {
-      return is_reopened(suspect) && suspect.power >= least_share_in_crowd * tallest;
+    const auto crowd = std::ranges::count_if(candidates, [&](const Candidate& candidate) {
+      return is_reopened(candidate) && candidate.power >= least_share_in_crowd * tallest;
     });
     manner_ = crowd >= least_crowd ? crowded_manner : sparse_manner;
-    std::erase_if(suspects, is_reopened);
+    std::erase_if(candidates, is_reopened);
     detector_.update_spikes(block.widened(sizes_.longest_click));
     spike = detector_.next(manner_.least_spike);
   }
@@ -78,7 +78,7 @@ bool ClickFinder::search(Track input, Track draft, Extent block, Extent allowed,
     }
     const Extent found = delimit(*spike, allowed);
     detector_.pass_over(found);
-    const auto click = enlist({found, spike->position, spike->power, bandwidth_}, allowed, suspects);
+    const auto click = enlist({found, spike->position, spike->power, bandwidth_}, allowed, candidates);
     work += work_per_millisecond * click.value_or(found).size() / sizes_.millisecond;
     if (!click) continue;
     std::ranges::copy(input[*click], sound_.at(click->begin));
@@ -146,16 +146,16 @@ int ClickFinder::best_length(Extent range, bool backward, const Spike& spike) no
   return best;
 }
 
-std::optional<Extent> ClickFinder::enlist(Suspect found, Extent allowed,
-                                          std::vector<Suspect>& suspects) const noexcept {
-  if (suspects.size() == suspects.capacity()) return std::nullopt;
+std::optional<Extent> ClickFinder::enlist(Candidate found, Extent allowed,
+                                          std::vector<Candidate>& candidates) const noexcept {
+  if (candidates.size() == candidates.capacity()) return std::nullopt;
   Extent& click = found.extent;
-  auto first =
-      std::ranges::find_if(suspects, [&](const Suspect& other) { return other.extent.end >= click.begin; });
-  auto last = std::find_if(first, suspects.end(),
-                           [&](const Suspect& other) { return other.extent.begin > click.end; });
+  auto first = std::ranges::find_if(candidates,
+                                    [&](const Candidate& other) { return other.extent.end >= click.begin; });
+  auto last = std::find_if(first, candidates.end(),
+                           [&](const Candidate& other) { return other.extent.begin > click.end; });
   if (first != last) {
-    // What touches an earlier suspect is a part of it that was missed, unless that would make too long a
+    // What touches an earlier candidate is a part of it that was missed, unless that would make too long a
     // click.
     const Extent joined{std::min(click.begin, first->extent.begin),
                         std::max(click.end, (last - 1)->extent.end)};
@@ -163,13 +163,13 @@ std::optional<Extent> ClickFinder::enlist(Suspect found, Extent allowed,
       found = {joined, first->peak, std::max(first->power, found.power), first->bandwidth};
     } else {
       last = first =
-          std::find_if(first, last, [&](const Suspect& other) { return other.extent.end > found.peak; });
-      if (first != suspects.begin()) click.begin = std::max(click.begin, (first - 1)->extent.end);
-      if (first != suspects.end()) click.end = std::min(click.end, first->extent.begin);
+          std::find_if(first, last, [&](const Candidate& other) { return other.extent.end > found.peak; });
+      if (first != candidates.begin()) click.begin = std::max(click.begin, (first - 1)->extent.end);
+      if (first != candidates.end()) click.end = std::min(click.end, first->extent.begin);
       if (!click.contains(found.peak)) return std::nullopt;
     }
   }
-  suspects.insert(suspects.erase(first, last), found);
+  candidates.insert(candidates.erase(first, last), found);
   return click;
 }
 

@@ -4,14 +4,14 @@
 
 #include "core/prediction/toeplitz.h"
 #include "declick/clicks/bandwidth.h"
+#include "declick/clicks/candidate.h"
 #include "declick/clicks/click_estimator.h"
 #include "declick/clicks/spike_detector.h"
-#include "declick/clicks/suspect.h"
 
 namespace tsm::declick {
 
 /// Finds whatever could be a click, and takes it out of a draft of the sound. It errs toward too many; the
-/// verdict decides.
+/// classifier decides.
 class ClickFinder {
  public:
   /// Bounds the work on sound that is all spikes.
@@ -19,11 +19,11 @@ class ClickFinder {
 
   explicit ClickFinder(const Sizes& sizes);
 
-  /// Adds the suspects that peak in `block` to `suspects`, which stay in order, apart and within `allowed`.
-  /// Those of an earlier search there are found afresh, with a model that they no longer spoil. Returns
-  /// whether there was a spike.
+  /// Adds the candidates that peak in `block` to `candidates`, which stay in order, apart and within
+  /// `allowed`. Those of an earlier search there are found afresh, with a model that they no longer spoil.
+  /// Returns whether there was a spike.
   bool search(Track input, Track draft, Extent block, Extent allowed,
-              std::vector<Suspect>& suspects) noexcept;
+              std::vector<Candidate>& candidates) noexcept;
 
   /// How readily a spike is taken for a click, and how far the click is taken to reach.
   struct Manner {
@@ -46,8 +46,8 @@ class ClickFinder {
   /// Of a run from one end of `range` that reaches the spike.
   [[nodiscard]] int best_length(Extent range, bool backward, const Spike& spike) noexcept;
   /// Returns the extent that it ends up with, or nothing if it has no room.
-  [[nodiscard]] std::optional<Extent> enlist(Suspect found, Extent allowed,
-                                             std::vector<Suspect>& suspects) const noexcept;
+  [[nodiscard]] std::optional<Extent> enlist(Candidate found, Extent allowed,
+                                             std::vector<Candidate>& candidates) const noexcept;
   void take_out(Extent click, double background) noexcept;
 
   Sizes sizes_;

@@ -31,9 +31,9 @@ ClickRestorer::ClickRestorer(const Sizes& sizes)
       ringing_(sizes.longest_click + 2 * sizes.millisecond),
       low_pass_(2 * sizes.millisecond + 1) {}
 
-void ClickRestorer::fit(Track draft, Extent suspects, double bandwidth) noexcept {
+void ClickRestorer::fit(Track draft, Extent candidates, double bandwidth) noexcept {
   bandwidth_ = bandwidth;
-  sound_.load(draft, suspects.widened(sizes_.surroundings));
+  sound_.load(draft, candidates.widened(sizes_.surroundings));
   fit_within(bandwidth, sound_[sound_.extent()], order_, model_);
   if (bandwidth == 1) return;
   const int reach = sizes_.millisecond;
@@ -48,23 +48,23 @@ void ClickRestorer::fit(Track draft, Extent suspects, double bandwidth) noexcept
 }
 
 ClickRestorer::Click ClickRestorer::estimate(Track input, Track likely, Track draft,
-                                             Extent suspect) noexcept {
-  sound_.load(draft, suspect.widened(order_));
-  std::ranges::copy(likely[{suspect.begin - order_, suspect.begin}], sound_.at(suspect.begin - order_));
-  const auto sound = sound_[suspect];
-  const auto added = std::span(added_).first(suspect.size());
-  std::ranges::transform(input[suspect], sound, added.begin(), std::minus<>());
-  std::ranges::copy(input[suspect], sound.begin());
+                                             Extent candidate) noexcept {
+  sound_.load(draft, candidate.widened(order_));
+  std::ranges::copy(likely[{candidate.begin - order_, candidate.begin}], sound_.at(candidate.begin - order_));
+  const auto sound = sound_[candidate];
+  const auto added = std::span(added_).first(candidate.size());
+  std::ranges::transform(input[candidate], sound, added.begin(), std::minus<>());
+  std::ranges::copy(input[candidate], sound.begin());
   estimator_.refine(model_, model_.variance(), sound.data(), added, restoring_rounds);
-  return bandwidth_ == 1 ? Click{suspect, added} : ring(suspect);
+  return bandwidth_ == 1 ? Click{candidate, added} : ring(candidate);
 }
 
 // An estimate that starts and stops short would put treble where there was none.
-ClickRestorer::Click ClickRestorer::ring(Extent suspect) noexcept {
-  const Extent extent = suspect.widened(sizes_.millisecond);
+ClickRestorer::Click ClickRestorer::ring(Extent candidate) noexcept {
+  const Extent extent = candidate.widened(sizes_.millisecond);
   const auto ringing = std::span(ringing_).first(extent.size());
   std::ranges::fill(ringing, 0);
-  for (int i = 0; i < suspect.size(); ++i) {
+  for (int i = 0; i < candidate.size(); ++i) {
     precise::add_scaled(low_pass_.data(), added_[i], &ringing[i], static_cast<int>(low_pass_.size()));
   }
   return {extent, ringing};

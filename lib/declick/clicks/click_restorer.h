@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "core/prediction/predictor.h"
+#include "declick/clicks/candidate.h"
 #include "declick/clicks/click_estimator.h"
-#include "declick/clicks/suspect.h"
 #include "declick/sizes.h"
 
 namespace tsm::declick {
@@ -13,7 +13,7 @@ namespace tsm::declick {
 /// know the partials of the sound.
 class ClickRestorer {
  public:
-  /// What was added to the sound. It is up to a millisecond wider than the suspect on each side, if that
+  /// What was added to the sound. It is up to a millisecond wider than the candidate on each side, if that
   /// rings.
   struct Click {
     Extent extent;
@@ -22,13 +22,13 @@ class ClickRestorer {
 
   explicit ClickRestorer(const Sizes& sizes);
 
-  /// Models the sound around `suspects`, the extent of those of one block.
-  void fit(Track draft, Extent suspects, double bandwidth) noexcept;
-  /// Reads `likely` before the suspect, and `draft` from it on. The result is valid until the next call.
-  Click estimate(Track input, Track likely, Track draft, Extent suspect) noexcept;
+  /// Models the sound around `candidates`, the extent of those of one block.
+  void fit(Track draft, Extent candidates, double bandwidth) noexcept;
+  /// Reads `likely` before the candidate, and `draft` from it on. The result is valid until the next call.
+  Click estimate(Track input, Track likely, Track draft, Extent candidate) noexcept;
 
  private:
-  Click ring(Extent suspect) noexcept;
+  Click ring(Extent candidate) noexcept;
 
   Sizes sizes_;
   int order_;

@@ -55,21 +55,21 @@ void BandFeatures::average_of(Kind kind, float scale, OfBin of_bin) noexcept {
   average(scratch_, rows_[kind]);
 }
 
-void BandFeatures::add(const FilterBank& bank, const Cues& cues, int known_bins) noexcept {
-  add_levels(bank, cues);
-  add_textures(cues);
+void BandFeatures::add(const FilterBank& bank, const BinFeatures& bin_features, int known_bins) noexcept {
+  add_levels(bank, bin_features);
+  add_textures(bin_features);
   for (std::size_t b = 0; b < bands_.size(); ++b) {
-    rows_[voicing][b] = 2 * cues.voicing();
-    rows_[youth][b] = 2 * youth_steps / (youth_steps + static_cast<float>(cues.floors().steps()));
+    rows_[voicing][b] = 2 * bin_features.voicing();
+    rows_[youth][b] = 2 * youth_steps / (youth_steps + static_cast<float>(bin_features.floors().steps()));
     rows_[known][b] = bands_[b].first + bands_[b].count / 2 < known_bins ? 1 : 0;
-    rows_[whole][b] = bank.is_whole(Cues::lookahead) ? 1 : 0;
+    rows_[whole][b] = bank.is_whole(BinFeatures::lookahead) ? 1 : 0;
     rows_[present][b] = 1;
   }
   auto value = values_.begin();
   for (const BandRow& row : rows_) value = std::ranges::transform(row, value, compressed).out;
 }
 
-void BandFeatures::add_levels(const FilterBank& bank, const Cues& cues) noexcept {
+void BandFeatures::add_levels(const FilterBank& bank, const BinFeatures& bin_features) noexcept {
   if (!started_) {
     measure_level(bank.power(2), newest_);
     measure_level(bank.power(3), later_);
@@ -82,14 +82,14 @@ void BandFeatures::add_levels(const FilterBank& bank, const Cues& cues) noexcept
   measure_level(bank.power(1), later_);
   rows_[newest_level] = newest_;
   rows_[later_level] = later_;
-  average(cues[Cues::own], rows_[own_mean]);
-  average(cues[Cues::patch], rows_[patch_mean]);
-  average(cues[Cues::held], rows_[held_mean]);
-  average(cues.floors()[NoiseFloors::fast], rows_[fast_floor]);
-  average(cues.floors()[NoiseFloors::slow], rows_[slow_floor]);
-  average(cues.floors()[NoiseFloors::valley], rows_[valley_floor]);
-  measure_level(cues.held_power(), rows_[held_level]);
-  average(cues.floors()[NoiseFloors::settled], rows_[floor_level]);
+  average(bin_features[BinFeatures::own], rows_[own_mean]);
+  average(bin_features[BinFeatures::patch], rows_[patch_mean]);
+  average(bin_features[BinFeatures::held], rows_[held_mean]);
+  average(bin_features.floors()[NoiseFloors::fast], rows_[fast_floor]);
+  average(bin_features.floors()[NoiseFloors::slow], rows_[slow_floor]);
+  average(bin_features.floors()[NoiseFloors::valley], rows_[valley_floor]);
+  measure_level(bin_features.held_power(), rows_[held_level]);
+  average(bin_features.floors()[NoiseFloors::settled], rows_[floor_level]);
 
   const float loudest_now = std::ranges::max(std::span(newest_).first(bands_.size()));
   // The upper bounds forget a wild sample at once.
@@ -102,14 +102,14 @@ void BandFeatures::add_levels(const FilterBank& bank, const Cues& cues) noexcept
   }
 }
 
-void BandFeatures::add_textures(const Cues& cues) noexcept {
-  const float* relief = cues.relief(0).data();
-  const float* former_relief = cues.relief(2).data();
-  const float* comb = cues[Cues::comb].data();
-  const float* patch = cues[Cues::patch].data();
-  const float* held = cues[Cues::held].data();
-  const float* own = cues[Cues::own].data();
-  const float* floor = cues.floors()[NoiseFloors::settled].data();
+void BandFeatures::add_textures(const BinFeatures& bin_features) noexcept {
+  const float* relief = bin_features.relief(0).data();
+  const float* former_relief = bin_features.relief(2).data();
+  const float* comb = bin_features[BinFeatures::comb].data();
+  const float* patch = bin_features[BinFeatures::patch].data();
+  const float* held = bin_features[BinFeatures::held].data();
+  const float* own = bin_features[BinFeatures::own].data();
+  const float* floor = bin_features.floors()[NoiseFloors::settled].data();
   const auto vote = [](float level) { return std::min(level, greatest_vote); };
   average_of(relief_depth, 1, [&](std::size_t k) { return relief[k] * relief[k]; });
   average_of(relief_lasting, 2, [&](std::size_t k) { return relief[k] * former_relief[k]; });

@@ -5,14 +5,14 @@
 #include <vector>
 
 #include "denoise/bands.h"
-#include "denoise/network/cues.h"
+#include "denoise/network/bin_features.h"
 
 namespace tsm::denoise {
 
 /// One value for each of the network's bands. Those that the sample rate lacks hold 0.
 using BandRow = std::array<float, network_band_count>;
 
-/// The network's input: the cues, summed up band by band.
+/// The network's input: the features, summed up band by band.
 class BandFeatures {
  public:
   enum Kind {
@@ -48,8 +48,8 @@ class BandFeatures {
   explicit BandFeatures(const Framing& framing);
 
   void reset() noexcept;
-  /// Takes the step that `cues` has just taken. The noise is known in the lowest `known_bins`.
-  void add(const FilterBank& bank, const Cues& cues, int known_bins) noexcept;
+  /// Takes the step that `features` has just taken. The noise is known in the lowest `known_bins`.
+  void add(const FilterBank& bank, const BinFeatures& bin_features, int known_bins) noexcept;
 
   /// One feature's row after another's.
   [[nodiscard]] std::span<const float> values() const noexcept { return values_; }
@@ -60,8 +60,8 @@ class BandFeatures {
   void measure_level(std::span<const float> power, BandRow& levels) const noexcept;
   template <typename OfBin>
   void average_of(Kind kind, float scale, OfBin of_bin) noexcept;
-  void add_levels(const FilterBank& bank, const Cues& cues) noexcept;
-  void add_textures(const Cues& cues) noexcept;
+  void add_levels(const FilterBank& bank, const BinFeatures& bin_features) noexcept;
+  void add_textures(const BinFeatures& bin_features) noexcept;
 
   std::vector<Band> bands_;
   std::vector<float> scratch_;

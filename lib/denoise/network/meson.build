@@ -1,6 +1,6 @@
 lib_sources += files(
   'band_features.cpp',
-  'cues.cpp',
+  'bin_features.cpp',
   'harmonic_comb.cpp',
   'network.cpp',
   'network_estimator.cpp',

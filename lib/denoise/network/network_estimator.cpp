@@ -15,7 +15,7 @@ constexpr float noise_share = 0.13F;
 }  // namespace
 
 NetworkEstimator::NetworkEstimator(const Framing& framing, const NetworkWeights& weights)
-    : cues_(framing),
+    : bin_features_(framing),
       features_(framing),
       network_(weights, static_cast<int>(features_.bands().size())),
       bands_(features_.bands().begin(), features_.bands().end()),
@@ -29,7 +29,7 @@ NetworkEstimator::NetworkEstimator(const Framing& framing, const NetworkWeights&
 }
 
 void NetworkEstimator::reset() noexcept {
-  cues_.reset();
+  bin_features_.reset();
   features_.reset();
   network_.reset();
   started_ = between_steps_ = false;
@@ -38,9 +38,9 @@ void NetworkEstimator::reset() noexcept {
 
 void NetworkEstimator::add(const FilterBank& bank, std::span<const float> known_noise) noexcept {
   // A step decides the frame after the one that is due, which then gets the mean of its neighbours.
-  between_steps_ = cues_.add(bank, known_noise);
+  between_steps_ = bin_features_.add(bank, known_noise);
   if (!between_steps_) return;
-  features_.add(bank, cues_, static_cast<int>(known_noise.size()));
+  features_.add(bank, bin_features_, static_cast<int>(known_noise.size()));
   judge_bins(network_.step(features_.values()));
   std::swap(shares_, between_);
   layers::logistic(log_odds_.data(), shares_.data(), static_cast<int>(shares_.size()));
@@ -50,20 +50,21 @@ void NetworkEstimator::add(const FilterBank& bank, std::span<const float> known_
     started_ = true;
   }
   for (std::size_t k = 0; k < shares_.size(); ++k) between_[k] = (between_[k] + shares_[k]) / 2;
-  if (!bank.is_whole(Cues::lookahead)) return;
+  if (!bank.is_whole(BinFeatures::lookahead)) return;
   for (std::size_t k = 0; k < shares_.size(); ++k) {
     noise_level_[k] += noise_share * (noise_now_[k] - noise_level_[k]);
   }
 }
 
 void NetworkEstimator::judge_bins(std::span<const float> terms) noexcept {
-  const NoiseFloors& floors = cues_.floors();
-  const layers::BinLevels levels{floors[NoiseFloors::settled].data(),
-                                 {floors[NoiseFloors::fast].data(), floors[NoiseFloors::slow].data(),
-                                  floors[NoiseFloors::valley].data()},
-                                 {cues_[Cues::own].data(), cues_[Cues::patch].data(),
-                                  cues_[Cues::held].data(), cues_[Cues::region].data()},
-                                 cues_[Cues::comb].data()};
+  const NoiseFloors& floors = bin_features_.floors();
+  const layers::BinLevels levels{
+      floors[NoiseFloors::settled].data(),
+      {floors[NoiseFloors::fast].data(), floors[NoiseFloors::slow].data(),
+       floors[NoiseFloors::valley].data()},
+      {bin_features_[BinFeatures::own].data(), bin_features_[BinFeatures::patch].data(),
+       bin_features_[BinFeatures::held].data(), bin_features_[BinFeatures::region].data()},
+      bin_features_[BinFeatures::comb].data()};
   for (std::size_t b = 0; b < bands_.size(); ++b) {
     std::array<float, sizeof(layers::Terms) / sizeof(float)> column{};
     for (std::size_t row = 0; row < column.size(); ++row) column[row] = terms[row * network_band_count + b];

@@ -4,18 +4,18 @@
 #include <vector>
 
 #include "denoise/network/band_features.h"
-#include "denoise/network/cues.h"
+#include "denoise/network/bin_features.h"
 #include "denoise/network/network.h"
 
 namespace tsm::denoise {
 
 /// Estimates the noise in each bin, and the share of the bin to keep. The network works on bands, which is
 /// cheap, but it does not give them a gain: it says how each band's bins are to be judged from their own
-/// floors and cues. So noise goes from between the partials too.
+/// floors and features. So noise goes from between the partials too.
 class NetworkEstimator {
  public:
   /// shares() are those of the frame this many hops before the newest.
-  static constexpr int lookahead = Cues::lookahead + Framing::hops_per_step - 1;
+  static constexpr int lookahead = BinFeatures::lookahead + Framing::hops_per_step - 1;
 
   NetworkEstimator(const Framing& framing, const NetworkWeights& weights);
 
@@ -25,14 +25,14 @@ class NetworkEstimator {
 
   /// From 0 to 1; all 1 until a whole frame has come.
   [[nodiscard]] std::span<const float> shares() const noexcept { return between_steps_ ? between_ : shares_; }
-  [[nodiscard]] const Cues& cues() const noexcept { return cues_; }
+  [[nodiscard]] const BinFeatures& bin_features() const noexcept { return bin_features_; }
   /// Writes the power of the noise, averaged over the last moments; the least power if nothing is known.
   void find_noise(std::span<float> noise) const noexcept;
 
  private:
   void judge_bins(std::span<const float> terms) noexcept;
 
-  Cues cues_;
+  BinFeatures bin_features_;
   BandFeatures features_;
   Network network_;
   std::vector<Band> bands_;  // the last reaches the top bin

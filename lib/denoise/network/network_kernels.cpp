@@ -132,9 +132,9 @@ void judge_bins(BinLevels levels, Terms terms, int first, int end, float* HWY_RE
           terms.floor_weights[i] * held_between(levels.floors[i][k] - settled, lowest_level, highest_level);
     }
     float odds = terms.odds_offset + terms.comb_weight * levels.comb[k];
-    for (std::size_t i = 0; i < levels.cues.size(); ++i) {
-      odds += terms.cue_weights[i] *
-              (held_between(levels.cues[i][k] - settled, lowest_level, highest_level) - excess);
+    for (std::size_t i = 0; i < levels.bin_features.size(); ++i) {
+      odds += terms.feature_weights[i] *
+              (held_between(levels.bin_features[i][k] - settled, lowest_level, highest_level) - excess);
     }
     noise[k] = settled + excess;
     log_odds[k] = odds;

@@ -23,11 +23,11 @@ void step_cells(const float* gates, float* cells, float* hidden, int count) noex
 /// out = 1 / (1 + e^-values), to within 0.0001.
 void logistic(const float* values, float* out, int count) noexcept;
 
-/// What is known of each bin, as log2 of a power: the settled floor, the other floors, and the cues.
+/// What is known of each bin, as log2 of a power: the settled floor, the other floors, and the features.
 struct BinLevels {
   const float* settled;
   std::array<const float*, 3> floors;
-  std::array<const float*, 4> cues;
+  std::array<const float*, 4> bin_features;
   const float* comb;  // log2 of a ratio
 };
 
@@ -36,7 +36,7 @@ struct Terms {
   float noise_offset;
   std::array<float, 3> floor_weights;
   float odds_offset;
-  std::array<float, 4> cue_weights;
+  std::array<float, 4> feature_weights;
   float comb_weight;
 };
 
@@ -45,8 +45,8 @@ inline constexpr float lowest_level = -12;
 inline constexpr float highest_level = 16;
 
 /// For the bins from `first` to before `end`: `noise` is the settled floor, plus the offset and the weighted
-/// distances of the other floors from it. `log_odds` is the offset, plus the weighted distances of the cues
-/// from the noise, plus the weighted comb.
+/// distances of the other floors from it. `log_odds` is the offset, plus the weighted distances of the
+/// features from the noise, plus the weighted comb.
 void judge_bins(const BinLevels& levels, const Terms& terms, int first, int end, float* noise,
                 float* log_odds) noexcept;
 

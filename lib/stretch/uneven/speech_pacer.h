@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "analysis/speech/pause_detector.h"
-#include "stream/frame_map.h"
+#include "time_map/frame_map.h"
 #include "tsm/stretch_settings.h"
 
 namespace tsm {

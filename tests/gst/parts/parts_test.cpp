@@ -3,12 +3,12 @@
 
 #include <array>
 
-#include "base/input_cursor.h"
-#include "base/samples.h"
-#include "base/segment_upkeep.h"
-#include "base/splice.h"
+#include "audio/input_cursor.h"
+#include "audio/samples.h"
+#include "audio/segment_upkeep.h"
+#include "audio/splice.h"
 #include "pipeline.h"
-#include "sinks/survey.h"
+#include "player/survey.h"
 #include "support/measures.h"
 #include "timeline/change_schedule.h"
 
@@ -17,7 +17,7 @@ namespace {
 
 using namespace tsm::gst;
 
-TEST(InputCursor, IgnoresJitterOnlyAfterSound) {
+TEST(InputCursor, IgnoresJitterOnlyAfterAudio) {
   start_gstreamer();
   Playhead playhead(Pace{});
   playhead.start_segment(time_segment(1, 2), 0);
@@ -28,9 +28,9 @@ TEST(InputCursor, IgnoresJitterOnlyAfterSound) {
   EXPECT_EQ(cursor.locate(seconds(0.97), 100, playhead, true)->first, 30);
   EXPECT_TRUE(cursor.is(InputCursor::State::empty_segment));
 
-  cursor.start_sound(0);
+  cursor.start_audio(0);
   cursor.reach_frame(70);
-  cursor.end_sound();
+  cursor.end_audio();
   EXPECT_EQ(cursor.locate(seconds(1.09), 100, playhead, true)->elapsed, seconds(0.07));
   EXPECT_TRUE(cursor.locate(seconds(1.2), 100, playhead, true)->jumps);
   cursor.pass_gap(seconds(0.08));
@@ -85,7 +85,7 @@ struct Member {
   ChangeSchedule schedule;
 };
 
-TEST(ChangeSchedule, PictureAndSoundChangeWhereNeitherHasBeen) {
+TEST(ChangeSchedule, VideoAndAudioChangeWhereNeitherHasBeen) {
   start_gstreamer();
   const int film = 0;
   const int mixer = 0;

@@ -104,7 +104,7 @@ def web_server(folder):
 
 
 @pytest.mark.parametrize("picture", [True, False])
-def test_an_adaptive_stream_with_a_picture_is_left_to_its_demuxer(folder, web_server, picture):
+def test_an_adaptive_stream_with_a_video_is_left_to_its_demuxer(folder, web_server, picture):
     playlist = make_film(folder / f"{picture}.m3u8", *"-c:v libx264 -g 25 -c:a aac -hls_playlist_type vod".split(),
                          seconds=20, picture=picture)
     with Player(f"{web_server}/{playlist.name}", "playbin3") as player:
@@ -164,7 +164,7 @@ def test_a_seek_straight_after_a_tempo_set_while_paused_has_the_last_word(sound)
 
 @pytest.mark.parametrize("slot, order, tempos", [("audio-filter", 1, [2]), ("audio-filter", -1, [1.2, 1.7, 0.8, 3]),
                                                  ("audio-sink", 1, [1.2, 1.7, 0.8, 3])])
-def test_a_tempo_set_on_picture_and_sound_keeps_them_together(tmp_path, slot, order, tempos):
+def test_a_tempo_set_on_video_and_audio_keeps_them_together(tmp_path, slot, order, tempos):
     path = make_film(tmp_path / "short.mkv", "-c:a", "pcm_s16le", seconds=4)
     with Player(path, slot=slot, retime=True) as player:
         player.play(0.3)
@@ -198,7 +198,7 @@ def drag(pipeline, rates, pause):
 @pytest.mark.parametrize("chain", [
     "queue ! audioresample ! audio/x-raw,rate=44100 !", "tee name=t ! queue ! fakesink sync=true t. ! queue !",
     "queue ! audiomixer !", "pitchshift semitones=1 ! queue !"])
-def test_sound_has_no_hole_through_changes_and_tracks_whatever_follows(tmp_path, chain):
+def test_audio_has_no_hole_through_changes_and_tracks_whatever_follows(tmp_path, chain):
     def note(_sink, buffer, pad):
         segment = pad.get_sticky_event(Gst.EventType.SEGMENT, 0).parse_segment()
         start = segment.to_running_time(Gst.Format.TIME, buffer.pts) / 1e9

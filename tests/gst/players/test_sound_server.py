@@ -76,7 +76,7 @@ def drag_and_measure(server, path, kind, slot):
     tone = recorder.between(start, end)[:, 0]
     blocks = np.abs(tone[:len(tone) // 80 * 80]).reshape(-1, 80).max(axis=1)
     pitches = np.array([pitch_of(tone[at:at + RATE // 20]) for at in range(0, len(tone) - RATE // 20, RATE // 40)])
-    # From half speed to three times, the sound skips half a second where the change is heard.
+    # From half speed to three times, the audio skips half a second where the change is heard.
     before = recorder.source_time_at(jumped)
     delays = [delay for delay in np.arange(0, 0.5, 0.005) if recorder.source_time_at(jumped + delay) > before + 0.35]
     return {"silence_ms": 5 * np.sum(blocks < 0.03),
@@ -89,7 +89,7 @@ def drag_and_measure(server, path, kind, slot):
 
 @pytest.mark.parametrize("slot", ["audio-filter", "audio-sink"])
 @pytest.mark.parametrize("kind, medium", [("playbin", "film"), ("playbin3", "film"), ("playbin", "sound")])
-def test_a_slider_keeps_sound_pitch_and_position(server, media, kind, medium, slot):
+def test_a_slider_keeps_audio_pitch_and_position(server, media, kind, medium, slot):
     # A machine that stands still for a moment starves any player, so one clean run of several is asked for.
     for _ in range(5):
         figures = drag_and_measure(server, media[medium], kind, slot)

@@ -1,4 +1,4 @@
-// What travels with the sound: flags, metas and events. And the debug log.
+// What travels with the audio: flags, metas and events. And the debug log.
 #include <algorithm>
 
 #include "harness.h"
@@ -22,7 +22,7 @@ void on_buffers(GstElement* element, const char* pad_name, Visit& visit) {
                     probe, &visit, nullptr);
 }
 
-TEST_P(EveryElement, SerializedEventsKeepTheirPlaceInTheSound) {
+TEST_P(EveryElement, SerializedEventsKeepTheirPlaceInTheAudio) {
   const Samples input = speech(1);
   Harness harness(working());
   harness.start(mono_floats);
@@ -55,7 +55,7 @@ TEST_P(EveryElement, AFlushDropsWaitingEventsButNotStickyOnes) {
   EXPECT_EQ(harness.output.events_of(GST_EVENT_CUSTOM_DOWNSTREAM_STICKY).size(), 1);
 }
 
-TEST_P(EveryElement, TheGapFlagStaysOnSilenceAndNeverHidesSound) {
+TEST_P(EveryElement, TheGapFlagStaysOnSilenceAndNeverHidesAudio) {
   Harness harness(working());
   harness.start(mono_floats);
   for (int block = 0; block < 100; ++block) {
@@ -73,7 +73,7 @@ TEST_P(EveryElement, TheGapFlagStaysOnSilenceAndNeverHidesSound) {
   EXPECT_GT(flagged, frames_from(rate * 8 / 10));
 }
 
-TEST_P(EveryElement, ReferenceTimestampsFollowTheSoundAndOtherMetasPassOnce) {
+TEST_P(EveryElement, ReferenceTimestampsFollowTheAudioAndOtherMetasPassOnce) {
   start_gstreamer();
   constexpr GstClockTime epoch = 1000 * GST_SECOND;
   const auto clock = own(gst_caps_new_empty_simple("timestamp/x-ntp"));

@@ -22,7 +22,7 @@ Bytes fine_tone(double amplitude) {
   return {bytes.begin(), bytes.end()};
 }
 
-TEST_P(EveryElement, GivesTheSameSoundInEveryFormatAndLayout) {
+TEST_P(EveryElement, GivesTheSameAudioInEveryFormatAndLayout) {
   const Samples stereo = interleave({speech(0.3), scaled(speech(0.3), -0.5F)});
   const Samples input = decode(encode(stereo, GST_AUDIO_FORMAT_S16), GST_AUDIO_FORMAT_S16);
   const Samples expected = Harness(working()).run(input, {GST_AUDIO_FORMAT_F32, rate, 2});
@@ -37,7 +37,7 @@ TEST_P(EveryElement, GivesTheSameSoundInEveryFormatAndLayout) {
   }
 }
 
-TEST_P(EveryElement, PassesUntouchedSoundBitExactInEveryFormat) {
+TEST_P(EveryElement, PassesUntouchedAudioBitExactInEveryFormat) {
   for (const auto& [format, input] :
        {std::pair{GST_AUDIO_FORMAT_S16, fine_tone<std::int16_t>(32767)},
         {GST_AUDIO_FORMAT_S32, fine_tone<std::int32_t>(2147483647)},
@@ -115,7 +115,7 @@ TEST(Fault, ReClock_SurroundKeepsItsPhaseItsBassAndItsMask) {
   const Samples front = speech(1);
   const Samples bass = tone(40, 1, rate);
   const Samples silence(front.size());
-  const SoundFormat surround{GST_AUDIO_FORMAT_F32, rate, 6};
+  const AudioFormat surround{GST_AUDIO_FORMAT_F32, rate, 6};
   for (const char* description :
        {"tsmstretch source-fps=24/1 target-fps=25/1", "pitchshift semitones=-0.71"}) {
     Harness harness(description);

@@ -68,7 +68,7 @@ TEST_P(EveryElement, DropsEmptyBuffers) {
   for (const RecordedBuffer& buffer : harness.output.buffers) EXPECT_GT(buffer.frames, 0);
 }
 
-TEST_P(EveryElement, StampsSoundThatHasNoTimestamps) {
+TEST_P(EveryElement, StampsAudioThatHasNoTimestamps) {
   GstSegment in_bytes;
   gst_segment_init(&in_bytes, GST_FORMAT_BYTES);
   for (const auto& [segment, start] : {std::pair{time_segment(5), 5.0}, {in_bytes, 0.0}}) {
@@ -130,7 +130,7 @@ std::vector<std::string> extreme_values(const GParamSpec* spec) {
   return nicks;
 }
 
-TEST_P(EveryElement, GivesFiniteSoundAtEveryExtremeSetting) {
+TEST_P(EveryElement, GivesFiniteAudioAtEveryExtremeSetting) {
   // With a method that stride, overlap and search reach, and a tempo that every method takes.
   const std::string description = GetParam().tempo != 1 ? "tsmstretch method=wsola tempo=0.5" : working();
   const Harness any(description);

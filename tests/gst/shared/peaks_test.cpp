@@ -8,7 +8,7 @@
 namespace tsm::testing {
 namespace {
 
-constexpr SoundFormat mono_integers{GST_AUDIO_FORMAT_S16, rate, 1};
+constexpr AudioFormat mono_integers{GST_AUDIO_FORMAT_S16, rate, 1};
 
 // Driven into a limiter, as a master is.
 Samples loud_master() {

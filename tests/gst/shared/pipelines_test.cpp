@@ -9,7 +9,7 @@ namespace {
 TEST_P(EveryElement, Fault_QuodLibet_PlaysAacAsPlaybinsFilter) {
   const ScratchFolder folder;
   const std::string path = folder.path("speech.m4a");
-  write_sound(path, "avenc_aac ! mp4mux", interleave({speech(0.5), speech(0.5)}), rate, 2);
+  write_audio(path, "avenc_aac ! mp4mux", interleave({speech(0.5), speech(0.5)}), rate, 2);
   Pipeline playbin("playbin flags=audio");
   GstElement* sink = gst_element_factory_make("fakesink", nullptr);
   playbin.record(sink);

@@ -44,9 +44,9 @@ inline constexpr std::array<Subject, 4> subjects{{
 }};
 
 inline constexpr int rate = 16000;
-inline constexpr SoundFormat mono_floats{GST_AUDIO_FORMAT_F32, rate, 1};
+inline constexpr AudioFormat mono_floats{GST_AUDIO_FORMAT_F32, rate, 1};
 
-/// Sound that every element passes at about its level.
+/// Audio that every element passes at about its level.
 inline Samples speech(double length) {
   return mixed(voice(140, length, rate), noise(length, rate, 1, 0.003F));
 }

@@ -59,7 +59,7 @@ void start_gstreamer() {
 GstClockTime seconds(double value) { return value < 0 ? GST_CLOCK_TIME_NONE : std::llround(value * 1e9); }
 double in_seconds(GstClockTime time) { return static_cast<double>(static_cast<gint64>(time)) / 1e9; }
 
-GstAudioInfo SoundFormat::info() const {
+GstAudioInfo AudioFormat::info() const {
   GstAudioInfo result;
   gst_audio_info_init(&result);
   std::vector<GstAudioChannelPosition> positions(channels);
@@ -70,7 +70,7 @@ GstAudioInfo SoundFormat::info() const {
   return result;
 }
 
-Owned<GstCaps> SoundFormat::caps() const {
+Owned<GstCaps> AudioFormat::caps() const {
   const GstAudioInfo described = info();
   return own(gst_audio_info_to_caps(&described));
 }

@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "base/handles.h"
+#include "glue/handles.h"
 #include "support/signals.h"
 
 namespace tsm::testing {
@@ -24,7 +24,7 @@ void start_gstreamer();
 GstClockTime seconds(double value);
 double in_seconds(GstClockTime time);
 
-struct SoundFormat {
+struct AudioFormat {
   GstAudioFormat format = GST_AUDIO_FORMAT_F32;
   int rate = 48000;
   int channels = 1;

@@ -42,12 +42,12 @@ void Harness::set(const char* property, const std::string& value) {
 
 void Harness::set(const char* property, double value) { g_object_set(element(), property, value, nullptr); }
 
-bool Harness::start(const SoundFormat& format, const GstSegment& segment) {
+bool Harness::start(const AudioFormat& format, const GstSegment& segment) {
   const bool accepted = send_caps(format);
   return send_segment(segment) && accepted;
 }
 
-bool Harness::send_caps(const SoundFormat& format) {
+bool Harness::send_caps(const AudioFormat& format) {
   stamp_from(next_timestamp());
   format_ = format;
   return send(gst_event_new_caps(format.caps().get()));
@@ -121,7 +121,7 @@ GstFlowReturn Harness::push_bytes(std::span<const std::byte> bytes, GstClockTime
   return gst_harness_push(harness_, buffer);
 }
 
-const Samples& Harness::run(std::span<const float> samples, const SoundFormat& format, int block_frames) {
+const Samples& Harness::run(std::span<const float> samples, const AudioFormat& format, int block_frames) {
   start(format);
   feed(samples, block_frames);
   end();

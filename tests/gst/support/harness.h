@@ -27,9 +27,9 @@ class Harness {
   void set(const char* property, double value);
 
   /// Sends the caps and a segment.
-  bool start(const SoundFormat& format = {}, const GstSegment& segment = time_segment());
-  bool send_caps(const SoundFormat& format);
-  /// Sound that follows is stamped from the segment's start.
+  bool start(const AudioFormat& format = {}, const GstSegment& segment = time_segment());
+  bool send_caps(const AudioFormat& format);
+  /// Audio that follows is stamped from the segment's start.
   bool send_segment(const GstSegment& segment);
   /// Takes the event.
   bool send(GstEvent* event);
@@ -49,7 +49,7 @@ class Harness {
   GstFlowReturn push(std::span<const float> samples, GstClockTime timestamp, unsigned flags = 0);
 
   /// Starts, feeds and ends.
-  const Samples& run(std::span<const float> samples, const SoundFormat& format = {}, int block_frames = 1024);
+  const Samples& run(std::span<const float> samples, const AudioFormat& format = {}, int block_frames = 1024);
 
   /// What the element adds to the least latency.
   [[nodiscard]] GstClockTime latency() const { return gst_harness_query_latency(harness_); }
@@ -61,7 +61,7 @@ class Harness {
   GstFlowReturn push_bytes(std::span<const std::byte> bytes, GstClockTime timestamp, unsigned flags);
 
   GstHarness* harness_;
-  SoundFormat format_;
+  AudioFormat format_;
   GstClockTime first_timestamp_ = 0;
   std::int64_t frames_fed_ = 0;
 };

@@ -66,7 +66,7 @@ double Pipeline::duration() const {
   return gst_element_query_duration(get(), GST_FORMAT_TIME, &time) ? in_seconds(time) : -1;
 }
 
-void write_sound(const std::string& path, const std::string& encoder, const Samples& samples, int rate,
+void write_audio(const std::string& path, const std::string& encoder, const Samples& samples, int rate,
                  int channels) {
   const ScratchFolder folder;
   const std::string raw(reinterpret_cast<const char*>(samples.data()), samples.size() * sizeof(float));

@@ -45,7 +45,7 @@ class Pipeline {
 };
 
 /// Writes interleaved samples to a file through `encoder`, such as "wavenc" or "flacenc ! matroskamux".
-void write_sound(const std::string& path, const std::string& encoder, const Samples& samples, int rate,
+void write_audio(const std::string& path, const std::string& encoder, const Samples& samples, int rate,
                  int channels = 1);
 
 }  // namespace tsm::testing

@@ -27,7 +27,7 @@ struct RecordedEvent {
   std::int64_t frame;
 };
 
-/// The sound and the events that pass a pad. Read it while nothing flows.
+/// The audio and the events that pass a pad. Read it while nothing flows.
 class Recording {
  public:
   Recording() = default;

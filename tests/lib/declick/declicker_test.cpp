@@ -10,9 +10,9 @@
 #include <random>
 #include <set>
 
-#include "mending.h"
+#include "repair.h"
 
-namespace tsm::testing::mending {
+namespace tsm::testing::repair {
 namespace {
 
 using namespace std::chrono_literals;
@@ -52,7 +52,7 @@ TEST(Declicker, RepairsClicksCrackleAndDropoutsAtEveryRate) {
   for (const int sample_rate : {8000, 16000, 44100, 96000, 192000}) {
     const Samples clean = music(1, sample_rate);
     const auto gain_on = [&](const Samples& damaged) {
-      return gain_db(clean, damaged, mend(damaged, {}, {sample_rate, 1}).samples);
+      return gain_db(clean, damaged, repair(damaged, {}, {sample_rate, 1}).samples);
     };
     EXPECT_GT(gain_on(with_clicks(clean, 4, sample_rate)), 12) << sample_rate;
     EXPECT_GT(gain_on(with_clicks(clean, 80, sample_rate)), sample_rate > 96000 ? 4 : 8) << sample_rate;
@@ -66,7 +66,7 @@ TEST(Declicker, RepairsALoneWrongSampleAnywhere) {
   for (const std::size_t place : std::array<std::size_t, 5>{100, 439, 440, 5000, clean.size() - 200}) {
     Samples damaged = clean;
     damaged[place] += 0.2F;
-    const Mended result = mend(damaged);
+    const Repaired result = repair(damaged);
     EXPECT_EQ(result.repairs.size(), 1U) << place;
     EXPECT_GT(gain_db(clean, damaged, result.samples), 25) << place;
   }
@@ -77,7 +77,7 @@ TEST(Declicker, RepairsWhatWasUpsampledAfterTheDamage) {
   for (const int factor : {2, 4}) {
     for (const Samples& damaged : {with_clicks(clean, 8, 22050), with_gap(clean, 0.5, 0.008, 22050)}) {
       const Samples input = upsampled(damaged, factor);
-      EXPECT_GT(gain_db(upsampled(clean, factor), input, mend(input, {}, {22050 * factor, 1}).samples), 10)
+      EXPECT_GT(gain_db(upsampled(clean, factor), input, repair(input, {}, {22050 * factor, 1}).samples), 10)
           << factor;
     }
   }
@@ -88,20 +88,20 @@ TEST(Declicker, FillsGapsUpToTheLongestAndNoLonger) {
   for (const auto max_gap : {5ms, 20ms, DeclickSettings::longest_max_gap}) {
     const double seconds = std::chrono::duration<double>(max_gap).count();
     const Samples fillable = with_gap(clean, 0.5, seconds);
-    const Mended result = mend(fillable, {.max_gap = max_gap});
+    const Repaired result = repair(fillable, {.max_gap = max_gap});
     ASSERT_EQ(result.repairs.size(), 1U);
     EXPECT_EQ(result.repairs[0].kind, Repair::Kind::dropout);
     EXPECT_EQ(result.repairs[0].start_frame, rate / 2);
     EXPECT_GT(gain_db(clean, fillable, result.samples), 15);
     const Samples too_long = with_gap(clean, 0.5, seconds + 0.002);
-    EXPECT_EQ(peak(between(mend(too_long, {.max_gap = max_gap}).samples, 0.501, 0.5 + seconds, rate)), 0);
+    EXPECT_EQ(peak(between(repair(too_long, {.max_gap = max_gap}).samples, 0.501, 0.5 + seconds, rate)), 0);
   }
 }
 
 TEST(Declicker, FillsABurstOfDropouts) {
   Samples damaged = music(1);
   for (int i = 0; i < 20; ++i) damaged = with_gap(damaged, 0.3 + 0.0213 * i, 0.0027);
-  EXPECT_GT(gain_db(music(1), damaged, mend(damaged).samples), 15);
+  EXPECT_GT(gain_db(music(1), damaged, repair(damaged).samples), 15);
 }
 
 TEST(Declicker, ChangesNoBitOutsideItsRepairs) {
@@ -109,7 +109,7 @@ TEST(Declicker, ChangesNoBitOutsideItsRepairs) {
   damaged.resize(damaged.size() + 2000, -0.0F);
   damaged.resize(damaged.size() + 2000, 1e-42F);
   const Samples input = interleave({Samples(damaged.size(), 0.25F), damaged});
-  Mended result = mend(input, {}, {rate, 2});
+  Repaired result = repair(input, {}, {rate, 2});
   EXPECT_GE(result.repairs.size(), 19U);
   for (const Repair& repair : result.repairs) {
     EXPECT_EQ(repair.channel, 1);
@@ -123,9 +123,9 @@ TEST(Declicker, ChangesNoBitOutsideItsRepairs) {
 
 TEST(Declicker, CleanAndRemovedAddUpToTheInput) {
   const Samples input = with_clicks(music(1), 5);
-  const Samples removed = mend(input, {.output_removed = true}).samples;
+  const Samples removed = repair(input, {.output_removed = true}).samples;
   EXPECT_GT(std::ranges::count(removed, 0.0F), 0.98 * rate);
-  EXPECT_LT(error_db(input, mixed(mend(input).samples, removed)), -120);
+  EXPECT_LT(error_db(input, mixed(repair(input).samples, removed)), -120);
 }
 
 TEST(Declicker, LeavesSharpSoundsAlone) {
@@ -152,7 +152,7 @@ TEST(Declicker, LeavesSharpSoundsAlone) {
       {"hiss", noise(2, rate, 4)},
       {"eight bits", coarse},
       {"rectified", rectified}};
-  for (const auto& [name, sound] : sounds) EXPECT_EQ(mend(sound).repairs.size(), 0U) << name;
+  for (const auto& [name, sound] : sounds) EXPECT_EQ(repair(sound).repairs.size(), 0U) << name;
 }
 
 TEST(Declicker, RaisingTheSensitivityOnlyAddsRepairs) {
@@ -161,7 +161,7 @@ TEST(Declicker, RaisingTheSensitivityOnlyAddsRepairs) {
   std::set<std::size_t> counts;
   for (int tenths = 0; tenths <= 10; ++tenths) {
     std::set<std::int64_t> starts;
-    for (const Repair& repair : mend(input, {.sensitivity = tenths / 10.0}).repairs)
+    for (const Repair& repair : repair(input, {.sensitivity = tenths / 10.0}).repairs)
       starts.insert(repair.start_frame);
     EXPECT_TRUE(std::ranges::includes(starts, earlier)) << tenths;
     counts.insert(starts.size());
@@ -178,7 +178,7 @@ TEST(Declicker, RecoversFromBadSamples) {
     for (const int length : {1, 50, 8000}) {
       Samples damaged = input;
       std::fill_n(damaged.begin() + rate / 4, length, bad);
-      const Samples output = mend(damaged, {.sensitivity = 1}, {rate, 1}, length == 50).samples;
+      const Samples output = repair(damaged, {.sensitivity = 1}, {rate, 1}, length == 50).samples;
       ASSERT_TRUE(all_finite(output)) << bad;
       const auto late = [](const Samples& samples) {
         return Samples(samples.begin() + rate / 2, samples.end());
@@ -202,7 +202,7 @@ TEST(Declicker, SurvivesRandomDamageAtRandomSettings) {
       for (float& sample : std::span(input).subspan(start, length)) sample *= factor;
     }
     const DeclickSettings settings{1, std::chrono::milliseconds(random() % 51), round % 2 == 0};
-    const Mended result = mend(input, settings, {sample_rate, 1}, round % 3 == 0);
+    const Repaired result = repair(input, settings, {sample_rate, 1}, round % 3 == 0);
     ASSERT_TRUE(all_finite(result.samples)) << round;
     for (const Repair& repair : result.repairs) {
       ASSERT_TRUE(repair.start_frame >= 0 && repair.frames > 0 &&
@@ -220,4 +220,4 @@ TEST(Declicker, RefusesSettingsOutOfRange) {
 }
 
 }  // namespace
-}  // namespace tsm::testing::mending
+}  // namespace tsm::testing::repair

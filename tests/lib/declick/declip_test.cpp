@@ -1,6 +1,6 @@
-#include "mending.h"
+#include "repair.h"
 
-namespace tsm::testing::mending {
+namespace tsm::testing::repair {
 namespace {
 
 Samples clipped(Samples samples, double lower_share, double upper_share) {
@@ -9,8 +9,8 @@ Samples clipped(Samples samples, double lower_share, double upper_share) {
   return samples;
 }
 
-Mended declipped(const Samples& input, int sample_rate = rate) {
-  return mend(input, {}, {sample_rate, 1}, true);
+Repaired declipped(const Samples& input, int sample_rate = rate) {
+  return repair(input, {}, {sample_rate, 1}, true);
 }
 
 TEST(Declipping, RestoresPeaksAtAnyLevelAndRate) {
@@ -40,7 +40,7 @@ TEST(Declipping, RestoresPeaksThatResamplingHasRippled) {
 
 TEST(Declipping, OnlyRaisesClippedSamplesAndReportsThem) {
   const Samples damaged = clipped(music(0.4), 0.5, 0.5);
-  Mended result = declipped(damaged);
+  Repaired result = declipped(damaged);
   ASSERT_GT(result.repairs.size(), 20U);
   for (const Repair& repair : result.repairs) {
     ASSERT_EQ(repair.kind, Repair::Kind::clipping);
@@ -51,7 +51,7 @@ TEST(Declipping, OnlyRaisesClippedSamplesAndReportsThem) {
     }
   }
   EXPECT_EQ(result.samples, damaged);
-  EXPECT_EQ(mend(damaged).samples, damaged);
+  EXPECT_EQ(repair(damaged).samples, damaged);
 }
 
 TEST(Declipping, LeavesUnclippedSoundAlone) {
@@ -92,4 +92,4 @@ TEST(Declipping, CanBeSwitchedWhileRunning) {
 }
 
 }  // namespace
-}  // namespace tsm::testing::mending
+}  // namespace tsm::testing::repair

@@ -1,6 +1,6 @@
-#include "mending.h"
+#include "repair.h"
 
-namespace tsm::testing::mending {
+namespace tsm::testing::repair {
 namespace {
 
 Samples with_ticks(Samples samples, double per_second, int width, float height, int sample_rate = rate) {
@@ -18,7 +18,7 @@ TEST(HardClicks, DenseCrackleIsRepaired) {
   const Samples clean = music(0.7);
   for (const auto& [per_second, width] : {std::pair{300, 1}, {1000, 1}, {2500, 1}, {700, 3}}) {
     const Samples damaged = with_ticks(clean, per_second, width, 0.08F);
-    EXPECT_GT(gain_db(clean, damaged, mend(damaged).samples), 10) << per_second;
+    EXPECT_GT(gain_db(clean, damaged, repair(damaged).samples), 10) << per_second;
   }
 }
 
@@ -31,7 +31,7 @@ TEST(HardClicks, TheFirstAndLastSamplesAreRepaired) {
            {std::ptrdiff_t{distance}, std::ssize(clean) - std::ssize(click) - distance}) {
         Samples damaged = clean;
         for (int i = 0; i < std::ssize(click); ++i) damaged[start + i] += click[i];
-        EXPECT_GT(gain_db(clean, damaged, mend(damaged).samples), 15) << click.size() << " at " << start;
+        EXPECT_GT(gain_db(clean, damaged, repair(damaged).samples), 15) << click.size() << " at " << start;
       }
     }
   }
@@ -40,9 +40,9 @@ TEST(HardClicks, TheFirstAndLastSamplesAreRepaired) {
 TEST(HardClicks, AStreamCutOutOfASoundOrStartingWithAHitIsLeftAlone) {
   const Samples sound = mixed(music(0.5), voice(110, 0.5, rate));
   for (int start = 1000; start < 9000; start += 617) {
-    EXPECT_TRUE(mend({sound.begin() + start, sound.begin() + 2 * start + 500}).repairs.empty()) << start;
+    EXPECT_TRUE(repair({sound.begin() + start, sound.begin() + 2 * start + 500}).repairs.empty()) << start;
   }
-  EXPECT_TRUE(mend(hits({0}, 0.2, rate, 1)).repairs.empty());
+  EXPECT_TRUE(repair(hits({0}, 0.2, rate, 1)).repairs.empty());
 }
 
 TEST(HardClicks, NarrowBandSoundThatWasUpsampledIsRepaired) {
@@ -52,7 +52,8 @@ TEST(HardClicks, NarrowBandSoundThatWasUpsampledIsRepaired) {
     for (const Samples& damaged :
          {with_clicks(clean, 10, low_rate, 0.15), with_ticks(clean, 150, 1, 0.3F, low_rate)}) {
       const Samples input = upsampled(damaged, factor);
-      EXPECT_GT(gain_db(upsampled(clean, factor), input, mend(input, {}, {48000, 1}).samples), 6) << low_rate;
+      EXPECT_GT(gain_db(upsampled(clean, factor), input, repair(input, {}, {48000, 1}).samples), 6)
+          << low_rate;
     }
   }
 }
@@ -64,7 +65,7 @@ TEST(HardClicks, TwoOnEitherSideOfABlocksEdgeAreBothRepaired) {
     for (const int start : {first, first + 32}) {
       for (int i = 0; i < 24; ++i) damaged[start + i] += 0.3 * std::exp(-i / 8.0) * std::cos(0.8 * i);
     }
-    EXPECT_GT(gain_db(clean, damaged, mend(damaged).samples), 10) << first;
+    EXPECT_GT(gain_db(clean, damaged, repair(damaged).samples), 10) << first;
   }
 }
 
@@ -78,7 +79,7 @@ TEST(HardClicks, SynthesizerPulsesAreLeftAlone) {
         filtered += 0.5 * ((std::fmod(0.3 + hertz * time, 1.0) < width ? 0.4 : 0) - filtered);
         bass[i] += filtered * std::exp(-time);
       }
-      EXPECT_TRUE(mend(bass).repairs.empty()) << hertz << " " << width;
+      EXPECT_TRUE(repair(bass).repairs.empty()) << hertz << " " << width;
     }
   }
 }
@@ -95,7 +96,7 @@ TEST(HardClicks, TheLullBeforeEachPulseOfABassIsNoDropout) {
     const auto is_later_dropout = [=](const Repair& repair) {
       return repair.kind == Repair::Kind::dropout && repair.start_frame > period;
     };
-    EXPECT_EQ(std::ranges::count_if(mend(bass).repairs, is_later_dropout), 0) << period;
+    EXPECT_EQ(std::ranges::count_if(repair(bass).repairs, is_later_dropout), 0) << period;
   }
 }
 
@@ -111,23 +112,23 @@ TEST(HardClicks, RainIsLeftAlone) {
     for (int i = 0; i < 700; ++i)
       rain[start + i] += height * std::exp(-i / 90.0) * (std::sin(angle * i) + splash[start + i]);
   }
-  EXPECT_TRUE(mend(rain).repairs.empty());
+  EXPECT_TRUE(repair(rain).repairs.empty());
 }
 
 TEST(HardClicks, TheLastBitOfAFadeIsLeftAlone) {
   Samples fade = noise(1, rate, 1, 1);
   for (std::size_t i = 0; i < fade.size(); ++i)
     fade[i] = std::round(fade[i] * 8 * std::exp(-4.0 * i / rate)) / 32768;
-  EXPECT_TRUE(mend(fade).repairs.empty());
+  EXPECT_TRUE(repair(fade).repairs.empty());
 }
 
 TEST(HardClicks, TheLevelOfTheRecordingDoesNotMatter) {
   for (const float gain : {1e-3F, 100.0F}) {
     const Samples clean = scaled(music(0.5), gain);
     const Samples damaged = scaled(with_clicks(music(0.5), 10), gain);
-    EXPECT_GT(gain_db(clean, damaged, mend(damaged).samples), 12) << gain;
+    EXPECT_GT(gain_db(clean, damaged, repair(damaged).samples), 12) << gain;
   }
 }
 
 }  // namespace
-}  // namespace tsm::testing::mending
+}  // namespace tsm::testing::repair

@@ -151,7 +151,7 @@ TEST_P(DenoiseKernels, BinsAreJudgedByTheirBandsTerms) {
     double expected_noise = rows[0][k] + terms.noise_offset;
     for (int i = 0; i < 3; ++i) expected_noise += terms.floor_weights[i] * (level(1 + i) - rows[0][k]);
     double expected_odds = terms.odds_offset + terms.comb_weight * rows[8][k];
-    for (int i = 0; i < 4; ++i) expected_odds += terms.cue_weights[i] * (level(4 + i) - expected_noise);
+    for (int i = 0; i < 4; ++i) expected_odds += terms.feature_weights[i] * (level(4 + i) - expected_noise);
     EXPECT_NEAR(noise_levels[k], expected_noise, 1e-4);
     EXPECT_NEAR(odds[k], expected_odds, 1e-4);
   }

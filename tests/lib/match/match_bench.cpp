@@ -1,4 +1,4 @@
-// Matches a film's sound in 48 kHz stereo with a PAL broadcast of it, and prints the CPU time and the memory.
+// Matches a film's audio in 48 kHz stereo with a PAL broadcast of it, and prints the CPU time and the memory.
 // Usage: tsm-match-bench [resampled|stretched|unrelated MINUTES]...
 
 #include <sys/resource.h>

@@ -218,7 +218,7 @@ TEST_F(MatchInDialogue, FindsTheJoinsAndTheSoundsLagByThePictures) {
   EXPECT_NEAR(seconds_in(match->sound_lag.value_or(Match::Time())), 0.12, 0.005);
 }
 
-TEST_F(MatchInDialogue, GoesByThePicturesAloneIfNoSoundIsShared) {
+TEST_F(MatchInDialogue, GoesByThePicturesAloneIfNoAudioIsShared) {
   film_ = recording_of(story({-11, -12, -13, -14, -15, -16, -17}, Language::original));
   add_pictures(0);
   const auto match = find_match(dub_, film_);

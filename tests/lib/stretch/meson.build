@@ -1,4 +1,8 @@
-subdir('driver')
 subdir('auto')
 subdir('methods')
-subdir('uneven')
+
+test('stretcher',
+  executable('stretcher-tests',
+    'stretcher_test.cpp', 'uneven/speech_test.cpp',
+    dependencies: lib_test_deps, override_options: test_options),
+  protocol: 'gtest', suite: 'lib', timeout: 600)

@@ -1,8 +1,8 @@
-"""tsm-conform beside the recipe that people follow by hand: FFmpeg for the sound, mkvmerge for the film.
+"""tsm-conform beside the recipe that people follow by hand: FFmpeg for the audio, mkvmerge for the film.
 
-    benchmark.py TSM_CONFORM [--sound FILE] [--codecs ac3 flac aac] [--seconds 180] [--memory]
+    benchmark.py TSM_CONFORM [--audio FILE] [--codecs ac3 flac aac] [--seconds 180] [--memory]
 
-The film is 24 fps, goes to 25, and has 5.1 sound: FILE's, looped, or else a generated mix.
+The film is 24 fps, goes to 25, and has 5.1 audio: FILE's, looped, or else a generated mix.
 """
 import argparse
 import os

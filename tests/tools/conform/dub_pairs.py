@@ -1,4 +1,4 @@
-"""Makes a film's sound and a dub of it from a seed, with the truth of how one lies on the other."""
+"""Makes a film's audio and a dub of it from a seed, with the truth of how one lies on the other."""
 from dataclasses import dataclass, field
 
 import numpy as np

@@ -10,10 +10,10 @@
 #include "common/frame_rate.h"
 #include "common/text.h"
 #include "input/ac3_header.h"
+#include "input/audio_survey.h"
 #include "input/channel_order.h"
 #include "input/clock.h"
 #include "input/file_structure.h"
-#include "input/sound_survey.h"
 #include "output/staged_file.h"
 #include "output/wave_chunks.h"
 #include "picture/header_rate.h"
@@ -115,7 +115,7 @@ TEST_F(Fuzz, FileStructuresNeverLeadOutsideTheFile) {
   std::ofstream(path) << seeds[1];
   ASSERT_TRUE(matroska_extras(path).rich_chapters);
   std::ofstream(path) << seeds[2];
-  ASSERT_EQ(picture_extensions(path, 0).size(), 1U);
+  ASSERT_EQ(video_extensions(path, 0).size(), 1U);
   std::ofstream(path) << seeds[3];
   ASSERT_EQ(AppleLayout::all_in(path).at(0).order(6).at(1), AV_CHAN_FRONT_CENTER);
   for (long round = 0; round < rounds() / 10; ++round) {
@@ -124,7 +124,7 @@ TEST_F(Fuzz, FileStructuresNeverLeadOutsideTheFile) {
     ASSERT_LT(missing_bytes(path), std::uint64_t{1} << 57U);
     ASSERT_LE(mp4_track_titles(path).size(), bytes.size() / 8);
     ASSERT_EQ(matroska_codecs(path).size(), matroska_codec_places(path).size());
-    ASSERT_LE(picture_extensions(path, 0).size(), 4U);
+    ASSERT_LE(video_extensions(path, 0).size(), 4U);
     ASSERT_LE(AppleLayout::all_in(path).size(), bytes.size() / 20);
     ASSERT_FALSE(mp4_index_is_first(path) && matroska_extras(path).rich_chapters);
   }
@@ -223,7 +223,7 @@ TEST_F(Fuzz, WaveChunksKeepTheirSizeUnlessTheyHoldText) {
   }
 }
 
-TEST_F(Fuzz, PictureSubtitlesAreRefusedOrKeepTheirSize) {
+TEST_F(Fuzz, VideoSubtitlesAreRefusedOrKeepTheirSize) {
   const std::string sup =
       "PG\0\1\x5f\x90\0\0\0\0\x16\0\x0b\0\x40\0\x30\x10\0\0\0\0\0\0PG\0\1\x5f\x90\0\0\0\0\x80\0\0"s;
   const std::string index =
@@ -256,7 +256,7 @@ TEST_F(Fuzz, PictureSubtitlesAreRefusedOrKeepTheirSize) {
   EXPECT_GT(accepted, rounds() / 5);
 }
 
-/// Parts with random clocks, whose sound is stored up to half a second before or after its picture.
+/// Parts with random clocks, whose audio is stored up to half a second before or after its video.
 TEST_F(Fuzz, ClocksThatJumpAreJoinedWithoutAGapAndInSync) {
   for (long round = 0; round < rounds() / 100; ++round) {
     ClockSurvey survey;

@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
+#include "input/audio_survey.h"
 #include "input/frame_grid.h"
-#include "input/sound_survey.h"
 
 namespace tsm::conform {
 namespace {

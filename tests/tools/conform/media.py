@@ -101,7 +101,7 @@ def frequency(samples, rate=RATE):
 
 
 def decode(path):
-    """The first channel of a sound file. A WAV file must be 16-bit mono or stereo."""
+    """The first channel of an audio file. A WAV file must be 16-bit mono or stereo."""
     if path.suffix == ".wav":
         with wave.open(str(path)) as file:
             return np.frombuffer(file.readframes(file.getnframes()), "<i2")[::file.getnchannels()] / 32768
@@ -150,9 +150,9 @@ class Film:
         return self.play(picture=False)[1]
 
     def play(self, picture=True):
-        """Decodes it all, and gives the times of the flashes and, for each sound track, of the beeps.
+        """Decodes it all, and gives the times of the flashes and, for each audio track, of the beeps.
 
-        Sound is placed by its first timestamp and then by counting samples, as a sound card does.
+        Audio is placed by its first timestamp and then by counting samples, as a sound card does.
         """
         picture = picture and self.of("video")
         raw = [self.path.with_name(f".raw{index}") for index in range(len(self.of("audio")) + 1)]
@@ -181,7 +181,7 @@ class Film:
 
 
 def all_channels(path, track=0, *options):
-    """A sound track as frames by channels, in the order that the decoder gives."""
+    """An audio track as frames by channels, in the order that the decoder gives."""
     channels = Film(path).of("audio")[track]["channels"]
     raw = ffmpeg(*options, "-i", path, "-map", f"0:a:{track}", "-f", "f32le", "-")
     return np.frombuffer(raw, "<f4").reshape(-1, channels)

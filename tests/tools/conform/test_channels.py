@@ -7,7 +7,7 @@ import pytest
 from media import (MARKS, PAL, RATE, Film, all_channels, conform, ffmpeg, frequency, grow_mp4_box, read_wav, report,
                    resample, tone, warnings, write_wav)
 
-MOV_SOUND = [b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd"]
+MOV_AUDIO = [b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd"]
 
 
 def voices(seconds=1.5):
@@ -71,7 +71,7 @@ def in_stated_order(tmp_path, extension, channels, layout):
     data = bytearray(path.read_bytes())
     at = data.rindex(b"CHAN" if extension == "aiff" else b"chan") + {"mov": 8, "caf": 12, "aiff": 8}[extension]
     if len(layout) > 12:
-        grow_mp4_box(data, MOV_SOUND + [b"lpcm" if b"lpcm" in data[-2000:] else b"sowt", b"chan"],
+        grow_mp4_box(data, MOV_AUDIO + [b"lpcm" if b"lpcm" in data[-2000:] else b"sowt", b"chan"],
                      bytes(len(layout) - 12))
     data[at:at + len(layout)] = layout
     path.write_bytes(data)

@@ -61,7 +61,7 @@ def test_a_job_that_cannot_be_done_is_explained(folder, arguments, message):
     assert message in refused(folder, *arguments.split())
 
 
-def test_sound_alone_needs_from_and_a_rate_within_the_limits(tmp_path):
+def test_audio_alone_needs_from_and_a_rate_within_the_limits(tmp_path):
     write_wav(tmp_path / "in.wav", tone(0.1, rate=4000), rate=4000)
     assert "--from" in refused(tmp_path, "in.wav", "out.wav", "--fps", "25", status=2)
     assert "8000" in refused(tmp_path, "in.wav", "out.wav", "--from", "24", "--fps", "25")

@@ -72,7 +72,7 @@ def test_broadcast_containers_keep_every_frame_in_sync(full_films, tmp_path, tar
         film.assert_in_sync()
 
 
-def test_mxf_keeps_its_timecode_and_pads_short_sound(parts, tmp_path):
+def test_mxf_keeps_its_timecode_and_pads_short_audio(parts, tmp_path):
     ffmpeg(*flashes("64x64"), "-t", "3.7", "-i", parts / "stereo.wav", *"-c:v prores -c:a pcm_s24be -ar 44100".split(),
            "-timecode", "10:00:00:00", tmp_path / "in.mov")
     resample(tmp_path / "in.mov", tmp_path / "mid.mxf", fps="29.97")
@@ -93,7 +93,7 @@ def test_a_delay_moves_everything(full_films, tmp_path, target):
     assert [float(chapter["start_time"]) for chapter in film.chapters] == pytest.approx([0, 2.65])
 
 
-def test_a_picture_is_cut_at_key_frames_or_at_its_end_and_nowhere_else(full_films, tmp_path):
+def test_a_video_is_cut_at_key_frames_or_at_its_end_and_nowhere_else(full_films, tmp_path):
     (tmp_path / "map.txt").write_text("1 1\n2 1\n3.6 2.6\n9 2.6\n")
     conform(full_films["mp4"], tmp_path / "out.mkv", "--time-map", tmp_path / "map.txt")
     film = Film(tmp_path / "out.mkv")
@@ -103,7 +103,7 @@ def test_a_picture_is_cut_at_key_frames_or_at_its_end_and_nowhere_else(full_film
         full_films["mp4"], tmp_path / "a.mkv", "--delay", "-0.5", status=1).stderr
 
 
-def test_mux_adds_the_converted_sound_to_an_untouched_film(parts, full_films, tmp_path):
+def test_mux_adds_the_converted_audio_to_an_untouched_film(parts, full_films, tmp_path):
     conform(parts / "stereo.wav", tmp_path / "pal.flac", "--from", "24", "--fps", "25", "--pitch", "follow")
     conform(tmp_path / "pal.flac", tmp_path / "out.mp4", *"--from 25 --fps 24 --pitch follow --language fr".split(),
             "--title", "Dub", "--mux", full_films["mp4"])

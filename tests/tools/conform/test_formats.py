@@ -56,7 +56,7 @@ def test_pictures_are_copied(pictures, tmp_path, name):
         assert changed <= (10 if header else 0)
 
 
-def sound_film(parts, path, sound, codecs):
+def audio_film(parts, path, sound, codecs):
     maps = [word for _ in codecs for word in ("-map", "1")]
     options = " ".join(f"-c:a:# {codec}".replace("#", str(index)) for index, codec in enumerate(codecs)).split()
     ffmpeg("-i", parts / "picture.mp4", "-i", parts / sound, "-map", "0", *maps, "-c:v", "copy", *options,
@@ -71,8 +71,8 @@ def sound_film(parts, path, sound, codecs):
     ("mp4", "stereo.wav", ["aac -ar:a:# 44100", "ac3", "eac3", "libopus", "libmp3lame", "flac", "alac"]),
     ("mov", "stereo.wav", ["pcm_s24le", "pcm_s16be", "pcm_f32le", "aac"]),
 ])
-def test_sound_keeps_its_codec_its_quality_and_its_place(parts, tmp_path, extension, sound, codecs):
-    old = sound_film(parts, tmp_path / f"in.{extension}", sound, codecs)
+def test_audio_keeps_its_codec_its_quality_and_its_place(parts, tmp_path, extension, sound, codecs):
+    old = audio_film(parts, tmp_path / f"in.{extension}", sound, codecs)
     assert warnings(resample(old.path, tmp_path / f"out.{extension}")) == []
     new = Film(tmp_path / f"out.{extension}")
     new.assert_in_sync()
@@ -84,7 +84,7 @@ def test_sound_keeps_its_codec_its_quality_and_its_place(parts, tmp_path, extens
 
 
 def test_surround_truehd_is_kept_unless_the_encoder_writes_it_wrongly(parts, tmp_path):
-    old = sound_film(parts, tmp_path / "in.mkv", "surround.wav", ["truehd -af channelmap=channel_layout=5.1(side)"])
+    old = audio_film(parts, tmp_path / "in.mkv", "surround.wav", ["truehd -af channelmap=channel_layout=5.1(side)"])
     faulty = b"5.1(side)" not in ffmpeg("-h", "encoder=truehd")
     for options, codec in ([], "flac" if faulty else "truehd"), (["--audio-codec", "truehd"], "truehd"):
         path = tmp_path / f"{len(options)}.mkv"
@@ -96,7 +96,7 @@ def test_surround_truehd_is_kept_unless_the_encoder_writes_it_wrongly(parts, tmp
 
 def test_opus_stays_in_sync_through_matroska(parts, tmp_path):
     """The source is MP4, because FFmpeg 5.1's own command writes Opus into Matroska 6.5 ms early."""
-    old = sound_film(parts, tmp_path / "in.mp4", "surround.wav", ["libopus"])
+    old = audio_film(parts, tmp_path / "in.mp4", "surround.wav", ["libopus"])
     resample(old.path, tmp_path / "mid.mkv", fps=30)
     resample(tmp_path / "mid.mkv", tmp_path / "out.mkv")
     new = Film(tmp_path / "out.mkv")
@@ -122,7 +122,7 @@ def test_a_variable_bit_rate_is_measured_and_kept(tmp_path, codec, extension):
 
 
 def test_a_codec_that_the_container_lacks_is_replaced_with_a_warning(parts, tmp_path):
-    old = sound_film(parts, tmp_path / "in.mkv", "stereo.wav", ["pcm_s24le", "wavpack -sample_fmt:a:# s16p"])
+    old = audio_film(parts, tmp_path / "in.mkv", "stereo.wav", ["pcm_s24le", "wavpack -sample_fmt:a:# s16p"])
     found = warnings(resample(old.path, tmp_path / "out.mp4"))
     assert "track 2 (wavpack) becomes flac, because MP4 cannot hold it" in found[-1]
     new = Film(tmp_path / "out.mp4")
@@ -140,7 +140,7 @@ def test_ac3_keeps_its_dialogue_level(parts, tmp_path):
 
 
 @pytest.mark.parametrize("extension", ["flac", "aiff", "ac3", "aac", "mp3", "ogg", "opus", "m4a"])
-def test_sound_files_stay_on_time(parts, tmp_path, extension):
+def test_audio_files_stay_on_time(parts, tmp_path, extension):
     there, back = tmp_path / f"there.{extension}", tmp_path / "back.wav"
     assert warnings(conform(parts / "stereo.wav", there, *"--from 24 --fps 25 --pitch follow".split())) == []
     conform(there, back, "--from", "25", "--fps", "24", "--pitch", "follow", "--audio-codec", "pcm_s16le")
@@ -170,7 +170,7 @@ def test_fonts_cover_and_ass_come_along(parts, tmp_path):
     np.testing.assert_allclose(film.cues(), [[0.96, 1.92], [1.92, 2.4], [2.4, 2.88]], atol=0.001)
 
 
-def test_picture_subtitles_are_retimed_or_named(parts, tmp_path):
+def test_video_subtitles_are_retimed_or_named(parts, tmp_path):
     (tmp_path / "text.sup").write_bytes(blu_ray_subtitle())
     ffmpeg("-copyts", "-fix_sub_duration", "-i", tmp_path / "text.sup", "-c:s", "dvdsub", "-f", "matroska",
            tmp_path / "dvd.mks")
@@ -268,7 +268,7 @@ def test_what_a_container_drops_is_named(parts, tmp_path):
     assert "editions" in lost and "tag mood" in lost and "pt-BR" in lost
 
 
-def test_a_sound_file_names_the_chapters_and_the_layout_that_it_cannot_hold(parts, tmp_path):
+def test_a_audio_file_names_the_chapters_and_the_layout_that_it_cannot_hold(parts, tmp_path):
     ffmpeg("-i", parts / "tone.wav", "-i", parts / "chapters.txt", "-af", "pan=3.0|c0=c0", "-c:a", "flac",
            tmp_path / "in.mka")
     assert "chapters are left out" in conform(tmp_path / "in.mka", tmp_path / "out.wav", "--duration", "2").stderr

@@ -1,4 +1,4 @@
-"""Fits generated dubs with the command, and measures the sound, pictures and subtitles that it wrote."""
+"""Fits generated dubs with the command, and measures the audio, pictures and subtitles that it wrote."""
 import json
 import subprocess
 from fractions import Fraction
@@ -88,7 +88,7 @@ def test_markers_and_joins_land_in_their_places(tmp_path, seed, speed, tool, cod
     assert errors.max() < (0.015 if tool else 0.003)
     dub, film = (np.array([(piece[side], piece[side] + piece[2]) for piece in pair.pieces]).ravel() for side in (0, 1))
     assert len(found) == len(film)
-    # At a logo, and where an advertisement takes a scene's place, sound is shared on one side only.
+    # At a logo, and where an advertisement takes a scene's place, audio is shared on one side only.
     one_sided = np.array([True, *np.repeat(np.minimum(np.diff(dub), np.diff(film))[1::2] > 0.001, 2), False])
     errors = np.abs(found - film)
     print(f"joins: worst {errors[~one_sided].max():.2f} s; one-sided: {errors[one_sided].round(2)}")

@@ -40,7 +40,7 @@ def film_stream():
     return ffmpeg(*flashes("64x64", "24000/1001"), *"-c:v mpeg2video -g 12 -bf 2 -f mpeg2video -".split())
 
 
-def picture_checksums(path):
+def video_checksums(path):
     lines = ffmpeg("-i", path, "-map", "0:v", "-fps_mode", "passthrough", "-f", "framecrc", "-").decode().splitlines()
     return [line.split(",")[5] for line in lines if not line.startswith("#")]
 
@@ -58,7 +58,7 @@ def test_soft_telecine_comes_out_even_with_no_repeated_fields(parts, film_stream
     np.testing.assert_allclose(np.diff(Film(output).frame_times()), 1 / float(fps), atol=2e-5)
     assert header_fields(output, ["repeat_first_field", "top_field_first", "frame_rate_code"]) == [
         {0}, {1}, {3 if fps == "25" else 1}]
-    assert picture_checksums(output) == picture_checksums(stream)
+    assert video_checksums(output) == video_checksums(stream)
 
 
 def test_a_piece_of_true_video_in_a_film_dvd_stays_in_sync(film_stream, tmp_path):
@@ -83,7 +83,7 @@ def test_h264_loses_its_pulldown_too(tmp_path):
     assert warnings(conform(tmp_path / "in.mkv", tmp_path / "out.mkv", "--fps", "25")) == []
     np.testing.assert_allclose(np.diff(Film(tmp_path / "out.mkv").frame_times()), 0.04, atol=1e-6)
     assert header_fields(tmp_path / "out.mkv", ["pic_struct", "time_scale"]) == [set(), {50}]
-    assert picture_checksums(tmp_path / "out.mkv") == picture_checksums(tmp_path / "in.mkv")
+    assert video_checksums(tmp_path / "out.mkv") == video_checksums(tmp_path / "in.mkv")
 
 
 def recorded(parts, tmp_path, extension, offsets, options):
@@ -134,7 +134,7 @@ def test_damage_in_a_recording_is_bridged_in_sync(parts, tmp_path, fault):
     film.assert_in_sync(MARKS * SCALE + film.frame_times()[0])
 
 
-def test_sound_and_subtitles_that_first_appear_a_minute_in_come_along(parts, tmp_path):
+def test_audio_and_subtitles_that_first_appear_a_minute_in_come_along(parts, tmp_path):
     (tmp_path / "text.sup").write_bytes(blu_ray_subtitle())
     source = tmp_path / "VTS_01_1.VOB"
     ffmpeg("-copyts", "-f", "lavfi", "-i", "color=s=64x48:r=24:d=64", "-itsoffset", "60", "-i", parts / "stereo.wav",

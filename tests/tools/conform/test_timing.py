@@ -1,4 +1,4 @@
-"""Picture, sound, subtitles and chapters all move by one exact ratio."""
+"""Video, audio, subtitles and chapters all move by one exact ratio."""
 import numpy as np
 import pytest
 
@@ -73,7 +73,7 @@ def test_times_that_were_once_rounded_to_milliseconds_give_the_exact_rate(tmp_pa
     np.testing.assert_allclose(np.diff(Film(output).frame_times()), 1 / 24, atol=2e-6)
 
 
-def test_a_rate_that_contradicts_the_picture_keeps_sync_and_warns(parts, tmp_path):
+def test_a_rate_that_contradicts_the_video_keeps_sync_and_warns(parts, tmp_path):
     result = conform(parts / "plain.mkv", tmp_path / "out.mkv", "--from", "20", "--fps", "25")
     assert "ends up at 30 fps" in result.stderr
     Film(tmp_path / "out.mkv").assert_in_sync(MARKS * 0.8, within=0.003)
@@ -126,7 +126,7 @@ def test_length_is_exact_and_pitch_is_as_asked(parts, tmp_path, options, frames,
 
 
 @pytest.mark.parametrize("timestamps, warning", [
-    # Sound is missing from 1 s to 1.3 s, or for one frame of AC-3.
+    # Audio is missing from 1 s to 1.3 s, or for one frame of AC-3.
     ("aselect='not(between(t,1,1.3))'", "1 gap"),
     ("aselect='not(eq(n,30))'", "1 gap"),
     ("asetpts='PTS+if(between(T,0.1,3.9),0.012*sin(N),0)/TB'", None),
@@ -140,7 +140,7 @@ def test_gaps_are_filled_and_jitter_is_ignored(parts, tmp_path, timestamps, warn
     Film(tmp_path / "out.mov").assert_in_sync(MARKS * SCALE)
 
 
-def test_sound_that_overlaps_itself_is_cut(parts, tmp_path):
+def test_audio_that_overlaps_itself_is_cut(parts, tmp_path):
     source = tmp_path / "in.mkv"
     sound = decode(parts / "stereo.wav")
     write_wav(tmp_path / "long.wav", np.insert(sound, RATE, np.zeros(RATE // 10))[:, None])

@@ -22,13 +22,13 @@ struct TimeSpan {
   Time end;
 };
 
-/// The one clock for picture, sound, subtitles and chapters: turns an input time into its output time.
+/// The one clock for video, audio, subtitles and chapters: turns an input time into its output time.
 struct Timeline {
   Ratio tempo;
   TimeMap map;
   /// Room at the start for frames that the input hides and the output cannot.
   Time lead{};
-  /// The output's frame rate, where it is known, for subtitles and sound files that state one.
+  /// The output's frame rate, where it is known, for subtitles and audio files that state one.
   std::optional<Ratio> frame_rate{};
 
   /// After an insert at `input`. All that is cut has the time of the join.

@@ -7,7 +7,7 @@
 
 namespace tsm::conform {
 
-/// What an AC-3 or E-AC-3 frame says about its sound, in the codes of ATSC A/52 (section 5.3.2 and annexes D
+/// What an AC-3 or E-AC-3 frame says about its audio, in the codes of ATSC A/52 (section 5.3.2 and annexes D
 /// and E). Each field's name there is given beside it.
 struct Ac3Header {
   /// For a field that the frame does not have.

@@ -13,7 +13,7 @@ namespace tsm::conform {
 /// Matroska, which rounds to milliseconds; ticks so long that they count frames are exact.
 Time rounding_of_times(AVRational time_base, Time interval);
 
-/// Learns a picture track's frame rate from its timestamps, because headers often round it or are wrong.
+/// Learns a video track's frame rate from its timestamps, because headers often round it or are wrong.
 class Cadence {
  public:
   struct Rate {

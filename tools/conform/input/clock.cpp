@@ -13,8 +13,8 @@ using namespace std::chrono_literals;
 constexpr Time least_jump = 100ms;
 /// Tracks are stored up to a second apart, so by this time after one jumps, all have.
 constexpr Time longest_lag = 2s;
-/// An encoder's priming and padding, which may be cut at a join rather than hold the picture.
-constexpr Time spare_sound = 60ms;
+/// An encoder's priming and padding, which may be cut at a join rather than hold the video.
+constexpr Time spare_audio = 60ms;
 /// For a picture whose packets state no length.
 constexpr Time usual_frame = 40ms;
 /// A bad day's reception has hundreds. The time to join them grows with the square of their number.
@@ -32,7 +32,7 @@ void ClockSurvey::add(const AVPacket& packet, Role role) {
   const std::int64_t ticks = packet.dts != AV_NOPTS_VALUE || role == Role::picture ? packet.dts : packet.pts;
   if (ticks == AV_NOPTS_VALUE) return;
   track.role = role;
-  if (role == Role::picture && !picture_) picture_ = index;
+  if (role == Role::picture && !video_) video_ = index;
 
   const Time time = to_time(ticks, packet.time_base);
   const Time length = to_time(packet.duration, packet.time_base);
@@ -50,7 +50,7 @@ void ClockSurvey::add(const AVPacket& packet, Role role) {
   run.length = length;
   if (role == Role::other) return;
   epochs_[epoch].clock.end = std::max(epochs_[epoch].clock.end, time);
-  if (picture_ == index) settle_doubt(run, longest_lag);
+  if (video_ == index) settle_doubt(run, longest_lag);
 }
 
 std::size_t ClockSurvey::epoch_for(Track& track, Time time) {
@@ -83,20 +83,20 @@ std::size_t ClockSurvey::open_epoch(const Track& track, Time time) {
   if (epochs_.size() == most_epochs)
     throw Failure("the file is damaged: its clock jumps 20000 times or more");
   Epoch epoch{{time, time}};
-  if (track.role == Role::sound && picture_ && !track.runs.empty() && !tracks_[*picture_].runs.empty() &&
+  if (track.role == Role::sound && video_ && !track.runs.empty() && !tracks_[*video_].runs.empty() &&
       near_in_time(time, track.runs.back().latest)) {
-    epoch.picture_at_doubt = tracks_[*picture_].runs.back().latest;
+    epoch.video_at_doubt = tracks_[*video_].runs.back().latest;
     epoch.parent = track.runs.back().epoch;
   }
   epochs_.push_back(epoch);
   return current_ = epochs_.size() - 1;
 }
 
-/// Sound that steps back while the picture goes on only overlaps itself, and the clock has not jumped.
+/// Audio that steps back while the video goes on only overlaps itself, and the clock has not jumped.
 void ClockSurvey::settle_doubt(const Run& picture, Time patience) {
   const Epoch epoch = epochs_[current_];
-  if (!epoch.picture_at_doubt || picture.epoch != epoch.parent ||
-      picture.latest < *epoch.picture_at_doubt + patience) {
+  if (!epoch.video_at_doubt || picture.epoch != epoch.parent ||
+      picture.latest < *epoch.video_at_doubt + patience) {
     return;
   }
   for (Track& track : tracks_) {
@@ -106,29 +106,29 @@ void ClockSurvey::settle_doubt(const Run& picture, Time patience) {
   current_ = epoch.parent;
 }
 
-/// The least that lets no track overlap itself, and keeps the picture's frames on their grid.
+/// The least that lets no track overlap itself, and keeps the video's frames on their grid.
 Time ClockSurvey::offset_of(std::size_t epoch, Time end_so_far) const {
-  std::optional<Time> for_picture;
-  std::optional<Time> for_sound;
+  std::optional<Time> for_video;
+  std::optional<Time> for_audio;
   Time frame = usual_frame;
   for (const Track& track : tracks_) {
     const Run* before = nullptr;
     for (const Run& run : track.runs) {
       if (run.stray || track.role == Role::other) continue;
       if (run.epoch == epoch && before != nullptr && before->epoch < epoch) {
-        auto& needed = track.role == Role::picture ? for_picture : for_sound;
+        auto& needed = track.role == Role::picture ? for_video : for_audio;
         needed = std::max(needed.value_or(Time::min()), before->span.end + before->offset - run.span.start);
         if (track.role == Role::picture && before->length > Time()) frame = before->length;
       }
       before = &run;
     }
   }
-  if (!for_picture) return for_sound.value_or(end_so_far - epochs_[epoch].clock.start);
-  const Time excess = for_sound ? *for_sound - *for_picture - spare_sound : Time();
-  return *for_picture + (excess > Time() ? (excess / frame + 1) * frame : Time());
+  if (!for_video) return for_audio.value_or(end_so_far - epochs_[epoch].clock.start);
+  const Time excess = for_audio ? *for_audio - *for_video - spare_audio : Time();
+  return *for_video + (excess > Time() ? (excess / frame + 1) * frame : Time());
 }
 
-/// The first subtitle after a jump may be read before the picture that shows the jump, and the last before
+/// The first subtitle after a jump may be read before the video that shows the jump, and the last before
 /// it after.
 std::size_t ClockSurvey::epoch_of_subtitles(const Track& track, std::size_t run) const {
   const Run& own = track.runs[run];
@@ -144,7 +144,7 @@ std::size_t ClockSurvey::epoch_of_subtitles(const Track& track, std::size_t run)
 
 std::optional<ClockRepair> ClockSurvey::finish() {
   if (epochs_.size() < 2) return std::nullopt;
-  if (picture_) settle_doubt(tracks_[*picture_].runs.back(), longest_lag / 2);
+  if (video_) settle_doubt(tracks_[*video_].runs.back(), longest_lag / 2);
 
   ClockRepair repair;
   std::vector<Time> offsets;

@@ -56,8 +56,8 @@ class ClockSurvey {
   struct Epoch {
     /// The decoding times in it so far.
     TimeSpan clock;
-    /// If sound began it with a short step back: where the picture was then.
-    std::optional<Time> picture_at_doubt{};
+    /// If audio began it with a short step back: where the video was then.
+    std::optional<Time> video_at_doubt{};
     std::size_t parent = 0;
   };
 
@@ -70,7 +70,7 @@ class ClockSurvey {
   std::vector<Track> tracks_;
   std::vector<Epoch> epochs_;
   std::size_t current_ = 0;
-  std::optional<std::size_t> picture_;
+  std::optional<std::size_t> video_;
 };
 
 }  // namespace tsm::conform

@@ -72,7 +72,7 @@ bool is_rich_edition(PartReader& file, const FilePart& edition) {
 
 constexpr std::size_t longest_codec_id = 64;
 
-/// The tracks that FFmpeg's reader makes streams of: picture, sound, subtitles and metadata.
+/// The tracks that FFmpeg's reader makes streams of: video, audio, subtitles and metadata.
 FileParts matroska_tracks(PartReader& file) {
   FileParts tracks;
   for (const FilePart& segment : with_id(file.elements(file.whole()), ebml::segment)) {
@@ -90,7 +90,7 @@ FileParts matroska_tracks(PartReader& file) {
   return tracks;
 }
 
-/// What a box in an MP4 track's description, or its like in Matroska, adds to the picture.
+/// What a box in an MP4 track's description, or its like in Matroska, adds to the video.
 void add_extension(std::uint64_t box, std::set<std::string>& extensions) {
   std::string name(4, '\0');
   put_big_endian(name, 0, 4, box);
@@ -120,7 +120,7 @@ std::vector<std::uint64_t> matroska_codec_places(const std::string& path) {
   return places;
 }
 
-std::set<std::string> picture_extensions(const std::string& path, int track) {
+std::set<std::string> video_extensions(const std::string& path, int track) {
   constexpr std::size_t longest_header = 1U << 16U;
   PartReader file(path);
   std::set<std::string> extensions;

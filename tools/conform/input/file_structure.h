@@ -32,8 +32,8 @@ std::vector<std::uint64_t> matroska_codec_places(const std::string& path);
 
 inline constexpr const char* dolby_vision_data = "its Dolby Vision data";
 inline constexpr const char* stereo_3d_data = "its stereo 3D data";
-/// In plain words, what the header of a track in Matroska or MP4 adds to its picture.
-std::set<std::string> picture_extensions(const std::string& path, int track);
+/// In plain words, what the header of a track in Matroska or MP4 adds to its video.
+std::set<std::string> video_extensions(const std::string& path, int track);
 
 /// What a Matroska file has that FFmpeg's reader passes over.
 struct MatroskaExtras {

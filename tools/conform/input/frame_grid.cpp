@@ -20,7 +20,7 @@ constexpr Time pulldown_spread = 2 * ntsc_field + field_rounding;
 constexpr std::size_t least_film_frames = 12;
 /// Whole periods of the patterns of NTSC (4 frames) and PAL (12).
 constexpr std::size_t rate_window = 120;
-/// Below this share of film frames, no one rate describes the picture.
+/// Below this share of film frames, no one rate describes the video.
 constexpr double least_film_share = 0.75;
 
 /// A time that is given to the wrong frame puts it, and those up to the next stored time, this many frames

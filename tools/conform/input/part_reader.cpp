@@ -77,7 +77,7 @@ FileParts PartReader::description_boxes(const FilePart& track) {
   const FileParts entries = boxes({0, tables[0].begin + 8, tables[0].end});
   const std::string kind = bytes(handlers[0].begin + 8, 4);
   if (entries.empty() || !listed(kind, "vide soun")) return {};
-  // The fields before the boxes. QuickTime has two longer versions for sound, in tables of version 0.
+  // The fields before the boxes. QuickTime has two longer versions for audio, in tables of version 0.
   const std::uint64_t version = big_endian(tables[0].begin, 1) == 0 ? big_endian(entries[0].begin + 8, 2) : 0;
   const std::uint64_t fields = kind == "vide" ? 78 : version == 2 ? 64 : version == 1 ? 44 : 28;
   return boxes({0, entries[0].begin + fields, entries[0].end});

@@ -7,8 +7,8 @@
 
 namespace tsm::conform {
 
-/// An MP4 box, a Matroska element or a chunk of a sound file, without its header. `end` is as stated, and may
-/// lie past the end of the file.
+/// An MP4 box, a Matroska element or a chunk of an audio file, without its header. `end` is as stated, and
+/// may lie past the end of the file.
 struct FilePart {
   std::uint64_t id;
   std::uint64_t begin;

@@ -4,11 +4,11 @@
 
 namespace tsm::conform {
 
-/// A film or sound file that has been read through once, so that all its tracks are known and its clock runs
+/// A film or audio file that has been read through once, so that all its tracks are known and its clock runs
 /// on without a jump.
 class Source {
  public:
-  /// Throws a Failure if the file is cut short or damaged, or has neither picture nor sound.
+  /// Throws a Failure if the file is cut short or damaged, or has neither video nor audio.
   Source(const std::string& path, Report& report);
   Source(const Source&) = delete;
   Source& operator=(const Source&) = delete;

@@ -5,7 +5,7 @@ extern "C" {
 }
 
 #include "common/text.h"
-#include "input/picture_probe.h"
+#include "input/video_probe.h"
 #include "picture/mpeg2_headers.h"
 
 namespace tsm::conform {
@@ -16,7 +16,7 @@ constexpr double least_field_rate = 45;
 /// A recording with more frames that have no time than one in this many does not merely have dropouts.
 constexpr std::int64_t most_untimed_one_in = 20;
 /// Key frames to try for the size of a picture that starts late.
-constexpr int most_picture_probes = 100;
+constexpr int most_video_probes = 100;
 
 /// Where a packet ends, without the padding that an encoder added to fill its last frame.
 Time end_of(const AVPacket& packet, const AVStream& stream) {
@@ -43,8 +43,8 @@ class TrackSurveyor {
     found_.bytes += packet.size;
     found_.filled += to_time(packet.duration, packet.time_base);
     if (kind_of(stream_) == TrackKind::sound) {
-      if (!sound_) sound_.emplace(input_, stream_);
-      sound_->add(packet);
+      if (!audio_) audio_.emplace(input_, stream_);
+      audio_->add(packet);
     }
     if (kind_of(stream_) == TrackKind::picture) read_headers(packet);
     if (packet.pts == AV_NOPTS_VALUE) {
@@ -63,7 +63,7 @@ class TrackSurveyor {
   }
 
   TrackSurvey finish() {
-    if (sound_) found_.sound = sound_->finish();
+    if (audio_) found_.sound = audio_->finish();
     if (kind_of(stream_) != TrackKind::picture) return std::move(found_);
     // FFmpeg can work out the order on screen of older codecs' B-frames, but only guesses at these.
     const bool guessed = listed(input_.file().iformat->name, "avi asf") &&
@@ -106,7 +106,7 @@ class TrackSurveyor {
 
   void read_headers(const AVPacket& packet) {
     if (stream_.codecpar->width <= 0 && probes_left_ > 0 && (packet.flags & AV_PKT_FLAG_KEY) != 0)
-      probes_left_ = learn_picture_format(packet, stream_) ? 0 : probes_left_ - 1;
+      probes_left_ = learn_video_format(packet, stream_) ? 0 : probes_left_ - 1;
     const ByteView header = side_data(packet, AV_PKT_DATA_NEW_EXTRADATA);
     if (!header.empty() && !std::ranges::equal(header, extradata(*stream_.codecpar)))
       found_.new_headers = true;
@@ -142,13 +142,13 @@ class TrackSurveyor {
   const Input& input_;
   const AVStream& stream_;
   TrackSurvey found_;
-  std::optional<SoundSurvey> sound_;
+  std::optional<AudioSurvey> audio_;
   Cadence cadence_;
   /// For the codecs that can repeat fields.
   std::vector<FrameGrid::Frame> frames_;
   bool repeated_fields_ = false;
   bool interlaced_frames_ = false;
-  int probes_left_ = most_picture_probes;
+  int probes_left_ = most_video_probes;
   std::int64_t untimed_ = 0;
   Time shown_end_{};
   Time last_shown_{};

@@ -4,10 +4,10 @@
 #include <vector>
 
 #include "common/report.h"
+#include "input/audio_survey.h"
 #include "input/cadence.h"
 #include "input/frame_grid.h"
 #include "input/input.h"
-#include "input/sound_survey.h"
 
 namespace tsm::conform {
 
@@ -20,8 +20,8 @@ struct TrackSurvey {
   /// The sum of the packets' durations, which leaves gaps out.
   Time filled{};
 
-  /// Nothing for sound that cannot be decoded.
-  std::optional<SourceSound> sound;
+  /// Nothing for audio that cannot be decoded.
+  std::optional<SourceAudio> sound;
 
   // For pictures.
   std::optional<Cadence::Rate> rate;
@@ -42,7 +42,7 @@ struct TrackSurvey {
 /// What only reading a whole file tells: that it is whole, and its true frame rate, length and bit rates.
 struct Survey {
   std::vector<TrackSurvey> tracks;
-  /// Where picture and sound end.
+  /// Where video and audio end.
   Time length{};
   /// How many packets a recording marks as damaged.
   std::int64_t damaged_packets = 0;

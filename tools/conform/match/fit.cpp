@@ -15,9 +15,9 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// Tracks closer in time than this are in step; a stretcher moves sound by as much.
+/// Tracks closer in time than this are in step; a stretcher moves audio by as much.
 constexpr Time least_track_lag = 12ms;
-/// Subtitles are moved with the picture if the sound lies this far from it.
+/// Subtitles are moved with the video if the audio lies this far from it.
 constexpr Time least_subtitle_lag = 40ms;
 
 StagedFile* stage_extra(const std::string& path, const Options& options, StagedFiles& files) {
@@ -42,11 +42,11 @@ bool fills_from_film(const Options& options) {
 int track_to_fit(Part& part, const Source& film, const Container& container, const Options& options,
                  Report& report) {
   const Source& dub = *part.source;
-  const bool one_track = container.family == Container::Family::sound_only;
+  const bool one_track = container.family == Container::Family::audio_only;
   const std::optional<int> wanted =
       wanted_track(dub, one_track ? options.tracks.apply(dub, report) : part.tracks, film);
   if (wanted && one_track) part.tracks = {*wanted};
-  const std::vector<int> any = ranked_sound_tracks(dub);
+  const std::vector<int> any = ranked_audio_tracks(dub);
   return wanted.value_or(any.empty() ? -1 : any[0]);
 }
 
@@ -54,7 +54,7 @@ Timeline timeline_of(const Finding& finding, Time input_lag, const Source& film,
   const Match& match = finding.match;
   const Time delay = options.delay.value_or(Time()) - Time(match.tempo.inverse().times(input_lag.count()));
   Timeline timeline{match.tempo, match.map.delayed(delay, match.tempo)};
-  if (const auto track = picture_track(film)) {
+  if (const auto track = video_track(film)) {
     if (const auto& rate = film.survey().tracks[*track].rate)
       timeline.frame_rate = frame_rate_of(film.stream(*track), *rate);
   }
@@ -112,7 +112,7 @@ std::vector<Part> fit_to_film(Part part, const Source* film, const Container& co
   std::vector<Part> parts{part};
   if (options.match.search) {
     for (const Source* source : {&dub, film}) {
-      if (!ranked_sound_tracks(*source).empty()) continue;
+      if (!ranked_audio_tracks(*source).empty()) continue;
       throw Failure(in_quotes(source->input().path()) +
                     " has no sound that can be decoded, so there is nothing to match");
     }

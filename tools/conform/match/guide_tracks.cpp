@@ -17,7 +17,7 @@ std::string spoken_language(const AVStream& track) { return language_code(tag(tr
 
 }  // namespace
 
-std::vector<int> ranked_sound_tracks(const Source& source) {
+std::vector<int> ranked_audio_tracks(const Source& source) {
   std::vector<int> tracks;
   for (const AVStream* track : streams(source.input().file())) {
     if (kind_of(*track) == TrackKind::sound && source.survey().tracks[track->index].sound)
@@ -33,7 +33,7 @@ std::vector<int> ranked_sound_tracks(const Source& source) {
 std::optional<int> same_language_track(const Source& film, const AVStream& like) {
   const std::string language = spoken_language(like);
   if (listed(language, "und mul mis")) return std::nullopt;
-  for (const int track : ranked_sound_tracks(film)) {
+  for (const int track : ranked_audio_tracks(film)) {
     if (spoken_language(film.stream(track)) == language && !talks_over_the_film(film.stream(track)))
       return track;
   }
@@ -41,7 +41,7 @@ std::optional<int> same_language_track(const Source& film, const AVStream& like)
 }
 
 std::optional<int> wanted_track(const Source& dub, std::span<const int> chosen, const Source& film) {
-  std::vector<int> tracks = ranked_sound_tracks(dub);
+  std::vector<int> tracks = ranked_audio_tracks(dub);
   std::erase_if(tracks, [&](int track) { return std::ranges::find(chosen, track) == chosen.end(); });
   for (const int track : tracks) {
     if (!talks_over_the_film(dub.stream(track)) && !same_language_track(film, dub.stream(track)))
@@ -50,7 +50,7 @@ std::optional<int> wanted_track(const Source& dub, std::span<const int> chosen, 
   return tracks.empty() ? std::nullopt : std::optional(tracks[0]);
 }
 
-std::optional<int> picture_track(const Source& source) {
+std::optional<int> video_track(const Source& source) {
   for (const AVStream* track : streams(source.input().file())) {
     if (kind_of(*track) == TrackKind::picture && source.survey().tracks[track->index].packets > 0)
       return track->index;
@@ -59,14 +59,14 @@ std::optional<int> picture_track(const Source& source) {
 }
 
 std::vector<TrackPair> guide_pairs(const Source& dub, int wanted, const Source& film) {
-  std::vector<int> tracks = ranked_sound_tracks(dub);
+  std::vector<int> tracks = ranked_audio_tracks(dub);
   std::stable_partition(tracks.begin(), tracks.end(), [=](int track) { return track == wanted; });
   std::vector<TrackPair> pairs;
   for (const int track : tracks) {
     const std::optional<int> same = same_language_track(film, dub.stream(track));
     if (same && pairs.empty() && !talks_over_the_film(dub.stream(track))) pairs.emplace_back(track, *same);
   }
-  const TrackPair plain(wanted, ranked_sound_tracks(film).at(0));
+  const TrackPair plain(wanted, ranked_audio_tracks(film).at(0));
   if (pairs.empty() || pairs[0] != plain) pairs.push_back(plain);
   return pairs;
 }

@@ -14,21 +14,21 @@ struct MatchOptions {
   std::string film;
   /// --match without --time-map.
   bool search = false;
-  /// --mux: "Write the film, untouched, plus the fitted sound and subtitles".
+  /// --mux: "Write the film, untouched, plus the fitted audio and subtitles".
   bool mux = false;
   /// --save-map FILE: "Write the match as a time map".
   std::string save_map;
-  /// --plot FILE: "Draw the match as an SVG picture".
+  /// --plot FILE: "Draw the match as an SVG video".
   std::string plot;
   /// --fill film|silence: "What plays where the input lacks a scene (default: film)".
   std::optional<Fill> fill;
   /// --language CODE and --title TEXT: the labels of the fitted tracks, if not their own.
   std::string language;
   std::string title;
-  /// --match-tracks INPUT,FILM: "The numbers of the two sound tracks to compare".
+  /// --match-tracks INPUT,FILM: "The numbers of the two audio tracks to compare".
   std::optional<std::pair<int, int>> tracks;
-  /// --no-picture clears it: "Match by sound alone".
-  bool use_picture = true;
+  /// --no-video clears it: "Match by audio alone".
+  bool use_video = true;
 };
 
 }  // namespace tsm::conform

@@ -10,7 +10,7 @@ using namespace std::chrono_literals;
 
 /// Less than these is not worth a word.
 constexpr Time notable_drift = 2ms;
-constexpr Time notable_sound_lag = 25ms;
+constexpr Time notable_audio_lag = 25ms;
 constexpr Time notable_end = 50ms;
 constexpr double notable_semitones = 0.1;
 
@@ -63,9 +63,9 @@ void report_pitch(const Match& match, Report& report) {
   }
 }
 
-void report_sound_lag(Time lag, Report& report) {
+void report_audio_lag(Time lag, Report& report) {
   report.facts()["match"]["sound_lag"] = to_seconds(lag);
-  if (std::chrono::abs(lag) < notable_sound_lag)
+  if (std::chrono::abs(lag) < notable_audio_lag)
     return report.say("  picture: the dub is in step with its own picture");
   report.say(print("  picture: the dub is %.0f ms %s against its own picture; the fit corrects that",
                    std::abs(to_seconds(lag)) * 1000, lag > Time() ? "late" : "early"));
@@ -133,7 +133,7 @@ void report_match(const Finding& finding, const Source& dub, const Source& film,
              track_name(film.stream(finding.tracks.second)) + " of " + in_quotes(film.input().path()));
   report_speed(match, report);
   report_pitch(match, report);
-  if (match.sound_lag) report_sound_lag(*match.sound_lag, report);
+  if (match.sound_lag) report_audio_lag(*match.sound_lag, report);
   Match::Piece last{};
   for (std::size_t i = 0; i < match.pieces.size(); ++i) {
     const Match::Piece& piece = match.pieces[i];

@@ -3,7 +3,7 @@ match_sources = files(
   'guide_tracks.cpp',
   'match_plot.cpp',
   'match_report.cpp',
-  'picture_reader.cpp',
+  'video_reader.cpp',
   'saved_map.cpp',
   'scene_fill.cpp',
   'search.cpp',

@@ -7,9 +7,9 @@
 namespace tsm::conform {
 namespace {
 
-class FilmFill final : public SoundEffect {
+class FilmFill final : public AudioEffect {
  public:
-  FilmFill(const Source& dub, int dub_track, const Source& film, int film_track, const SoundFormat& format,
+  FilmFill(const Source& dub, int dub_track, const Source& film, int film_track, const AudioFormat& format,
            const Timeline& timeline)
       : format_(format),
         filler_({format.sample_rate, format.channels}, timeline.map, timeline.tempo),
@@ -38,7 +38,7 @@ class FilmFill final : public SoundEffect {
   }
 
  private:
-  SoundFormat format_;
+  AudioFormat format_;
   SceneFiller filler_;
   TrackStream film_;
   std::int64_t position_;  // in the film
@@ -60,10 +60,10 @@ bool leaves_gaps(const Part& part, const Source& film) {
 }  // namespace
 
 void fill_from_film(Part& part, const Source& film) {
-  const std::vector<int> tracks = ranked_sound_tracks(film);
+  const std::vector<int> tracks = ranked_audio_tracks(film);
   if (tracks.empty() || !leaves_gaps(part, film)) return;
   part.sound.after_stretch = [dub = part.source, &film, main = tracks[0]](const AVStream& source,
-                                                                          const SoundFormat& format,
+                                                                          const AudioFormat& format,
                                                                           const Timeline& timeline) {
     return std::make_unique<FilmFill>(*dub, source.index, film,
                                       same_language_track(film, source).value_or(main), format, timeline);

@@ -4,18 +4,18 @@
 
 #include "common/failure.h"
 #include "common/text.h"
-#include "match/picture_reader.h"
 #include "match/track_stream.h"
+#include "match/video_reader.h"
 
 namespace tsm::conform {
 namespace {
 
 using namespace std::chrono_literals;
 
-/// Decoding a whole picture takes far longer than all else. These samples of it show how the sound lies
+/// Decoding a whole picture takes far longer than all else. These samples of it show how the audio lies
 /// against it.
-constexpr std::size_t picture_samples = 6;
-constexpr Time picture_sample_reach = 12s;
+constexpr std::size_t video_samples = 6;
+constexpr Time video_sample_reach = 12s;
 /// A doubtful stretch is looked at with this much around it, and so is a part that both have of their own.
 constexpr Time doubt_margin = 6s;
 /// Files that share no sound are looked at whole only if their pictures match in this time.
@@ -36,12 +36,12 @@ void for_both(const char* step, const auto& dub_job, const auto& film_job, Repor
   for (auto& job : jobs) job.get();
 }
 
-Recording sound_recording(const Source& source, int track, Progress& progress) {
+Recording audio_recording(const Source& source, int track, Progress& progress) {
   if (source.survey().length > Recording::longest) {
     throw Failure(in_quotes(source.input().path()) + " is longer than " +
                   counted(Recording::longest.count(), "hour") + ", the limit for matching");
   }
-  SoundFormat format = decodable_sound(source, track).format;
+  AudioFormat format = decodable_audio(source, track).format;
   format.sample_rate = std::clamp(format.sample_rate, min_sample_rate, max_sample_rate);
   Recording recording({format.sample_rate, format.channels});
   TrackStream stream(source, track, format);
@@ -59,7 +59,7 @@ Recording silent_recording(Time length) {
   return recording;
 }
 
-struct PictureSpans {
+struct VideoSpans {
   std::vector<TimeSpan> dub;
   std::vector<TimeSpan> film;
 
@@ -69,12 +69,11 @@ struct PictureSpans {
   }
 };
 
-PictureSpans spans_worth_seeing(const Match& match, Time dub_length, Time film_length) {
-  PictureSpans spans;
-  for (std::size_t i = 0; i < picture_samples; ++i) {
-    const Match::Landmark& mark =
-        match.landmarks[(2 * i + 1) * match.landmarks.size() / (2 * picture_samples)];
-    spans.add({mark.dub, mark.dub}, {mark.film, mark.film}, picture_sample_reach);
+VideoSpans spans_worth_seeing(const Match& match, Time dub_length, Time film_length) {
+  VideoSpans spans;
+  for (std::size_t i = 0; i < video_samples; ++i) {
+    const Match::Landmark& mark = match.landmarks[(2 * i + 1) * match.landmarks.size() / (2 * video_samples)];
+    spans.add({mark.dub, mark.dub}, {mark.film, mark.film}, video_sample_reach);
   }
   for (const Match::Doubt& doubt : match.doubts) spans.add(doubt.dub, doubt.film, doubt_margin);
   Match::Piece last{};
@@ -100,19 +99,19 @@ class Search {
  public:
   Search(const Source& dub, const Source& film, Report& report) : dub_(dub), film_(film), report_(report) {}
 
-  std::optional<Match> by_sound(TrackPair tracks) {
+  std::optional<Match> by_audio(TrackPair tracks) {
     own_.reset();
     other_.reset();
     for_both(
         "Reading the sound",
-        [&](Progress& progress) { own_ = sound_recording(dub_, tracks.first, progress); },
-        [&](Progress& progress) { other_ = sound_recording(film_, tracks.second, progress); }, report_);
+        [&](Progress& progress) { own_ = audio_recording(dub_, tracks.first, progress); },
+        [&](Progress& progress) { other_ = audio_recording(film_, tracks.second, progress); }, report_);
     return matched(*own_, *other_);
   }
 
   std::optional<Match> with_pictures(const std::optional<Match>& heard) {
     if (heard) return seen(spans_worth_seeing(*heard, own_->length(), other_->length()), *own_, *other_);
-    const auto first = [](Time length) { return PictureSpans{{{Time(), length}}, {{Time(), length}}}; };
+    const auto first = [](Time length) { return VideoSpans{{{Time(), length}}, {{Time(), length}}}; };
     if (std::max(own_->length(), other_->length()) > 2 * trial_length) {
       Recording own = silent_recording(std::min(own_->length(), trial_length));
       Recording other = silent_recording(std::min(other_->length(), trial_length));
@@ -125,7 +124,7 @@ class Search {
   void compare_with_guide(int wanted, Finding& finding) {
     other_.reset();
     for_both(
-        "Reading the sound", [&](Progress& progress) { other_ = sound_recording(dub_, wanted, progress); },
+        "Reading the sound", [&](Progress& progress) { other_ = audio_recording(dub_, wanted, progress); },
         [](Progress& progress) { progress = 1; }, report_);
     const std::optional<Match> within = matched(*other_, *own_);
     if (!within || !within->pitch || !finding.match.pitch) return;
@@ -155,13 +154,11 @@ class Search {
     return match;
   }
 
-  std::optional<Match> seen(const PictureSpans& spans, Recording& own, Recording& other) {
+  std::optional<Match> seen(const VideoSpans& spans, Recording& own, Recording& other) {
     for_both(
         "Reading the pictures",
-        [&](Progress& progress) { record_pictures(dub_, *picture_track(dub_), spans.dub, own, progress); },
-        [&](Progress& progress) {
-          record_pictures(film_, *picture_track(film_), spans.film, other, progress);
-        },
+        [&](Progress& progress) { record_pictures(dub_, *video_track(dub_), spans.dub, own, progress); },
+        [&](Progress& progress) { record_pictures(film_, *video_track(film_), spans.film, other, progress); },
         report_);
     return matched(own, other);
   }
@@ -173,7 +170,7 @@ class Search {
   std::optional<Recording> other_;
 };
 
-void require_sound_track(const Source& source, int track) {
+void require_audio_track(const Source& source, int track) {
   if (track < 0 || track >= std::ssize(streams(source.input().file())) ||
       kind_of(source.stream(track)) != TrackKind::sound) {
     throw Failure(
@@ -186,8 +183,8 @@ void require_sound_track(const Source& source, int track) {
 Finding search_for_match(const Source& dub, int wanted, const Source& film, const MatchOptions& options,
                          Report& report) {
   if (options.tracks) {
-    require_sound_track(dub, options.tracks->first);
-    require_sound_track(film, options.tracks->second);
+    require_audio_track(dub, options.tracks->first);
+    require_audio_track(film, options.tracks->second);
   }
   Search search(dub, film, report);
   std::optional<Match> match;
@@ -196,9 +193,9 @@ Finding search_for_match(const Source& dub, int wanted, const Source& film, cons
        options.tracks ? std::vector{*options.tracks} : guide_pairs(dub, wanted, film)) {
     if (match) break;
     finding.tracks = tracks;
-    match = search.by_sound(tracks);
+    match = search.by_audio(tracks);
   }
-  const bool pictures = options.use_picture && picture_track(dub) && picture_track(film);
+  const bool pictures = options.use_video && video_track(dub) && video_track(film);
   if (pictures) {
     if (std::optional<Match> better = search.with_pictures(match)) match = std::move(better);
   }

@@ -4,7 +4,7 @@
 
 namespace tsm::conform {
 
-TrackStream::TrackStream(const Source& source, int track, const SoundFormat& format)
+TrackStream::TrackStream(const Source& source, int track, const AudioFormat& format)
     : decoder_(source, track),
       reader_(decoder_, format),
       format_(format),

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "sound/sound_reader.h"
+#include "sound/audio_reader.h"
 
 namespace tsm::conform {
 
-/// A sound track's samples from time 0 on.
+/// An audio track's samples from time 0 on.
 class TrackStream {
  public:
-  TrackStream(const Source& source, int track, const SoundFormat& format);
+  TrackStream(const Source& source, int track, const AudioFormat& format);
 
   /// Some frames, or nothing at the end.
   std::optional<Samples> read();
@@ -15,9 +15,9 @@ class TrackStream {
   Samples take(std::size_t count);
 
  private:
-  SoundDecoder decoder_;
-  SoundReader reader_;
-  SoundFormat format_;
+  AudioDecoder decoder_;
+  AudioReader reader_;
+  AudioFormat format_;
   std::int64_t silent_frames_;
   Samples rest_;
 };

@@ -23,20 +23,20 @@ constexpr std::array<Container, 22> containers{{
      "mpeg2video h264 hevc vc1 ac3 eac3 dts truehd pcm_bluray hdmv_pgs_subtitle"},
     {"mxf", "MXF", "mxf", mxf, "", "pcm", AV_CODEC_ID_NONE,
      "mpeg2video h264 dnxhd prores dvvideo jpeg2000 ffv1 pcm_s16le pcm_s24le", 48000},
-    {"wav bwf", "WAV", "wav", sound_only, "", "pcm"},
-    {"w64", "Wave64", "w64", sound_only, "", "pcm"},
-    {"aiff aif", "AIFF", "aiff", sound_only, "", "pcm"},
-    {"caf", "CAF", "caf", sound_only, "", "pcm"},
-    {"flac", "FLAC", "flac", sound_only, "", "flac"},
-    {"wv", "WavPack", "wv", sound_only, "", "wavpack"},
-    {"ac3", "AC-3", "ac3", sound_only, "ac3", ""},
-    {"eac3 ec3", "E-AC-3", "eac3", sound_only, "eac3", ""},
-    {"dts", "DTS", "dts", sound_only, "dts", ""},
-    {"mp3", "MP3", "mp3", sound_only, "mp3", ""},
-    {"mp2", "MP2", "mp2", sound_only, "mp2", ""},
-    {"aac", "AAC", "adts", sound_only, "aac", ""},
-    {"ogg oga", "Ogg", "ogg", sound_only, "vorbis opus", "flac"},
-    {"opus", "Opus", "opus", sound_only, "opus", ""},
+    {"wav bwf", "WAV", "wav", audio_only, "", "pcm"},
+    {"w64", "Wave64", "w64", audio_only, "", "pcm"},
+    {"aiff aif", "AIFF", "aiff", audio_only, "", "pcm"},
+    {"caf", "CAF", "caf", audio_only, "", "pcm"},
+    {"flac", "FLAC", "flac", audio_only, "", "flac"},
+    {"wv", "WavPack", "wv", audio_only, "", "wavpack"},
+    {"ac3", "AC-3", "ac3", audio_only, "ac3", ""},
+    {"eac3 ec3", "E-AC-3", "eac3", audio_only, "eac3", ""},
+    {"dts", "DTS", "dts", audio_only, "dts", ""},
+    {"mp3", "MP3", "mp3", audio_only, "mp3", ""},
+    {"mp2", "MP2", "mp2", audio_only, "mp2", ""},
+    {"aac", "AAC", "adts", audio_only, "aac", ""},
+    {"ogg oga", "Ogg", "ogg", audio_only, "vorbis opus", "flac"},
+    {"opus", "Opus", "opus", audio_only, "opus", ""},
 }};
 
 /// Muxers keep many of their rules to themselves, so the only full answer is to try.
@@ -86,7 +86,7 @@ std::vector<std::string> Container::all_that_hold(const AVCodecParameters& track
 std::optional<std::string> Container::refusal(const AVCodecParameters& track) const {
   const std::string_view codec = avcodec_get_name(track.codec_id);
   if (!only_codecs.empty()) return listed(codec, only_codecs) ? std::nullopt : std::optional("");
-  if (family == sound_only) {
+  if (family == audio_only) {
     // WAV has a code for nearly every codec, but whoever asks for WAV expects PCM.
     const std::string_view kind = codec.starts_with("pcm_") || codec.starts_with("adpcm_") ? "pcm" : codec;
     if (!listed(kind, lossy_codecs) && !listed(kind, lossless_codecs)) return "";
@@ -106,7 +106,7 @@ bool Container::holds_covers() const { return listed(muxer, "mp4 ipod mp3 flac a
 
 bool Container::hides_priming(AVCodecID codec) const {
   // A Vorbis decoder drops its own priming, and Opus states it in its header.
-  // In MPEG-TS, it sounds before the picture starts.
+  // In MPEG-TS, it sounds before the video starts.
   return family == mp4 || family == transport_stream || codec == AV_CODEC_ID_OPUS ||
          codec == AV_CODEC_ID_VORBIS || std::string_view(muxer) == "mp3";
 }

@@ -10,13 +10,13 @@ namespace tsm::conform {
 
 /// A kind of output file, and what it can hold. Lists are words with spaces between.
 struct Container {
-  enum class Family { matroska, mp4, transport_stream, mxf, sound_only };
+  enum class Family { matroska, mp4, transport_stream, mxf, audio_only };
 
   std::string_view extensions;
   const char* name;
   const char* muxer;
   Family family;
-  /// What sound becomes if its own codec cannot be kept, best first. "pcm" is PCM of the sound's depth.
+  /// What audio becomes if its own codec cannot be kept, best first. "pcm" is PCM of the audio's depth.
   std::string_view lossy_codecs;
   std::string_view lossless_codecs;
   /// What text subtitles become if their own codec cannot be kept.

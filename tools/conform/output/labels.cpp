@@ -49,7 +49,7 @@ void relabel(AVStream& track, const std::string& language, const std::string& ti
     av_dict_set(&track.metadata, "handler_name", title.c_str(), 0);
 }
 
-void correct_sound_tags(AVDictionary** tags, int old_sample_rate, int new_sample_rate) {
+void correct_audio_tags(AVDictionary** tags, int old_sample_rate, int new_sample_rate) {
   for (const char* key : {"replaygain_track_peak", "replaygain_album_peak"})
     av_dict_set(tags, key, nullptr, 0);
   const auto start = parse_number(tag(*tags, "time_reference"));
@@ -60,7 +60,7 @@ void correct_sound_tags(AVDictionary** tags, int old_sample_rate, int new_sample
 
 void copy_labels(const AVFormatContext& from, AVFormatContext& to, const Timeline& timeline) {
   copy_tags(from.metadata, &to.metadata);
-  // The picture track has it too, and keeps it up to date.
+  // The video track has it too, and keeps it up to date.
   av_dict_set(&to.metadata, "timecode", nullptr, 0);
   for (const AVProgram* programme : std::span(from.programs, from.nb_programs)) {
     // Where the muxer of MPEG-TS takes the name of its one service from.
@@ -99,8 +99,8 @@ AVStream* add_attachment(const AVStream& from, Output& output) {
   const Container& container = output.container();
   const AVCodecID codec = from.codecpar->codec_id;
   const bool cover = kind_of(from) == TrackKind::cover;
-  const bool usual_picture = codec == AV_CODEC_ID_MJPEG || codec == AV_CODEC_ID_PNG;
-  if (!container.holds_attachments() && !(cover && usual_picture && container.holds_covers())) return nullptr;
+  const bool usual_video = codec == AV_CODEC_ID_MJPEG || codec == AV_CODEC_ID_PNG;
+  if (!container.holds_attachments() && !(cover && usual_video && container.holds_covers())) return nullptr;
 
   const CodecParameters parameters = copy_of(*from.codecpar);
   if (cover && container.holds_attachments()) {

@@ -3,7 +3,7 @@
 #include "common/report.h"
 #include "output/output.h"
 
-/// Everything in a film that is not picture, sound or subtitles.
+/// Everything in a film that is not video, audio or subtitles.
 namespace tsm::conform {
 
 /// Language, title, flags and other tags.
@@ -11,9 +11,9 @@ void copy_labels(const AVStream& from, AVStream& to, const Container& container)
 /// Gives a track a language and a title, each unless it is empty.
 void relabel(AVStream& track, const std::string& language, const std::string& title,
              const Container& container);
-/// For sound that is encoded anew: counts the start of a Broadcast WAV at the new sample rate, and takes out
+/// For audio that is encoded anew: counts the start of a Broadcast WAV at the new sample rate, and takes out
 /// the old peaks.
-void correct_sound_tags(AVDictionary** tags, int old_sample_rate, int new_sample_rate);
+void correct_audio_tags(AVDictionary** tags, int old_sample_rate, int new_sample_rate);
 /// The film's own tags, and its chapters at their new times.
 void copy_labels(const AVFormatContext& from, AVFormatContext& to, const Timeline& timeline);
 /// Keeps the second that a timecode starts at, and counts its frames at the new rate.

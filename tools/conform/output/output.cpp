@@ -25,8 +25,8 @@ void overwrite(std::fstream& file, std::uint64_t position, std::string_view byte
   file.seekp(static_cast<std::streamoff>(position)).write(bytes.data(), std::ssize(bytes));
 }
 
-/// A sound file has one set of tags, and most muxers look for it on the file.
-void show_sound_tags_on_file(AVFormatContext& file) {
+/// An audio file has one set of tags, and most muxers look for it on the file.
+void show_audio_tags_on_file(AVFormatContext& file) {
   for (const AVStream* track : streams(file)) {
     if (kind_of(*track) == TrackKind::sound)
       av_dict_copy(&file.metadata, track->metadata, AV_DICT_DONT_OVERWRITE);
@@ -51,7 +51,7 @@ Output::Output(const Container& container, const StagedFile& file)
   file_.reset(context);
   // FFmpeg 5.1 asks for this to put FLAC, TrueHD or Dolby Vision data into MP4.
   context->strict_std_compliance = FF_COMPLIANCE_EXPERIMENTAL;
-  // The muxer would else move the whole film to make room for a sound track's priming.
+  // The muxer would else move the whole film to make room for an audio track's priming.
   if (container.family == Container::Family::matroska) context->avoid_negative_ts = 0;
   context->max_interleave_delta = AV_TIME_BASE;
   if (container.family == Container::Family::transport_stream) {
@@ -107,7 +107,7 @@ void Output::begin(bool index_first) {
     if (index_first) options_.set("movflags", "+faststart");
   }
   options_.set("rf64", "auto");
-  if (container_.family == Container::Family::sound_only) show_sound_tags_on_file(*file_);
+  if (container_.family == Container::Family::audio_only) show_audio_tags_on_file(*file_);
   // AIFF has no other place for tags.
   if (listed(container_.muxer, "aiff")) options_.set("write_id3v2", "1");
   options_.set("default_mode", "passthrough");

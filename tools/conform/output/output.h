@@ -24,8 +24,8 @@ class Output {
   bool restate_layout(const AVStream& track, const std::string& layout);
   /// Has the finished Matroska file give a track this codec, whose name is as long as the one that it had.
   void rename_codec(const AVStream& track, std::string name) { codec_names_[track.index] = std::move(name); }
-  /// Where all sound must begin and end, in a container that stores it frame by frame with the picture.
-  [[nodiscard]] std::optional<TimeSpan>& span_of_sound() { return span_of_sound_; }
+  /// Where all audio must begin and end, in a container that stores it frame by frame with the video.
+  [[nodiscard]] std::optional<TimeSpan>& span_of_audio() { return span_of_audio_; }
   /// Sets an option of the muxer.
   void set(const char* option, const std::string& value) { options_.set(option, value); }
 
@@ -51,7 +51,7 @@ class Output {
   std::unique_ptr<AVFormatContext, Close> file_;
   Dictionary options_;
   std::vector<std::int64_t> last_dts_;
-  std::optional<TimeSpan> span_of_sound_;
+  std::optional<TimeSpan> span_of_audio_;
   /// By track.
   std::map<int, std::string> layouts_;
   std::map<int, std::string> codec_names_;

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "common/audio_format.h"
 #include "common/failure.h"
-#include "common/sound_format.h"
 #include "common/text.h"
 #include "input/file_structure.h"
 
@@ -52,7 +52,7 @@ std::string name_of(AVPacketSideDataType type) {
 
 void add_extension_facts(const Input& file, const AVStream& track, Facts& facts) {
   if (kind_of(track) != TrackKind::picture) return;
-  for (const std::string& fact : picture_extensions(file.path(), track.index)) {
+  for (const std::string& fact : video_extensions(file.path(), track.index)) {
     if (std::ranges::count(facts, fact) == 0) facts.push_back(fact);
   }
 }
@@ -88,8 +88,8 @@ void warn_of_missing(const Facts& wanted, const Facts& found, const std::string&
   std::string missing;
   for (const std::string& fact : wanted) {
     if (std::ranges::find(found, fact) != found.end()) continue;
-    // The only track of a sound file is its default.
-    if (fact == "default flag" && container.family == Container::Family::sound_only) continue;
+    // The only track of an audio file is its default.
+    if (fact == "default flag" && container.family == Container::Family::audio_only) continue;
     // In these, the first of each kind is.
     if (fact == "default flag" && container.wants_start_codes() && first_of_kind) continue;
     missing += (missing.empty() ? "" : ", ") + fact;
@@ -128,10 +128,10 @@ void ReadBack::compare(const std::string& path, const Container& container, Repo
     throw Failure(print("the new %s file could not be read back, so it was not kept", container.name));
   }
   const AVFormatContext& file = written->file();
-  // Sound files have one set of tags, which readers show on the file or on its track.
+  // Audio files have one set of tags, which readers show on the file or on its track.
   Facts film_facts;
   add_tag_facts(file.metadata, film_facts);
-  const bool one_set = container.family == Container::Family::sound_only && file.nb_streams > 0;
+  const bool one_set = container.family == Container::Family::audio_only && file.nb_streams > 0;
   if (one_set) std::ranges::copy(facts_of(*file.streams[0]), std::back_inserter(film_facts));
   warn_of_missing(film_facts_, film_facts, "the file", container, true, report);
 

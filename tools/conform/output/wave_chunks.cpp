@@ -217,7 +217,7 @@ WaveChunks::WaveChunks(const std::string& input, const WaveChange& change, Outpu
   }
   for (const std::string& note : notes) report.warn(note);
   if (broadcast_header_ || !tag(*tags, "time_reference").empty()) output.set("write_bext", "1");
-  // Some readers look for the header only before the sound. This has the muxer leave the right room there.
+  // Some readers look for the header only before the audio. This has the muxer leave the right room there.
   if (broadcast_header_)
     av_dict_set(tags, "coding_history",
                 std::string(broadcast_header_->bytes.size() - bext::coding_history - 1, '.').c_str(), 0);

@@ -5,7 +5,7 @@
 
 namespace tsm::conform {
 
-/// What happens to the sound of a WAV file.
+/// What happens to the audio of a WAV file.
 struct WaveChange {
   const Timeline& timeline;
   int old_sample_rate;
@@ -18,11 +18,11 @@ struct WaveChunk {
   std::string bytes;
 };
 
-/// Makes a chunk true of the changed sound. Returns false if it is better left out. Adds to `notes` what the
+/// Makes a chunk true of the changed audio. Returns false if it is better left out. Adds to `notes` what the
 /// user should know.
 bool correct_wave_chunk(WaveChunk& chunk, const WaveChange& change, std::vector<std::string>& notes);
 
-/// Carries over what a WAV file has beside its sound and its plain tags, which FFmpeg's writer cannot:
+/// Carries over what a WAV file has beside its audio and its plain tags, which FFmpeg's writer cannot:
 /// the Broadcast WAV header (EBU Tech 3285), markers, loops, iXML and any other chunk.
 class WaveChunks {
  public:

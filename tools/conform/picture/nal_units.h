@@ -25,7 +25,7 @@ std::optional<Bytes> edit_units(ByteView packet, std::size_t length_size, const 
 /// For the parameter sets that a container keeps apart.
 Bytes edit_header_units(ByteView header, AVCodecID codec, const UnitEditor& edit);
 
-/// An H.264 unit without its picture timing, which is where fields are repeated. Nothing if it has none.
+/// An H.264 unit without its video timing, which is where fields are repeated. Nothing if it has none.
 std::optional<Bytes> without_picture_timing(ByteView unit);
 
 /// MP4 can give a codec new parameter sets along the way, and FFmpeg's writers cannot. This puts the ones in

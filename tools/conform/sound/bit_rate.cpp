@@ -26,7 +26,7 @@ std::vector<int> fixed_bit_rates(AVCodecID codec, int sample_rate) {
   return {};
 }
 
-std::int64_t highest_bit_rate(AVCodecID codec, const SoundFormat& format) {
+std::int64_t highest_bit_rate(AVCodecID codec, const AudioFormat& format) {
   // AAC holds 6144 bits a channel in a frame of 1024; the others are their encoders' limits.
   if (codec == AV_CODEC_ID_AAC) return 6LL * format.sample_rate * format.channels;
   if (codec == AV_CODEC_ID_OPUS) return 256000LL * format.channels;
@@ -34,7 +34,7 @@ std::int64_t highest_bit_rate(AVCodecID codec, const SoundFormat& format) {
   return 128LL * format.sample_rate;
 }
 
-std::int64_t wanted_bit_rate(const Encoding& encoding, const SourceSound& source, std::int64_t source_rate) {
+std::int64_t wanted_bit_rate(const Encoding& encoding, const SourceAudio& source, std::int64_t source_rate) {
   const AVCodecID codec = encoding.codec->id;
   const int channels = encoding.format.channels;
   if (codec != codec_to_keep(source.codec)) {
@@ -67,7 +67,7 @@ std::int64_t bit_rate_of(const AVStream& track, const TrackSurvey& survey) {
   return constant ? stated : std::max<std::int64_t>(stated, std::llround(measured));
 }
 
-std::vector<std::int64_t> bit_rates_to_try(const Encoding& encoding, const SourceSound& source,
+std::vector<std::int64_t> bit_rates_to_try(const Encoding& encoding, const SourceAudio& source,
                                            std::int64_t source_rate, std::int64_t chosen) {
   if (encoding.bits > 0) return {0};
   const std::int64_t wanted = chosen > 0 ? chosen : wanted_bit_rate(encoding, source, source_rate);

@@ -23,7 +23,7 @@ constexpr double pcm_packet_seconds = 0.04;
 Encoder::Encoder(const Encoding& encoding)
     : context_(allocated(avcodec_alloc_context3(encoding.codec))),
       converter_(encoding.format.as_float(), encoding.format) {
-  const SoundFormat& format = encoding.format;
+  const AudioFormat& format = encoding.format;
   context_->sample_rate = format.sample_rate;
   context_->time_base = {1, format.sample_rate};
   context_->ch_layout = format.layout();

@@ -12,7 +12,7 @@ using Packets = std::vector<Packet>;
 /// All that makes two encoders alike.
 struct Encoding {
   const AVCodec* codec = nullptr;
-  SoundFormat format;
+  AudioFormat format;
   /// For lossless codecs.
   int bits = 0;
   /// For lossy codecs.

@@ -13,7 +13,7 @@
 namespace tsm::conform {
 namespace {
 
-int bits_for(const SourceSound& source) { return source.bits <= 16 ? 16 : 24; }
+int bits_for(const SourceAudio& source) { return source.bits <= 16 ? 16 : 24; }
 
 const AVCodec* find_encoder(const std::string& name) {
   const AVCodecDescriptor* descriptor = avcodec_descriptor_get_by_name(name.c_str());
@@ -43,7 +43,7 @@ AVSampleFormat sample_format_for(std::span<const AVSampleFormat> offered, int bi
   });
 }
 
-std::uint64_t channel_mask_for(const AVCodec& codec, const SoundFormat& format, const Container& container) {
+std::uint64_t channel_mask_for(const AVCodec& codec, const AudioFormat& format, const Container& container) {
   std::uint64_t mask = format.channel_mask;
   // PCM may hold separate mono tracks, but in MP4 it must name their places.
   const bool pcm = std::string_view(codec.name).starts_with("pcm_");
@@ -82,7 +82,7 @@ std::vector<std::uint64_t> sure_layouts(AVCodecID codec) {
 }
 
 /// A layout that a codec cannot state gets silent channels until it can, so that none changes its speaker.
-SoundFormat filled_up(SoundFormat format, AVCodecID codec) {
+AudioFormat filled_up(AudioFormat format, AVCodecID codec) {
   const std::uint64_t own = with_back_surrounds(format.channel_mask);
   if (own == 0 || format.channels == 1 || own == AV_CH_LAYOUT_STEREO) return format;
   std::vector<std::uint64_t> layouts = sure_layouts(codec);
@@ -104,7 +104,7 @@ bool is_old_truehd(const Encoding& encoding) {
 
 class Chooser {
  public:
-  Chooser(const TrackSetup& setup, const SourceSound& source, const SoundSettings& settings)
+  Chooser(const TrackSetup& setup, const SourceAudio& source, const AudioSettings& settings)
       : setup_(setup),
         source_(source),
         settings_(settings),
@@ -190,7 +190,7 @@ class Chooser {
       report.warn(print("%s loses %s", name.c_str(), field.c_str()));
   }
 
-  static std::string describe_format(const SoundFormat& format) {
+  static std::string describe_format(const AudioFormat& format) {
     std::array<char, 128> places{};
     const AVChannelLayout layout = format.layout();
     av_channel_layout_describe(&layout, places.data(), places.size());
@@ -207,8 +207,8 @@ class Chooser {
   }
 
   const TrackSetup& setup_;
-  const SourceSound& source_;
-  const SoundSettings& settings_;
+  const SourceAudio& source_;
+  const AudioSettings& settings_;
   std::int64_t source_rate_ = 0;
   std::string refusal_;
 };
@@ -225,7 +225,7 @@ void check_codec_name(const std::string& name) {
                    " is no sound codec; try aac, ac3, eac3, dts, opus, vorbis, mp3, flac, alac or pcm");
 }
 
-Encoding choose_encoding(const TrackSetup& setup, const SourceSound& source, const SoundSettings& settings) {
+Encoding choose_encoding(const TrackSetup& setup, const SourceAudio& source, const AudioSettings& settings) {
   const std::string& wanted = settings.codec;
   const Container& container = setup.output.container();
   const std::string name = track_name(setup.source);
@@ -255,8 +255,8 @@ Encoding choose_encoding(const TrackSetup& setup, const SourceSound& source, con
     for (std::string next; !encoding && others >> next;) encoding = chooser.attempt(other = next);
     if (!encoding && other != "pcm" && find_encoder(other) == nullptr) fail_for_missing("encoder", other);
     if (!encoding) throw Failure(name + " cannot become " + other + ": " + chooser.refusal());
-    // Naming a sound file is choosing its codec.
-    const bool chosen = container.family == Container::Family::sound_only || listed(container.muxer, "ipod");
+    // Naming an audio file is choosing its codec.
+    const bool chosen = container.family == Container::Family::audio_only || listed(container.muxer, "ipod");
     const bool pcm_to_pcm = first.starts_with("pcm_") && other == "pcm" && encoding->bits >= source.bits;
     if (beyond_encoder || (!chosen && !pcm_to_pcm)) {
       setup.report.warn(name + " becomes " + avcodec_get_name(encoding->codec->id) + ", because " + reason);

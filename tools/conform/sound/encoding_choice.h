@@ -3,8 +3,8 @@
 #include <string>
 
 #include "output/track.h"
+#include "sound/audio_settings.h"
 #include "sound/encoder.h"
-#include "sound/sound_settings.h"
 
 namespace tsm::conform {
 
@@ -13,7 +13,7 @@ void check_codec_name(const std::string& name);
 
 /// The codec in the settings if there is one, else the track's own where it can be kept, else the
 /// container's best, with a warning. Channels are never mixed down, and the bit rate never falls unannounced.
-Encoding choose_encoding(const TrackSetup& setup, const SourceSound& source, const SoundSettings& settings);
+Encoding choose_encoding(const TrackSetup& setup, const SourceAudio& source, const AudioSettings& settings);
 
 /// Such as "aac 5.1, 48000 Hz, 384 kb/s".
 std::string describe(const Encoding& encoding);

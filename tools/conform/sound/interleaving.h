@@ -3,7 +3,7 @@
 #include <functional>
 #include <optional>
 
-#include "common/sound_format.h"
+#include "common/audio_format.h"
 
 /// Several tracks as the channels of one, and back.
 namespace tsm::conform {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "common/json.h"
+#include "sound/audio_settings.h"
 #include "sound/processor_chain.h"
-#include "sound/sound_settings.h"
 #include "tsm/limiter.h"
 
 namespace tsm::conform {
@@ -13,7 +13,7 @@ class PeakControl {
   /// `sink` gets the result.
   PeakControl(Format format, Peaks treatment, bool lossy, ProcessorChain::Sink sink);
 
-  /// For Peaks::lower, which must be given all the sound once before.
+  /// For Peaks::lower, which must be given all the audio once before.
   void measure(const Samples& samples);
   void finish_measuring();
 

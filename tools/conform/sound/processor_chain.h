@@ -2,15 +2,15 @@
 
 #include <functional>
 
-#include "common/sound_format.h"
+#include "common/audio_format.h"
 #include "tsm/processor.h"
 
 namespace tsm::conform {
 
-/// Threads hand sound on in blocks of this length, which for 5.1 stay in a core's cache.
+/// Threads hand audio on in blocks of this length, which for 5.1 stay in a core's cache.
 inline constexpr double block_seconds = 0.1;
 
-/// Runs sound through processors, and gives what comes out to a function in blocks.
+/// Runs audio through processors, and gives what comes out to a function in blocks.
 class ProcessorChain {
  public:
   using Sink = std::function<void(Samples)>;

@@ -12,7 +12,7 @@ constexpr const char* cannot_convert = "cannot convert the sound's samples";
 
 /// A matrix that takes each channel to its own speaker, or a lone pair of surrounds to the other pair.
 /// Nothing if they stay where they are, or must be mixed.
-std::vector<double> routes_between(const SoundFormat& from, const SoundFormat& to) {
+std::vector<double> routes_between(const AudioFormat& from, const AudioFormat& to) {
   if (from.channel_mask == 0 || from.channel_mask == to.channel_mask) return {};
   const AVChannelLayout from_layout = from.layout();
   const AVChannelLayout to_layout = to.layout();
@@ -38,14 +38,14 @@ std::vector<double> routes_between(const SoundFormat& from, const SoundFormat& t
 
 void SampleConverter::Free::operator()(SwrContext* context) const { swr_free(&context); }
 
-SampleConverter::SampleConverter(const SoundFormat& from, const SoundFormat& to)
+SampleConverter::SampleConverter(const AudioFormat& from, const AudioFormat& to)
     : from_(from), output_channels_(to.channels) {
   AVChannelLayout from_layout = from.layout();
   AVChannelLayout to_layout = to.layout();
   const std::vector<double> routes = routes_between(from, to);
   // Else as many channels pass one to one, whatever their places are called.
   if (from.channels == to.channels && routes.empty())
-    from_layout = to_layout = SoundFormat{0, to.channels}.layout();
+    from_layout = to_layout = AudioFormat{0, to.channels}.layout();
   SwrContext* context = nullptr;
   check(swr_alloc_set_opts2(&context, &to_layout, to.sample_format, to.sample_rate, &from_layout,
                             from.sample_format, from.sample_rate, 0, nullptr),

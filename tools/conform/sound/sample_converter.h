@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/sound_format.h"
+#include "common/audio_format.h"
 
 struct SwrContext;
 
@@ -9,9 +9,9 @@ namespace tsm::conform {
 /// Converts the sample format, and where they differ the rate and the channels. Integers saturate.
 class SampleConverter {
  public:
-  SampleConverter(const SoundFormat& from, const SoundFormat& to);
+  SampleConverter(const AudioFormat& from, const AudioFormat& to);
 
-  [[nodiscard]] const SoundFormat& from() const { return from_; }
+  [[nodiscard]] const AudioFormat& from() const { return from_; }
   /// Returns the frames written. With no input, gives what a change of rate held back.
   int convert(const std::uint8_t* const* input, int frames, std::uint8_t** output, int room);
   /// For a converter to floats.
@@ -22,7 +22,7 @@ class SampleConverter {
     void operator()(SwrContext* context) const;
   };
 
-  SoundFormat from_;
+  AudioFormat from_;
   int output_channels_;
   std::unique_ptr<SwrContext, Free> context_;
 };

@@ -7,8 +7,8 @@
 namespace tsm::conform {
 namespace {
 
-/// In these, a packet depends on the sound around it but not on the bits of the packets before, so packets
-/// from two encoders that heard the same sound join without a seam.
+/// In these, a packet depends on the audio around it but not on the bits of the packets before, so packets
+/// from two encoders that heard the same audio join without a seam.
 constexpr std::string_view splittable_encoders = "aac ac3 eac3 dca";
 
 /// Long enough to make the run-in cheap, and short enough to spread a trailer over several cores.
@@ -20,7 +20,7 @@ constexpr int run_out_packets = 4;
 
 /// Decoding and stretching keep a second core busy, so pieces gain nothing with fewer than this.
 constexpr int least_cores_for_pieces = 3;
-/// Each holds a piece of sound, and more than this many outrun the stretcher that feeds them.
+/// Each holds a piece of audio, and more than this many outrun the stretcher that feeds them.
 constexpr int most_encoders = 8;
 
 Packets marked(Packets packets, int track) {
@@ -57,7 +57,7 @@ TrackEncoder::TrackEncoder(const Encoding& encoding, std::int64_t first_frame, i
 
 /// With a second to spare for the block that completes it, so that no piece is ever copied to grow.
 void TrackEncoder::reserve_piece() {
-  const SoundFormat& format = encoding_.format;
+  const AudioFormat& format = encoding_.format;
   waiting_.reserve((run_in_ + piece_length_ + run_out_ + format.sample_rate) * format.channels);
 }
 

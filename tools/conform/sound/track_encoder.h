@@ -40,7 +40,7 @@ class TrackEncoder {
   std::int64_t run_in_;
   std::int64_t run_out_;
 
-  /// The sound from `waiting_start_` on, of which the next piece begins at `piece_start_`.
+  /// The audio from `waiting_start_` on, of which the next piece begins at `piece_start_`.
   Samples waiting_;
   std::int64_t waiting_start_;
   std::int64_t piece_start_;

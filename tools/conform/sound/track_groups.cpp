@@ -10,13 +10,13 @@
 namespace tsm::conform {
 namespace {
 
-using Group = std::vector<SoundTrack*>;
+using Group = std::vector<AudioTrack*>;
 
 /// Why the library cannot take the track as further channels of the group, or nothing.
-std::string obstacle_to(const Group& group, const SoundTrack& track) {
-  const SoundFormat& format = track.encoding().format;
+std::string obstacle_to(const Group& group, const AudioTrack& track) {
+  const AudioFormat& format = track.encoding().format;
   int channels = format.channels;
-  for (const SoundTrack* member : group) {
+  for (const AudioTrack* member : group) {
     channels += member->encoding().format.channels;
     if (member->encoding().format.sample_rate != format.sample_rate)
       return "their sample rates differ; --sample-rate makes them alike";
@@ -25,8 +25,8 @@ std::string obstacle_to(const Group& group, const SoundTrack& track) {
 }
 
 /// Whether it looks like a part of a mix: a single channel, or a pair of PCM as studios store 5.1 in three.
-bool may_be_part(const SoundTrack& track) {
-  const SoundFormat& format = track.sound().format;
+bool may_be_part(const AudioTrack& track) {
+  const AudioFormat& format = track.sound().format;
   const Input& input = track.setup().file.input();
   const bool master = (input.is_mp4() || listed(input.file().iformat->name, "mxf")) &&
                       codec_name(track.setup().source).starts_with("pcm_");
@@ -34,7 +34,7 @@ bool may_be_part(const SoundTrack& track) {
   return format.channels == 1 || (format.channels == 2 && (master || aes3));
 }
 
-bool belong_together(const SoundTrack& a, const SoundTrack& b) {
+bool belong_together(const AudioTrack& a, const AudioTrack& b) {
   const AVStream& first = a.setup().source;
   const AVStream& second = b.setup().source;
   constexpr int purposes = AV_DISPOSITION_COMMENT | AV_DISPOSITION_VISUAL_IMPAIRED |
@@ -48,18 +48,18 @@ bool belong_together(const SoundTrack& a, const SoundTrack& b) {
 
 }  // namespace
 
-std::vector<Group> group_tracks(std::vector<SoundTrack*> tracks, const GroupChoice& choice) {
+std::vector<Group> group_tracks(std::vector<AudioTrack*> tracks, const GroupChoice& choice) {
   std::vector<std::vector<int>> named = choice.groups;
   if (choice.all && !tracks.empty()) {
     named.assign(1, {});
-    for (const SoundTrack* track : tracks) named[0].push_back(track->setup().source.index);
+    for (const AudioTrack* track : tracks) named[0].push_back(track->setup().source.index);
   }
   std::vector<Group> groups;
   for (const std::vector<int>& numbers : named) {
     Group group;
     for (const int number : numbers) {
       const auto track =
-          std::ranges::find(tracks, number, [](const SoundTrack* one) { return one->setup().source.index; });
+          std::ranges::find(tracks, number, [](const AudioTrack* one) { return one->setup().source.index; });
       // It is left out, or copied.
       if (track == tracks.end()) continue;
       if (const std::string reason = obstacle_to(group, **track); !reason.empty()) {
@@ -73,12 +73,12 @@ std::vector<Group> group_tracks(std::vector<SoundTrack*> tracks, const GroupChoi
   }
 
   std::vector<Group> guessed;
-  for (SoundTrack* track : tracks) {
+  for (AudioTrack* track : tracks) {
     // The nearest before it, as often only the first track of a mix names its language.
     const auto group = std::ranges::find_if(guessed.rbegin(), guessed.rend(), [&](const Group& others) {
       return choice.guess && obstacle_to(others, *track).empty() &&
              std::ranges::all_of(others,
-                                 [&](const SoundTrack* other) { return belong_together(*other, *track); });
+                                 [&](const AudioTrack* other) { return belong_together(*other, *track); });
     });
     (group == guessed.rend() ? guessed.emplace_back() : *group).push_back(track);
   }

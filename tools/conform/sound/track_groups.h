@@ -1,10 +1,10 @@
 #pragma once
 
-#include "sound/sound_track.h"
+#include "sound/audio_track.h"
 
 namespace tsm::conform {
 
-/// Which sound tracks the user wants stretched together.
+/// Which audio tracks the user wants stretched together.
 struct GroupChoice {
   /// Numbers of tracks.
   std::vector<std::vector<int>> groups;
@@ -15,7 +15,7 @@ struct GroupChoice {
 
 /// Masters carry one mix as several tracks, whose image falls apart if they are stretched apart. This puts
 /// each track into one group, and throws a Failure for a choice that cannot be met.
-std::vector<std::vector<SoundTrack*>> group_tracks(std::vector<SoundTrack*> tracks,
+std::vector<std::vector<AudioTrack*>> group_tracks(std::vector<AudioTrack*> tracks,
                                                    const GroupChoice& choice);
 
 }  // namespace tsm::conform

@@ -18,7 +18,7 @@ namespace fs = std::filesystem;
 /// A film's dialogue is 0.1 MB; ASS with drawings and fonts in it reaches some tens.
 constexpr std::uintmax_t largest_text_megabytes = 128;
 /// Blu-ray subtitles are some tens of MB, and some hundreds where they move.
-constexpr std::uintmax_t largest_picture_megabytes = 1024;
+constexpr std::uintmax_t largest_video_megabytes = 1024;
 
 struct RetimedFile {
   std::string path;
@@ -36,7 +36,7 @@ std::string with_extension(const std::string& path, std::string extension) {
 
 std::string bytes_of(const std::string& path) {
   const std::uintmax_t megabytes =
-      listed(extension_of(path), "sub sup") ? largest_picture_megabytes : largest_text_megabytes;
+      listed(extension_of(path), "sub sup") ? largest_video_megabytes : largest_text_megabytes;
   std::error_code error;
   const std::uintmax_t size = fs::file_size(path, error);
   if (!error && size > megabytes << 20U)

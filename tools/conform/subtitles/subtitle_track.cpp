@@ -32,7 +32,7 @@ void move_cue_settings_to_side_data(AVPacket& packet) {
 }
 
 /// The first picture's, or null.
-const AVCodecParameters* picture_beside(const TrackSetup& setup) {
+const AVCodecParameters* video_beside(const TrackSetup& setup) {
   const auto tracks = streams(setup.file.input().file());
   const auto found =
       std::ranges::find(tracks, TrackKind::picture, [](const AVStream* track) { return kind_of(*track); });
@@ -43,7 +43,7 @@ CodecParameters copied_parameters(const TrackSetup& setup) {
   CodecParameters parameters = copy_of(*setup.source.codecpar);
   if (is_matroska_webvtt(setup.source) && setup.output.container().holds_attachments())
     parameters->codec_id = stand_in_for_webvtt;
-  const AVCodecParameters* picture = picture_beside(setup);
+  const AVCodecParameters* picture = video_beside(setup);
   if (parameters->codec_id == AV_CODEC_ID_DVD_SUBTITLE && parameters->extradata_size == 0 &&
       picture != nullptr) {
     parameters->width = picture->width;

@@ -1,4 +1,4 @@
-"""Makes clean and damaged clips, and lists the library's suspects in them."""
+"""Makes clean and damaged clips, and lists the library's candidates in them."""
 import ctypes
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,14 +19,14 @@ RATES = (8000, 11025, 16000, 22050, 32000, 44100, 48000, 96000)
 
 @dataclass
 class Clip:
-    """A row of each array is a suspect."""
+    """A row of each array is a candidate."""
     kind: str
     is_damaged: bool
     power: float
     rate: int
-    cues: np.ndarray
+    features: np.ndarray
     seconds: np.ndarray
-    # The squared error in the suspect's extent, as it is and with the suspect taken out.
+    # The squared error in the candidate's extent, as it is and with the candidate taken out.
     before: np.ndarray
     after: np.ndarray
     # As the weights that are built into the library give them.
@@ -65,7 +65,7 @@ def pair(kind: str, is_damaged: bool, recordings: Recordings, random: Generator)
     """The sound without and with its faults, if any, and their sample rate."""
     per_second = log_uniform(random, 1, 12) if random.random() < 0.45 else log_uniform(random, 12, 3500)
     seconds = float(np.clip(12 / per_second**0.55, 0.3, 3.5)) if is_damaged else log_uniform(random, 1, 4)
-    if kind == "synthesizer":  # every pulse is a suspect, so a little is enough
+    if kind == "synthesizer":  # every pulse is a candidate, so a little is enough
         seconds *= 0.4
     if random.random() < 0.25:  # for more beginnings and ends
         seconds = random.uniform(0.06, 0.25)
@@ -90,13 +90,13 @@ def pair(kind: str, is_damaged: bool, recordings: Recordings, random: Generator)
 
 class Library:
     def __init__(self, build: Path) -> None:
-        self.module = ctypes.CDLL(str(build / "tools/fit/declick/libdeclick-suspects.so"))
-        self.cue_count = self.module.suspect_cue_count()
+        self.module = ctypes.CDLL(str(build / "tools/fit/declick/libdeclick-candidates.so"))
+        self.feature_count = self.module.candidate_feature_count()
 
     def clip(self, kind: str, is_damaged: bool, clean: np.ndarray, damaged: np.ndarray, rate: int) -> Clip:
         clean, damaged = (np.ascontiguousarray(x, np.float32) for x in (clean, damaged))
-        rows = np.empty((len(clean) // 2 + 1, self.cue_count + 4), np.float32)
-        count = self.module.list_suspects(clean.ctypes, damaged.ctypes, len(clean), rate, rows.ctypes, len(rows))
+        rows = np.empty((len(clean) // 2 + 1, self.feature_count + 4), np.float32)
+        count = self.module.list_candidates(clean.ctypes, damaged.ctypes, len(clean), rate, rows.ctypes, len(rows))
         rows = rows[:count].copy()
         return Clip(kind, is_damaged, float(np.mean(clean**2)), rate, rows[:, :-4], *rows[:, -4:].T)
 

@@ -1,1 +1,1 @@
-shared_module('declick-suspects', 'suspects.cpp', dependencies: tsmdsp_parts_dep, build_by_default: false)
+shared_module('declick-candidates', 'candidates.cpp', dependencies: tsmdsp_parts_dep, build_by_default: false)

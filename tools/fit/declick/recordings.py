@@ -1,4 +1,4 @@
-"""The recordings that the verdict is fitted to. README.md says where they come from."""
+"""The recordings that the classifier is fitted to. README.md says where they come from."""
 from math import gcd
 from pathlib import Path
 

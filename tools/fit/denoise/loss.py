@@ -17,13 +17,13 @@ LOSS_OF_SOUND_WEIGHT = 1.5
 # The bands from 140 Hz to 4.5 kHz, and a third of a second: where and how long envelopes carry words.
 ENVELOPE_BANDS = slice(3, 21)
 ENVELOPE_STEPS = 16
-# Cues count up to 48 dB above the settled floor and 36 dB below. lib/denoise/network/network_kernels.h agrees.
-CUE_RANGE = (-12, 16)
+# Features count up to 48 dB above the settled floor and 36 dB below. lib/denoise/network/network_kernels.h agrees.
+FEATURE_RANGE = (-12, 16)
 # Noise that is 25 dB below the settled floor is as good as none.
 NEGLIGIBLE_NOISE = 0.003
 
 # The rows of Example.bins.
-CUES, FLOORS = slice(0, 5), slice(5, 8)
+BIN_FEATURES, FLOORS = slice(0, 5), slice(5, 8)
 MIXTURE, CROSS, MIXTURE_LOUDNESS, CLEAN_LOUDNESS, NOISE = range(8, 13)
 
 
@@ -41,9 +41,9 @@ class Example:
 def make_example(name: str, described: Description) -> Example:
     settled = described.floors[:, :1]
     bins = np.empty((NOISE + 1, *described.mixture.shape), np.float32)
-    bins[CUES] = np.clip(described.cues - settled, *CUE_RANGE).swapaxes(0, 1)
-    bins[CUES.stop - 1] = described.cues[:, -1]
-    bins[FLOORS] = np.clip(described.floors[:, 1:] - settled, *CUE_RANGE).swapaxes(0, 1)
+    bins[BIN_FEATURES] = np.clip(described.bin_features - settled, *FEATURE_RANGE).swapaxes(0, 1)
+    bins[BIN_FEATURES.stop - 1] = described.bin_features[:, -1]
+    bins[FLOORS] = np.clip(described.floors[:, 1:] - settled, *FEATURE_RANGE).swapaxes(0, 1)
 
     noise = np.maximum(described.mixture - 2 * described.cross + described.clean, 0)
     steady_noise = np.maximum(uniform_filter1d(noise, 31, axis=0), 0)

@@ -11,7 +11,7 @@ DIGEST = 4  # what a band tells its neighbours and the wide layer
 WIDE = 96
 CONTEXT = 8  # what the wide layer tells each band
 NOISE_TERMS = 4  # an offset, and the share of each floor but the settled one
-GAIN_TERMS = 6  # an offset, and the weight of each cue
+GAIN_TERMS = 6  # an offset, and the weight of each feature
 
 State = tuple[Tensor, Tensor, Tensor, Tensor]
 
@@ -60,10 +60,10 @@ class Network(nn.Module):
         return self.terms(blended), (wide_state[0], wide_state[1], narrow_state[0], narrow_state[1])
 
 
-def noise_and_odds(terms: Tensor, floors: Tensor, cues: Tensor) -> tuple[Tensor, Tensor]:
+def noise_and_odds(terms: Tensor, floors: Tensor, bin_features: Tensor) -> tuple[Tensor, Tensor]:
     """For each picked bin, log2 of the noise over the settled floor, and the natural log of the gain's odds.
 
-    `floors` and `cues` are relative to the settled floor, but for the last cue, which is a ratio already.
+    `floors` and `features` are relative to the settled floor, but for the last feature, which is a ratio already.
     """
     term = terms.permute(3, 0, 1, 2).contiguous().unsqueeze(3).unbind()
     noise = term[0]
@@ -71,6 +71,6 @@ def noise_and_odds(terms: Tensor, floors: Tensor, cues: Tensor) -> tuple[Tensor,
         noise = torch.addcmul(noise, share, floor)
     offset, *weights = term[NOISE_TERMS:]
     odds = torch.addcmul(offset, -sum(weights[:-1]), noise)
-    for weight, cue in zip(weights, cues):
-        odds = torch.addcmul(odds, weight, cue)
+    for weight, bin_feature in zip(weights, bin_features):
+        odds = torch.addcmul(odds, weight, bin_feature)
     return noise, odds

@@ -30,13 +30,13 @@ float* copy_picks(std::span<const float> values, std::span<const int> picks, flo
 #pragma GCC visibility push(default)
 extern "C" {
 
-/// Gives the hop, the numbers of bins, features, cues and floors, and then the bin that ends each band.
+/// Gives the hop, the numbers of bins, features, features and floors, and then the bin that ends each band.
 /// Returns the number of bands.
 int probe_layout(int rate, int* numbers) {
   const Framing framing({rate, 1});
   const auto bands = network_bands(framing);
-  for (const int number :
-       {framing.hop, framing.bins, int{BandFeatures::count}, int{Cues::count}, int{NoiseFloors::count}}) {
+  for (const int number : {framing.hop, framing.bins, int{BandFeatures::count}, int{BinFeatures::count},
+                           int{NoiseFloors::count}}) {
     *numbers++ = number;
   }
   for (const Band band : bands) *numbers++ = band.first + band.count;
@@ -57,7 +57,7 @@ void probe_mean_power(int rate, int channels, const float* samples, int frames, 
   }
 }
 
-/// For each step, writes the band features, and for the picked bins the cues, the floors, the power of
+/// For each step, writes the band features, and for the picked bins the features, the floors, the power of
 /// `mixture` and of `clean`, and the real part of their cross-spectrum. Returns the number of steps.
 int probe_describe(int rate, int channels, const float* mixture, const float* clean, int frames,
                    const float* known_noise, int known_bins, const int* picked_bins, int pick_count,
@@ -69,25 +69,26 @@ int probe_describe(int rate, int channels, const float* mixture, const float* cl
   const std::span picks(picked_bins, pick_count);
   FilterBank bank(framing);
   FilterBank clean_bank(framing);
-  Cues cues(framing);
+  BinFeatures bin_features(framing);
   BandFeatures bands(framing);
   int steps = 0;
   for (int start = 0; start + framing.size <= mixture_input.end(); start += framing.hop) {
     bank.analyse(mixture_input, start);
-    if (!cues.add(bank, std::span(known_noise, known_bins))) continue;
+    if (!bin_features.add(bank, std::span(known_noise, known_bins))) continue;
     ++steps;
-    bands.add(bank, cues, known_bins);
+    bands.add(bank, bin_features, known_bins);
     features = std::ranges::copy(bands.values(), features).out;
-    for (int kind = 0; kind < Cues::count; ++kind) picked = copy_picks(cues[kind], picks, picked);
+    for (int kind = 0; kind < BinFeatures::count; ++kind)
+      picked = copy_picks(bin_features[kind], picks, picked);
     for (int kind = 0; kind < NoiseFloors::count; ++kind) {
-      picked = copy_picks(cues.floors()[kind], picks, picked);
+      picked = copy_picks(bin_features.floors()[kind], picks, picked);
     }
-    clean_bank.analyse(clean_input, start - Cues::lookahead * framing.hop);
-    picked = copy_picks(bank.power(Cues::lookahead), picks, picked);
+    clean_bank.analyse(clean_input, start - BinFeatures::lookahead * framing.hop);
+    picked = copy_picks(bank.power(BinFeatures::lookahead), picks, picked);
     picked = copy_picks(clean_bank.power(), picks, picked);
     std::fill_n(picked, pick_count, 0.0F);
     for (int c = 0; c < channels; ++c) {
-      const auto mixed = bank.spectrum(Cues::lookahead, c);
+      const auto mixed = bank.spectrum(BinFeatures::lookahead, c);
       const auto wanted = clean_bank.spectrum(0, c);
       for (int i = 0; i < pick_count; ++i) {
         picked[i] += multiply(mixed[picks[i]], std::conj(wanted[picks[i]])).real();

@@ -17,7 +17,7 @@ PICKS = 6
 class Description:
     """All but `weights` and `widths` have one row for each step."""
     features: np.ndarray  # by bands by features
-    cues: np.ndarray  # by cues by picks by bands
+    bin_features: np.ndarray  # by features by picks by bands
     floors: np.ndarray
     mixture: np.ndarray  # power, by picks by bands
     clean: np.ndarray
@@ -56,7 +56,7 @@ class Probe:
     def describe(self, random: Random, scene: Scene) -> Description:
         layout = np.zeros(5 + BANDS, np.int32)
         bands = self.module.probe_layout(scene.rate, pointer(layout))
-        hop, bins, feature_count, cue_count, floor_count = map(int, layout[:5])
+        hop, bins, feature_count, bin_feature_count, floor_count = map(int, layout[:5])
         ends = layout[5:5 + bands]
         mixture, clean = (np.ascontiguousarray(x, np.float32) for x in (scene.mixture, scene.clean))
         picks, weights = pick_bins(random, self.mean_power(mixture, scene.rate, bins, 24).astype(float), ends)
@@ -68,11 +68,11 @@ class Probe:
 
         most_steps = len(mixture) // (2 * hop) + 1
         features = np.empty((most_steps, feature_count, BANDS), np.float32)
-        picked = np.empty((most_steps, cue_count + floor_count + 3, PICKS, BANDS), np.float32)
+        picked = np.empty((most_steps, bin_feature_count + floor_count + 3, PICKS, BANDS), np.float32)
         steps = self.module.probe_describe(scene.rate, mixture.shape[1], pointer(mixture), pointer(clean), len(mixture),
                                            pointer(known), len(known), pointer(picks), picks.size, pointer(features),
                                            pointer(picked))
         picked = picked[:steps]
         widths = np.pad(np.diff(ends, prepend=0), (0, BANDS - bands), constant_values=1)
-        return Description(features[:steps].transpose(0, 2, 1), picked[:, :cue_count], picked[:, cue_count:-3],
+        return Description(features[:steps].transpose(0, 2, 1), picked[:, :bin_feature_count], picked[:, bin_feature_count:-3],
                            picked[:, -3], picked[:, -2], picked[:, -1], weights, widths.astype(np.float32))

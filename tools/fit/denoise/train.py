@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 
 from . import sources
-from .loss import CUES, ENVELOPE_STEPS, FLOORS, LEAST_GAIN, Example, envelope_mismatch, errors, loss, make_example
+from .loss import BIN_FEATURES, ENVELOPE_STEPS, FLOORS, LEAST_GAIN, Example, envelope_mismatch, errors, loss, make_example
 from .model import Network, State, noise_and_odds
 from .probe import BANDS, Probe
 from .scenes import RECIPES, make_scene
@@ -106,7 +106,7 @@ def validate(network: Network, examples: list[Example]) -> str:
     for example in examples:
         batch = batch_of([(example, slice(len(example.features) // ENVELOPE_STEPS * ENVELOPE_STEPS))])
         terms = network(batch.features, network.fresh_state(1))[0]
-        odds = noise_and_odds(terms, batch.bins[FLOORS], batch.bins[CUES])[1]
+        odds = noise_and_odds(terms, batch.bins[FLOORS], batch.bins[BIN_FEATURES])[1]
         after = errors((LEAST_GAIN + (1 - LEAST_GAIN) * odds.sigmoid()).clamp(min=0.1), batch)
         before = errors(torch.full_like(odds, 1e-12 if "clean" in example.name else 1), batch)
         change = [10 * np.log10(max(float(a / b), 1e-4)) for a, b in zip(after[:2], before[:2])]
@@ -144,7 +144,7 @@ def main() -> None:
     stream = batches(np.random.default_rng(options.seed), training, probe, options.recipe)
     for update, (batch, goes_on) in zip(range(1, last + 1), stream):
         terms, state = network(batch.features, carried(state, goes_on))
-        value = loss(*noise_and_odds(terms, batch.bins[FLOORS], batch.bins[CUES]), batch, options.envelopes)
+        value = loss(*noise_and_odds(terms, batch.bins[FLOORS], batch.bins[BIN_FEATURES]), batch, options.envelopes)
         network.zero_grad()
         value.backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 1, error_if_nonfinite=True)

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from mask_features import FRAMINGS, RATE, Framing, cues, power_of, spectra
+from mask_features import FRAMINGS, RATE, Framing, features, power_of, spectra
 from mask_network import MaskNetwork
 from mask_scenes import Scenes
 
@@ -26,7 +26,7 @@ Example = list[torch.Tensor]
 
 
 def example(scenes: Scenes, framing: Framing) -> Example:
-    """The cues, the voice's share of each bin's power, and how much the bin matters."""
+    """The features, the voice's share of each bin's power, and how much the bin matters."""
     rng = scenes.rng
     tempo = 2 ** rng.uniform(-1.3, 1.2) if rng.random() < 0.4 else rng.uniform(0.9, 1.1)
     step = int(framing.hop * tempo)
@@ -35,7 +35,7 @@ def example(scenes: Scenes, framing: Framing) -> Example:
     kept = slice(rng.integers(THINNING), framing.bins, THINNING)
     spoken, other = power_of(voice)[:, kept], power_of(rest)[:, kept]
     loudness = (spoken + other) ** 0.25
-    parts = cues(voice + rest, step, framing)[:, kept], spoken / (spoken + other + 1e-20), loudness
+    parts = features(voice + rest, step, framing)[:, kept], spoken / (spoken + other + 1e-20), loudness
     loudness /= loudness.mean() + 1e-9
     return [torch.from_numpy(part.astype(np.float16)) for part in parts]
 

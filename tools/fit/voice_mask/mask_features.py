@@ -1,4 +1,4 @@
-"""The cues of lib/analysis/voice/mask_cues.cpp, computed for a whole clip at once."""
+"""The features of lib/analysis/voice/mask_features.cpp, computed for a whole clip at once."""
 from dataclasses import dataclass
 
 import numpy as np
@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
 RATE = 16000
-CUES = 16
+FEATURES = 16
 BLOCK = 32  # bins that share their context
 
 
@@ -73,8 +73,8 @@ def off_axis(x: np.ndarray, power: np.ndarray, weight: np.ndarray, step: int) ->
     return result.clip(0, 1)
 
 
-def cues(x: np.ndarray, step: int, framing: Framing) -> np.ndarray:
-    """Grains by bins by cues, from spectra that lie `step` frames apart."""
+def features(x: np.ndarray, step: int, framing: Framing) -> np.ndarray:
+    """Grains by bins by features, from spectra that lie `step` frames apart."""
     now, above = x[..., :-1], x[..., 1:]
     bins, whole = np.arange(framing.bins, dtype=np.float32), power_of(x)
     power = whole[:, :-1]

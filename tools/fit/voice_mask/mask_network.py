@@ -2,7 +2,7 @@
 import torch
 from torch import nn
 
-from mask_features import BLOCK, CUES
+from mask_features import BLOCK, FEATURES
 
 UNITS = 16
 STATE = 24
@@ -19,16 +19,16 @@ class MaskNetwork(nn.Module):
         band = torch.tensor([sum(block >= self.blocks >> n for n in range(1, BANDS)) for block in range(self.blocks)])
         members = nn.functional.one_hot(band).T.float()
         self.pooling = members / members.sum(1, keepdim=True)
-        self.first = nn.Linear(CUES, UNITS)
+        self.first = nn.Linear(FEATURES, UNITS)
         self.memory = nn.GRU(BANDS * UNITS, STATE, batch_first=True)
         self.context = nn.Linear(3 * UNITS + STATE, UNITS)
         self.offset = nn.Linear(UNITS, UNITS)
         self.second = nn.Linear(UNITS, UNITS, bias=False)
         self.last = nn.Linear(UNITS, 1)
 
-    def forward(self, cues: torch.Tensor) -> torch.Tensor:
+    def forward(self, features: torch.Tensor) -> torch.Tensor:
         """Logits by clips, grains and bins. The bins may be thinned out evenly."""
-        hidden = self.first(cues).relu().unflatten(2, (self.blocks, -1))
+        hidden = self.first(features).relu().unflatten(2, (self.blocks, -1))
         blocks = hidden.mean(3)
         state = self.memory((self.pooling @ blocks).flatten(2))[0]
         before = torch.cat([blocks[:, :1], blocks[:, :-1]], 1)

@@ -6,8 +6,8 @@
 
 #include "core/fft.h"
 #include "core/window.h"
-#include "stretching.h"
 #include "support/allocation_counter.h"
+#include "support/stretching.h"
 
 namespace tsm::testing::automatic {
 namespace {

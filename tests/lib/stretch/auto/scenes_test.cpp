@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "stretching.h"
+#include "support/stretching.h"
 
 namespace tsm::testing::automatic {
 namespace {

@@ -6,6 +6,6 @@ method_support_dep = declare_dependency(
 
 test('methods',
   executable('method-tests',
-    'alignment_test.cpp', 'analysis_test.cpp', 'every_method_test.cpp', 'spectral_test.cpp', 'splice_test.cpp',
+    'alignment_test.cpp', 'every_method_test.cpp', 'spectral_test.cpp', 'splice_test.cpp',
     dependencies: [lib_test_deps, method_support_dep], override_options: test_options),
   protocol: 'gtest', suite: 'lib', timeout: 600)

@@ -1,0 +1,4 @@
+subdir('tsmstretch')
+subdir('retime')
+subdir('pitchshift')
+subdir('cleanup')

@@ -1,0 +1,69 @@
+#include "elements/retime/retimed_segment.h"
+
+#include <algorithm>
+
+namespace tsm::gst {
+
+RetimedSegment::RetimedSegment() {
+  gst_segment_init(&input_, GST_FORMAT_TIME);
+  output_ = input_;
+}
+
+void RetimedSegment::start(const GstSegment& input, const Timeline& timeline, GstClockTime seek_target) {
+  const GstClockTime base = running_time(input.base);
+  timeline_ = timeline;
+  input_ = input;
+  output_ = timeline.output_segment(input, seek_target);
+  if (started_ && input.base > 0 && GST_CLOCK_TIME_IS_VALID(base)) output_.base = base;
+  started_ = true;
+}
+
+bool RetimedSegment::change_timeline(const Timeline& timeline, GstClockTime timestamp) {
+  const GstClockTime base = gst_segment_to_running_time(&input_, GST_FORMAT_TIME, timestamp);
+  if (input_.rate < 0 || !GST_CLOCK_TIME_IS_VALID(base)) return false;
+  GstSegment rest = input_;
+  if (rest.applied_rate > 0) rest.time = stream_time_of(input_, static_cast<Nanoseconds>(timestamp));
+  rest.start = rest.position = timestamp;
+  rest.offset = 0;
+  rest.base = base;
+  start(rest, timeline);
+  return true;
+}
+
+GstClockTime RetimedSegment::timestamp(GstClockTime input) const {
+  if (!GST_CLOCK_TIME_IS_VALID(input)) return input;
+  return std::max<Nanoseconds>(timeline_.output_timestamp(input_, signed_time(input)), 0);
+}
+
+GstClockTime RetimedSegment::duration(GstClockTime start, GstClockTime duration) const {
+  if (!GST_CLOCK_TIME_IS_VALID(start) || !GST_CLOCK_TIME_IS_VALID(duration) ||
+      duration > G_MAXINT64 - start) {
+    return Timeline(timeline_.tempo()).output_time(duration);
+  }
+  const GstClockTime end = timestamp(start + duration - (timeline_.jumps() && duration > 0 ? 1 : 0));
+  const GstClockTime next = timestamp(start + duration);
+  return (next - end > GST_USECOND ? end + 1 : next) - timestamp(start);
+}
+
+GstClockTime RetimedSegment::decoding_time(GstClockTime input, GstClockTime shown_at) const {
+  if (!GST_CLOCK_TIME_IS_VALID(input) || !GST_CLOCK_TIME_IS_VALID(shown_at) || input >= shown_at ||
+      !timeline_.cuts(input_, signed_time(input))) {
+    return timestamp(input);
+  }
+  // As far ahead as it would be without the cut.
+  constexpr GstClockTime step = GST_MSECOND;
+  const GstClockTime shown = timestamp(shown_at);
+  return shown - std::min(shown, gst_util_uint64_scale(shown_at - input, duration(shown_at, step), step));
+}
+
+/// The output's running time at an input running time, by the current segment.
+GstClockTime RetimedSegment::running_time(GstClockTime input) const {
+  guint64 position = 0;
+  GstClockTime output = 0;
+  const bool known =
+      gst_segment_position_from_running_time_full(&input_, GST_FORMAT_TIME, input, &position) > 0 &&
+      gst_segment_to_running_time_full(&output_, GST_FORMAT_TIME, timestamp(position), &output) > 0;
+  return known ? output : GST_CLOCK_TIME_NONE;
+}
+
+}  // namespace tsm::gst

@@ -1,0 +1,96 @@
+#include <algorithm>
+
+#include "audio/audio_element.h"
+#include "elements/tsmstretch/stretch_properties.h"
+#include "plugin.h"
+#include "tsm/stretcher.h"
+
+namespace tsm::gst {
+namespace {
+
+// The property takes all that scaletempo's does, which is more than the methods use.
+constexpr double longest_stride_seconds = 1;
+
+StretchSettings stretch_settings(const StretchProperties& properties, TimeMap map, Speed speed) {
+  StretchSettings stretch = properties.stretch;
+  stretch.tempo = map.key_points().empty() ? speed.total() : speed.tempo;
+  stretch.time_map = std::move(map);
+  if (stretch.stride_seconds)
+    stretch.stride_seconds = std::min(*stretch.stride_seconds, longest_stride_seconds);
+  return stretch;
+}
+
+// A map that only delays, inserts and cuts leaves the samples as they are.
+bool stretches(const TimeMap& map) {
+  TimeMap::KeyPoint last{};
+  return std::ranges::any_of(map.key_points(), [&](const TimeMap::KeyPoint& point) {
+    const auto input = point.input - last.input;
+    const auto output = point.output - last.output;
+    last = point;
+    return input.count() != 0 && output.count() != 0 && input != output;
+  });
+}
+
+class TsmStretch final : public AudioElement<StretchProperties, Stretcher> {
+ public:
+  using AudioElement::AudioElement;
+
+  void start() override {
+    // The file may have been written or changed since it was named.
+    edit_settings(
+        [](StretchProperties& properties) {
+          properties.rate = 1;
+          properties.load_time_map();
+          properties.check();
+        },
+        Change::rebuild);
+    AudioElement::start();
+    settings().warn_of_lone_frame_rate(element());
+  }
+
+ private:
+  std::unique_ptr<Stretcher> make_processor(Format format, Speed speed) override {
+    settings().check();
+    const StretchSettings stretch = stretch_settings(settings(), playback_map(), speed);
+    skips_pauses_ = stretch.pause_tempo != 1;
+    map_stretches_ = stretches(stretch.time_map);
+    return std::make_unique<Stretcher>(format, stretch);
+  }
+
+  [[nodiscard]] bool takes_speed(const StretchProperties& properties, Speed speed) const override {
+    const TimeMap map = properties.time_map ? *properties.time_map : TimeMap();
+    return Stretcher({min_sample_rate, 1}, stretch_settings(properties, map, speed))
+        .set_tempo(speed.tempo, speed.rate);
+  }
+
+  [[nodiscard]] PeakControl peak_control(Speed speed) const override {
+    const bool keeps_speed = speed.total() == Ratio() && !map_stretches_ && !skips_pauses_;
+    return {settings().limiter, settings().stretch.low_latency, !keeps_speed};
+  }
+
+  [[nodiscard]] double pause_tempo() const override { return settings().stretch.pause_tempo; }
+
+  bool adjust(Stretcher& stretcher, Speed speed) override {
+    edit_settings([&](StretchProperties& properties) { properties.rate = speed.rate.value(); });
+    return stretcher.set_tempo(speed.tempo, speed.rate);
+  }
+
+  [[nodiscard]] std::optional<double> source_frame(const Stretcher& stretcher,
+                                                   double output_frame) const override {
+    if (!skips_pauses_) return std::nullopt;
+    return stretcher.input_position(output_frame);
+  }
+
+  bool skips_pauses_ = false;
+  bool map_stretches_ = false;
+};
+
+}  // namespace
+
+bool register_tsmstretch(GstPlugin* plugin) {
+  return register_element<TsmStretch>(
+      plugin, {"tsmstretch", "GstTsmStretch", "Time stretcher", "Filter/Effect/Rate/Audio",
+               "Changes the speed of sound and keeps its pitch"});
+}
+
+}  // namespace tsm::gst

@@ -1,0 +1,5 @@
+part_sources += files(
+  'element.cpp',
+  'log.cpp',
+  'property_specs.cpp',
+)

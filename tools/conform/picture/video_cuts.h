@@ -1,0 +1,18 @@
+#pragma once
+
+#include "output/track.h"
+
+namespace tsm::conform {
+
+/// The frames of a copied picture that a time map leaves.
+struct VideoCuts {
+  /// For each packet. Empty if all stay.
+  std::vector<bool> kept;
+  /// The last frame before a cut to the end. Later ones stay if earlier ones are decoded from them.
+  Time last_wanted = Time::max();
+
+  /// Reads the track once more if the map cuts. Throws a Failure if frames that stay need frames that go.
+  static VideoCuts plan(const TrackSetup& setup, Time frame_length);
+};
+
+}  // namespace tsm::conform

@@ -1,0 +1,85 @@
+#include "sound/audio_decoder.h"
+
+#include "common/failure.h"
+#include "common/text.h"
+
+namespace tsm::conform {
+namespace {
+
+/// A decoder that has failed this often with no new input will give no more.
+constexpr int most_errors_in_a_row = 32;
+
+/// The trade name of a codec that FFmpeg cannot decode, from its name in FFmpeg, MP4 or Matroska.
+std::string trade_name(const std::string& codec) {
+  const std::string name = lower_case(codec);
+  if (listed(name, "ac4 ac-4 a_ac4")) return "Dolby AC-4";
+  if (listed(name, "mpegh_3d_audio mhm1 mhm2 mha1 mha2")) return "MPEG-H 3D Audio";
+  if (listed(name, "dtsx dtsy")) return "DTS-UHD";
+  if (listed(name, "apac apple_apac")) return "Apple Positional Audio";
+  return codec;
+}
+
+}  // namespace
+
+const SourceAudio& decodable_audio(const Source& source, int track) {
+  if (const auto& sound = source.survey().tracks[track].sound) return *sound;
+  const AVStream& stream = source.stream(track);
+  const std::string reason =
+      avcodec_find_decoder(stream.codecpar->codec_id) != nullptr || codec_name(stream) == "enca"
+          ? "it is damaged or encrypted"
+          : "the installed FFmpeg libraries have no decoder for " + trade_name(codec_name(stream));
+  throw Failure(print("%s cannot be decoded: %s; --drop-tracks %d leaves it out", track_name(stream).c_str(),
+                      reason.c_str(), track));
+}
+
+AudioDecoder::AudioDecoder(const Source& source, int track, bool keep_channel_order)
+    : source_(source),
+      stream_(source.stream(track)),
+      input_(source.open(track)),
+      order_(source.input().channel_order(track)) {
+  decodable_audio(source, track);
+  // The source has the codec's header as it is at the end, and this pass as it is at the start.
+  const auto own = streams(input_.file());
+  const bool known = track < std::ssize(own) && own[track]->codecpar->codec_id == stream_.codecpar->codec_id;
+  decoder_ = open_decoder(known ? *own[track] : stream_);
+  if (keep_channel_order) std::ranges::sort(order_);
+}
+
+Frame AudioDecoder::next() {
+  Frame frame(allocated(av_frame_alloc()));
+  for (int errors = 0;;) {
+    const int status = avcodec_receive_frame(decoder_.get(), frame.get());
+    if (status == 0 && frame->nb_samples > 0 && frame->sample_rate > 0) break;
+    if (status == 0) continue;
+    if (status == AVERROR(ENOMEM)) throw std::bad_alloc();
+    const bool failed = status != AVERROR(EAGAIN) && status != AVERROR_EOF;
+    if (failed) ++damaged_packets_;
+    // After an error it may still have frames, and takes no packet until they are out.
+    if (failed && ++errors < most_errors_in_a_row) continue;
+    if (status == AVERROR_EOF || draining_) return nullptr;
+    errors = 0;
+    send_packet();
+  }
+  sort_channels(*frame, order_);
+  return frame;
+}
+
+void AudioDecoder::send_packet() {
+  const bool second_try = waiting_ != nullptr;
+  Packet packet = second_try ? std::move(waiting_) : input_.read();
+  // An empty packet would start the draining.
+  if (packet && packet->size == 0) return;
+  if (packet && input_.is_mp4() && packet->pts != AV_NOPTS_VALUE && packet->duration > 0 &&
+      (packet->flags & AV_PKT_FLAG_DISCARD) == 0) {
+    end_ = to_time(packet->pts + packet->duration, packet->time_base);
+  }
+  draining_ = !packet;
+  const int status = avcodec_send_packet(decoder_.get(), packet.get());
+  if (status == AVERROR(EAGAIN) && !second_try) {
+    waiting_ = std::move(packet);
+  } else if (status < 0 && packet) {
+    ++damaged_packets_;
+  }
+}
+
+}  // namespace tsm::conform
