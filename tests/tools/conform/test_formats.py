@@ -64,7 +64,7 @@ def audio_film(parts, path, sound, codecs):
     return Film(path)
 
 
-@pytest.mark.parametrize("extension, sound, codecs", [
+@pytest.mark.parametrize("extension, audio, codecs", [
     ("mkv", "surround.wav", ["ac3 -b:a:# 640k", "eac3 -b:a:# 768k", "aac", "flac", "pcm_s24le"]),
     ("mkv", "stereo.wav", ["libvorbis", "libmp3lame -b:a:# 256k", "mp2", "alac", "truehd",
                            "flac -sample_fmt:a:# s32 -bits_per_raw_sample:a:# 24"]),

@@ -74,5 +74,6 @@ class Probe:
                                            pointer(picked))
         picked = picked[:steps]
         widths = np.pad(np.diff(ends, prepend=0), (0, BANDS - bands), constant_values=1)
-        return Description(features[:steps].transpose(0, 2, 1), picked[:, :bin_feature_count], picked[:, bin_feature_count:-3],
+        return Description(features[:steps].transpose(0, 2, 1), picked[:, :bin_feature_count],
+                           picked[:, bin_feature_count:-3],
                            picked[:, -3], picked[:, -2], picked[:, -1], weights, widths.astype(np.float32))

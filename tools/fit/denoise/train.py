@@ -10,7 +10,8 @@ import torch
 from torch import Tensor
 
 from . import sources
-from .loss import BIN_FEATURES, ENVELOPE_STEPS, FLOORS, LEAST_GAIN, Example, envelope_mismatch, errors, loss, make_example
+from .loss import (BIN_FEATURES, ENVELOPE_STEPS, FLOORS, LEAST_GAIN, Example, envelope_mismatch, errors, loss,
+                   make_example)
 from .model import Network, State, noise_and_odds
 from .probe import BANDS, Probe
 from .scenes import RECIPES, make_scene
