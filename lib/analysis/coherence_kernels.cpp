@@ -74,16 +74,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tsm::kernels {
 
-HWY_EXPORT(flatten);
-void flatten(const Complex* spectrum, float kept, FlatSpectrum flat, int bins) noexcept {
-  HWY_DYNAMIC_DISPATCH(flatten)(spectrum, kept, flat, bins);
-}
-
-HWY_EXPORT(compare);
-PairSums compare(FlatSpectrum a, FlatSpectrum b, float kept, float* cross_real, float* cross_imag,
-                 int bins) noexcept {
-  return HWY_DYNAMIC_DISPATCH(compare)(a, b, kept, cross_real, cross_imag, bins);
-}
+TSM_DEFINE_KERNEL(flatten);
+TSM_DEFINE_KERNEL(compare);
 
 }  // namespace tsm::kernels
 #endif

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/fft.h"
+#include "core/kernel.h"
 
 // The vector loops of ChannelGrouper. `bins` is a multiple of 16, and a running sum keeps the share `kept`.
 namespace tsm::kernels {
@@ -12,7 +13,7 @@ struct FlatSpectrum {
   float* power;
   float* running_power;
 };
-void flatten(const Complex* spectrum, float kept, FlatSpectrum flat, int bins) noexcept;
+extern Kernel<void(const Complex* spectrum, float kept, FlatSpectrum flat, int bins) noexcept> flatten;
 
 /// Sums over all bins.
 struct PairSums {
@@ -28,7 +29,8 @@ struct PairSums {
   float possible_squared;
 };
 /// Also adds this frame to the running cross-spectrum.
-PairSums compare(FlatSpectrum a, FlatSpectrum b, float kept, float* cross_real, float* cross_imag,
-                 int bins) noexcept;
+extern Kernel<PairSums(FlatSpectrum a, FlatSpectrum b, float kept, float* cross_real, float* cross_imag,
+                       int bins) noexcept>
+    compare;
 
 }  // namespace tsm::kernels

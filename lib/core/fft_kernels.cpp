@@ -57,10 +57,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tsm::kernels {
 
-HWY_EXPORT(mix_mirrored_bins);
-void mix_mirrored_bins(const Complex* twiddles, FftDirection direction, Complex* bins, int half) noexcept {
-  HWY_DYNAMIC_DISPATCH(mix_mirrored_bins)(twiddles, direction, bins, half);
-}
+TSM_DEFINE_KERNEL(mix_mirrored_bins);
 
 }  // namespace tsm::kernels
 #endif

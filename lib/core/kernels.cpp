@@ -180,60 +180,17 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tsm::kernels {
 
-HWY_EXPORT(dot);
-float dot(const float* a, const float* b, int count) noexcept {
-  return HWY_DYNAMIC_DISPATCH(dot)(a, b, count);
-}
-
-HWY_EXPORT(multiply);
-void multiply(const float* a, const float* b, float* out, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(multiply)(a, b, out, count);
-}
-
-HWY_EXPORT(multiply_add);
-void multiply_add(const float* a, const float* b, float* sum, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(multiply_add)(a, b, sum, count);
-}
-
-HWY_EXPORT(add_scaled);
-void add_scaled(const float* a, float gain, float* sum, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(add_scaled)(a, gain, sum, count);
-}
-
-HWY_EXPORT(cross_fade);
-void cross_fade(const float* from, const float* to, const float* rise, float* out, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(cross_fade)(from, to, rise, out, count);
-}
-
-HWY_EXPORT(correlate);
-void correlate(const float* pattern, int count, const float* signal, float* out, int lags) noexcept {
-  HWY_DYNAMIC_DISPATCH(correlate)(pattern, count, signal, out, lags);
-}
-
-HWY_EXPORT(halve);
-void halve(const float* samples, float* out, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(halve)(samples, out, count);
-}
-
-HWY_EXPORT(treble_power);
-float treble_power(const float* samples, int lag, int count) noexcept {
-  return HWY_DYNAMIC_DISPATCH(treble_power)(samples, lag, count);
-}
-
-HWY_EXPORT(sanitise);
-void sanitise(float* samples, float limit, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(sanitise)(samples, limit, count);
-}
-
-HWY_EXPORT(deinterleave);
-void deinterleave(const float* frames, int channels, float* planar, std::size_t stride, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(deinterleave)(frames, channels, planar, stride, count);
-}
-
-HWY_EXPORT(interleave);
-void interleave(const float* planar, std::size_t stride, int channels, float* frames, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(interleave)(planar, stride, channels, frames, count);
-}
+TSM_DEFINE_KERNEL(dot);
+TSM_DEFINE_KERNEL(multiply);
+TSM_DEFINE_KERNEL(multiply_add);
+TSM_DEFINE_KERNEL(add_scaled);
+TSM_DEFINE_KERNEL(cross_fade);
+TSM_DEFINE_KERNEL(correlate);
+TSM_DEFINE_KERNEL(halve);
+TSM_DEFINE_KERNEL(treble_power);
+TSM_DEFINE_KERNEL(sanitise);
+TSM_DEFINE_KERNEL(deinterleave);
+TSM_DEFINE_KERNEL(interleave);
 
 }  // namespace tsm::kernels
 #endif

@@ -18,12 +18,14 @@ namespace tsm::denoise::spectral::HWY_NAMESPACE {
 constexpr int mantissa_bits = 23;
 constexpr int exponent_bias = 127;
 
-void add_power(const float* HWY_RESTRICT parts, float* HWY_RESTRICT sum, int count) {
+void add_power(const Complex* bins, float* HWY_RESTRICT sum, int count) {
+  const auto* HWY_RESTRICT parts = reinterpret_cast<const float*>(bins);
   for (int i = 0; i < count; ++i) sum[i] += parts[2 * i] * parts[2 * i] + parts[2 * i + 1] * parts[2 * i + 1];
 }
 
-void weigh(const float* HWY_RESTRICT parts, const float* HWY_RESTRICT weights, float* HWY_RESTRICT out,
-           int count) {
+void weigh(const Complex* bins, const float* HWY_RESTRICT weights, Complex* weighted, int count) {
+  const auto* HWY_RESTRICT parts = reinterpret_cast<const float*>(bins);
+  auto* HWY_RESTRICT out = reinterpret_cast<float*>(weighted);
   for (int i = 0; i < count; ++i) {
     out[2 * i] = parts[2 * i] * weights[i];
     out[2 * i + 1] = parts[2 * i + 1] * weights[i];
@@ -118,46 +120,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tsm::denoise::spectral {
 
-HWY_EXPORT(add_power);
-void add_power(const Complex* bins, float* sum, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(add_power)(reinterpret_cast<const float*>(bins), sum, count);
-}
-
-HWY_EXPORT(weigh);
-void weigh(const Complex* bins, const float* weights, Complex* out, int count) noexcept {
-  const auto* parts = reinterpret_cast<const float*>(bins);
-  HWY_DYNAMIC_DISPATCH(weigh)(parts, weights, reinterpret_cast<float*>(out), count);
-}
-
-HWY_EXPORT(log2);
-void log2(const float* values, float* out, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(log2)(values, out, count);
-}
-
-HWY_EXPORT(add_exp2);
-void add_exp2(const float* exponents, float* sum, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(add_exp2)(exponents, sum, count);
-}
-
-HWY_EXPORT(blur);
-void blur(const float* values, float* out, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(blur)(values, out, count);
-}
-
-HWY_EXPORT(band_means);
-void band_means(const float* values, const Band* bands, float* means, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(band_means)(values, bands, means, count);
-}
-
-HWY_EXPORT(nearby_mean);
-void nearby_mean(const float* values, float* out, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(nearby_mean)(values, out, count);
-}
-
-HWY_EXPORT(nearby_least);
-void nearby_least(const float* values, float* out, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(nearby_least)(values, out, count);
-}
+TSM_DEFINE_KERNEL(add_power);
+TSM_DEFINE_KERNEL(weigh);
+TSM_DEFINE_KERNEL(log2);
+TSM_DEFINE_KERNEL(add_exp2);
+TSM_DEFINE_KERNEL(blur);
+TSM_DEFINE_KERNEL(band_means);
+TSM_DEFINE_KERNEL(nearby_mean);
+TSM_DEFINE_KERNEL(nearby_least);
 
 }  // namespace tsm::denoise::spectral
 #endif

@@ -74,16 +74,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tsm::limit {
 
-HWY_EXPORT(extremes);
-Extremes extremes(const float* samples, int stride, int count) noexcept {
-  return HWY_DYNAMIC_DISPATCH(extremes)(samples, stride, count);
-}
-
-HWY_EXPORT(interval_peaks);
-void interval_peaks(const float* samples, int stride, const float* taps, int half_taps, float* out,
-                    int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(interval_peaks)(samples, stride, taps, half_taps, out, count);
-}
+TSM_DEFINE_KERNEL(extremes);
+TSM_DEFINE_KERNEL(interval_peaks);
 
 }  // namespace tsm::limit
 #endif

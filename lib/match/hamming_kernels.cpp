@@ -49,11 +49,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tsm::kernels {
 
-HWY_EXPORT(hamming_distances);
-void hamming_distances(const std::uint8_t* pattern, int bytes, const std::uint8_t* signal, int stride,
-                       int* out, int lags) noexcept {
-  HWY_DYNAMIC_DISPATCH(hamming_distances)(pattern, bytes, signal, stride, out, lags);
-}
+TSM_DEFINE_KERNEL(hamming_distances);
 
 }  // namespace tsm::kernels
 #endif

@@ -222,68 +222,18 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tsm::kernels {
 
-HWY_EXPORT(quarter_log);
-void quarter_log(const float* values, float floor, float offset, float* out, int bins) noexcept {
-  HWY_DYNAMIC_DISPATCH(quarter_log)(values, floor, offset, out, bins);
-}
-
-HWY_EXPORT(follow);
-void follow(const float* values, float rise, float fall, float* mean, float* change, int bins) noexcept {
-  HWY_DYNAMIC_DISPATCH(follow)(values, rise, fall, mean, change, bins);
-}
-
-HWY_EXPORT(moving_average);
-void moving_average(const float* values, int width, float* out, int bins) noexcept {
-  HWY_DYNAMIC_DISPATCH(moving_average)(values, width, out, bins);
-}
-
-HWY_EXPORT(phase_distance);
-void phase_distance(const float* a, const float* b, float offset, float cycles, float* out,
-                    int bins) noexcept {
-  HWY_DYNAMIC_DISPATCH(phase_distance)(a, b, offset, cycles, out, bins);
-}
-
-HWY_EXPORT(add_slope_and_axis);
-void add_slope_and_axis(const Complex* spectrum, float weight, ChannelSums sums, int bins) noexcept {
-  HWY_DYNAMIC_DISPATCH(add_slope_and_axis)(spectrum, weight, sums, bins);
-}
-
-HWY_EXPORT(scale_slope_and_axis);
-void scale_slope_and_axis(const float* magnitude, Complex centring, ChannelSums sums, float* off_axis,
-                          int bins) noexcept {
-  HWY_DYNAMIC_DISPATCH(scale_slope_and_axis)(magnitude, centring, sums, off_axis, bins);
-}
-
-HWY_EXPORT(power_along);
-float power_along(const Complex* spectrum, ChannelSums sums, const float* novelty, int bins) noexcept {
-  return HWY_DYNAMIC_DISPATCH(power_along)(spectrum, sums, novelty, bins);
-}
-
-HWY_EXPORT(run_layer);
-void run_layer(Layer layer, const Rows<float>& inputs, int first, Rows<float>& outputs) noexcept {
-  HWY_DYNAMIC_DISPATCH(run_layer)(layer, inputs, first, outputs);
-}
-
-HWY_EXPORT(run_logistic);
-void run_logistic(const float* weights, float bias, const Rows<float>& inputs, float* out) noexcept {
-  HWY_DYNAMIC_DISPATCH(run_logistic)(weights, bias, inputs, out);
-}
-
-HWY_EXPORT(block_means);
-void block_means(const float* values, float* means, int blocks) noexcept {
-  HWY_DYNAMIC_DISPATCH(block_means)(values, means, blocks);
-}
-
-HWY_EXPORT(sum_mask);
-MaskSums sum_mask(const float* magnitude, const float* share, int bins) noexcept {
-  return HWY_DYNAMIC_DISPATCH(sum_mask)(magnitude, share, bins);
-}
-
-HWY_EXPORT(share_above_floor);
-void share_above_floor(const float* magnitude, float most, float rise, float fall, float* floor, float* share,
-                       int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(share_above_floor)(magnitude, most, rise, fall, floor, share, count);
-}
+TSM_DEFINE_KERNEL(quarter_log);
+TSM_DEFINE_KERNEL(follow);
+TSM_DEFINE_KERNEL(moving_average);
+TSM_DEFINE_KERNEL(phase_distance);
+TSM_DEFINE_KERNEL(add_slope_and_axis);
+TSM_DEFINE_KERNEL(scale_slope_and_axis);
+TSM_DEFINE_KERNEL(power_along);
+TSM_DEFINE_KERNEL(run_layer);
+TSM_DEFINE_KERNEL(run_logistic);
+TSM_DEFINE_KERNEL(block_means);
+TSM_DEFINE_KERNEL(sum_mask);
+TSM_DEFINE_KERNEL(share_above_floor);
 
 }  // namespace tsm::kernels
 #endif

@@ -44,11 +44,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tsm::lattice {
 
-HWY_EXPORT(advance);
-Products advance(float* forward, float* backward, float reflection, const float* weights,
-                 int count) noexcept {
-  return HWY_DYNAMIC_DISPATCH(advance)(forward, backward, reflection, weights, count);
-}
+TSM_DEFINE_KERNEL(advance);
 
 }  // namespace tsm::lattice
 #endif

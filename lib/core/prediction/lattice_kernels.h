@@ -1,5 +1,7 @@
 #pragma once
 
+#include "core/kernel.h"
+
 namespace tsm::lattice {
 
 struct Products {
@@ -9,6 +11,8 @@ struct Products {
 
 /// Takes count + 1 pairs of errors through one stage of a lattice, and leaves the `count` pairs of the next
 /// in their place. Returns the products of those.
-Products advance(float* forward, float* backward, float reflection, const float* weights, int count) noexcept;
+extern Kernel<Products(float* forward, float* backward, float reflection, const float* weights,
+                       int count) noexcept>
+    advance;
 
 }  // namespace tsm::lattice

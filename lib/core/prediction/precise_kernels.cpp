@@ -103,45 +103,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tsm::precise {
 
-HWY_EXPORT(dot);
-double dot(const double* a, const double* b, int count) noexcept {
-  return HWY_DYNAMIC_DISPATCH(dot)(a, b, count);
-}
-
-HWY_EXPORT(magnitude_sum);
-double magnitude_sum(const double* values, int count) noexcept {
-  return HWY_DYNAMIC_DISPATCH(magnitude_sum)(values, count);
-}
-
-HWY_EXPORT(largest_magnitude);
-double largest_magnitude(const double* values, int count) noexcept {
-  return HWY_DYNAMIC_DISPATCH(largest_magnitude)(values, count);
-}
-
-HWY_EXPORT(add_scaled);
-void add_scaled(const double* a, double gain, double* sum, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(add_scaled)(a, gain, sum, count);
-}
-
-HWY_EXPORT(cross_add);
-void cross_add(double* a, double* b, double gain, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(cross_add)(a, b, gain, count);
-}
-
-HWY_EXPORT(eliminate);
-void eliminate(const double* rows, int stride, int row_count, double* out, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(eliminate)(rows, stride, row_count, out, count);
-}
-
-HWY_EXPORT(taper);
-double taper(const double* samples, double* out, int count) noexcept {
-  return HWY_DYNAMIC_DISPATCH(taper)(samples, out, count);
-}
-
-HWY_EXPORT(correlate);
-void correlate(const double* pattern, int count, const double* signal, double* out, int lags) noexcept {
-  HWY_DYNAMIC_DISPATCH(correlate)(pattern, count, signal, out, lags);
-}
+TSM_DEFINE_KERNEL(dot);
+TSM_DEFINE_KERNEL(magnitude_sum);
+TSM_DEFINE_KERNEL(largest_magnitude);
+TSM_DEFINE_KERNEL(add_scaled);
+TSM_DEFINE_KERNEL(cross_add);
+TSM_DEFINE_KERNEL(eliminate);
+TSM_DEFINE_KERNEL(taper);
+TSM_DEFINE_KERNEL(correlate);
 
 }  // namespace tsm::precise
 #endif

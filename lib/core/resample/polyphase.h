@@ -4,6 +4,7 @@
 #include <span>
 
 #include "core/aligned.h"
+#include "core/kernel.h"
 #include "core/sample_queue.h"
 
 namespace tsm {
@@ -29,7 +30,10 @@ constexpr std::array<T, 4> cubic_shares(T x) noexcept {
   return {outer * (2 - x), inner * (x - 1), -inner * x, outer * (x + 1)};
 }
 
-void apply(const Polyphase& filter, const SampleQueue& input, std::span<const double> positions,
-           Rows<float>& output) noexcept;
+namespace polyphase {
+extern Kernel<void(const Polyphase& filter, const SampleQueue& input, std::span<const double> positions,
+                   Rows<float>& output) noexcept>
+    filter_all;
+}  // namespace polyphase
 
 }  // namespace tsm

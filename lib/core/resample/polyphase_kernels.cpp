@@ -75,21 +75,9 @@ void filter_all(const Polyphase& filter, const SampleQueue& input, std::span<con
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace tsm {
-namespace polyphase {
+namespace tsm::polyphase {
 
-HWY_EXPORT(filter_all);
-static void dispatch(const Polyphase& filter, const SampleQueue& input, std::span<const double> positions,
-                     Rows<float>& output) {
-  HWY_DYNAMIC_DISPATCH(filter_all)(filter, input, positions, output);
-}
+TSM_DEFINE_KERNEL(filter_all);
 
-}  // namespace polyphase
-
-void apply(const Polyphase& filter, const SampleQueue& input, std::span<const double> positions,
-           Rows<float>& output) noexcept {
-  polyphase::dispatch(filter, input, positions, output);
-}
-
-}  // namespace tsm
+}  // namespace tsm::polyphase
 #endif

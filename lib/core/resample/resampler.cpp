@@ -119,7 +119,7 @@ void Resampler::render(const SampleQueue& input, std::int64_t horizon, std::span
   const auto last = static_cast<std::int64_t>(std::floor(std::ranges::max(positions)));
   while (grade > 0 && last + radius_of(grade) >= horizon) --grade;
   if (grade != grade_) tabulate(grade);
-  apply({table_.data(), phases_, radius_of(grade)}, input, positions, output);
+  polyphase::filter_all({table_.data(), phases_, radius_of(grade)}, input, positions, output);
 }
 
 }  // namespace tsm

@@ -147,31 +147,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tsm::denoise::layers {
 
-HWY_EXPORT(mix_rows);
-void mix_rows(const float* weights, const float* rows, int inputs, float* out, int outputs) noexcept {
-  HWY_DYNAMIC_DISPATCH(mix_rows)(weights, rows, inputs, out, outputs);
-}
-
-HWY_EXPORT(sum_rows);
-void sum_rows(const float* factors, const std::int8_t* rows, int inputs, float* out) noexcept {
-  HWY_DYNAMIC_DISPATCH(sum_rows)(factors, rows, inputs, out);
-}
-
-HWY_EXPORT(step_cells);
-void step_cells(const float* gates, float* cells, float* hidden, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(step_cells)(gates, cells, hidden, count);
-}
-
-HWY_EXPORT(logistic);
-void logistic(const float* values, float* out, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(logistic)(values, out, count);
-}
-
-HWY_EXPORT(judge_bins);
-void judge_bins(const BinLevels& levels, const Terms& terms, int first, int end, float* noise,
-                float* log_odds) noexcept {
-  HWY_DYNAMIC_DISPATCH(judge_bins)(levels, terms, first, end, noise, log_odds);
-}
+TSM_DEFINE_KERNEL(mix_rows);
+TSM_DEFINE_KERNEL(sum_rows);
+TSM_DEFINE_KERNEL(step_cells);
+TSM_DEFINE_KERNEL(logistic);
+TSM_DEFINE_KERNEL(judge_bins);
 
 }  // namespace tsm::denoise::layers
 #endif

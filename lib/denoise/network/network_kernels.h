@@ -3,6 +3,8 @@
 #include <array>
 #include <cstdint>
 
+#include "core/kernel.h"
+
 // The network's arithmetic, dispatched at run time. Outputs are distinct from inputs.
 namespace tsm::denoise::layers {
 
@@ -12,16 +14,17 @@ inline constexpr int row_length = 32;
 inline constexpr int rows_at_once = 4;
 
 /// out[o] += the sum over i of weights[o * inputs + i] * rows[i]. `outputs` is a multiple of rows_at_once.
-void mix_rows(const float* weights, const float* rows, int inputs, float* out, int outputs) noexcept;
+extern Kernel<void(const float* weights, const float* rows, int inputs, float* out, int outputs) noexcept>
+    mix_rows;
 
 /// out = the sum over i of factors[i] * rows[i]. `inputs` is even.
-void sum_rows(const float* factors, const std::int8_t* rows, int inputs, float* out) noexcept;
+extern Kernel<void(const float* factors, const std::int8_t* rows, int inputs, float* out) noexcept> sum_rows;
 
 /// One step of `count` LSTM cells. `gates` holds that many of each: input, forget, candidate and output.
-void step_cells(const float* gates, float* cells, float* hidden, int count) noexcept;
+extern Kernel<void(const float* gates, float* cells, float* hidden, int count) noexcept> step_cells;
 
 /// out = 1 / (1 + e^-values), to within 0.0001.
-void logistic(const float* values, float* out, int count) noexcept;
+extern Kernel<void(const float* values, float* out, int count) noexcept> logistic;
 
 /// What is known of each bin, as log2 of a power: the settled floor, the other floors, and the features.
 struct BinLevels {
@@ -47,7 +50,8 @@ inline constexpr float highest_level = 16;
 /// For the bins from `first` to before `end`: `noise` is the settled floor, plus the offset and the weighted
 /// distances of the other floors from it. `log_odds` is the offset, plus the weighted distances of the
 /// features from the noise, plus the weighted comb.
-void judge_bins(const BinLevels& levels, const Terms& terms, int first, int end, float* noise,
-                float* log_odds) noexcept;
+extern Kernel<void(const BinLevels& levels, const Terms& terms, int first, int end, float* noise,
+                   float* log_odds) noexcept>
+    judge_bins;
 
 }  // namespace tsm::denoise::layers

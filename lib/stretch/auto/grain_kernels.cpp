@@ -226,62 +226,17 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tsm::kernels {
 
-HWY_EXPORT(add_channel);
-void add_channel(const Complex* now, const Complex* before, float* power, Split advance, int bins) noexcept {
-  HWY_DYNAMIC_DISPATCH(add_channel)(now, before, power, advance, bins);
-}
-
-HWY_EXPORT(take_roots);
-void take_roots(float* values, int count) noexcept { HWY_DYNAMIC_DISPATCH(take_roots)(values, count); }
-
-HWY_EXPORT(measure_deviations);
-void measure_deviations(const float* magnitude, Split advance, float step, float* deviation,
-                        int bins) noexcept {
-  HWY_DYNAMIC_DISPATCH(measure_deviations)(magnitude, advance, step, deviation, bins);
-}
-
-HWY_EXPORT(advance_rotations);
-void advance_rotations(const float* deviation, float shift, Split rotation, int bins) noexcept {
-  HWY_DYNAMIC_DISPATCH(advance_rotations)(deviation, shift, rotation, bins);
-}
-
-HWY_EXPORT(weigh_continuity);
-void weigh_continuity(const float* magnitude, Split advance, Split rotation, Stiffness stiffness, float decay,
-                      Equations equations, int bins) noexcept {
-  HWY_DYNAMIC_DISPATCH(weigh_continuity)(magnitude, advance, rotation, stiffness, decay, equations, bins);
-}
-
-HWY_EXPORT(weigh_attack);
-void weigh_attack(const float* magnitude, const float* before, const float* voice_share, AttackWeights attack,
-                  Equations equations, int bins) noexcept {
-  HWY_DYNAMIC_DISPATCH(weigh_attack)(magnitude, before, voice_share, attack, equations, bins);
-}
-
-HWY_EXPORT(weigh_voice);
-void weigh_voice(const float* magnitude, const float* share, VoiceWeights voice, Equations equations,
-                 int bins) noexcept {
-  HWY_DYNAMIC_DISPATCH(weigh_voice)(magnitude, share, voice, equations, bins);
-}
-
-HWY_EXPORT(normalise);
-void normalise(Split values, Split unit, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(normalise)(values, unit, count);
-}
-
-HWY_EXPORT(rotate);
-void rotate(const Complex* spectrum, Split rotation, Complex* out, int bins) noexcept {
-  HWY_DYNAMIC_DISPATCH(rotate)(spectrum, rotation, out, bins);
-}
-
-HWY_EXPORT(add_overlap);
-void add_overlap(const float* from, const float* to, int count, Overlap& sums) noexcept {
-  HWY_DYNAMIC_DISPATCH(add_overlap)(from, to, count, sums);
-}
-
-HWY_EXPORT(join);
-void join(const float* from, const float* to, float likeness, float* out, int count) noexcept {
-  HWY_DYNAMIC_DISPATCH(join)(from, to, likeness, out, count);
-}
+TSM_DEFINE_KERNEL(add_channel);
+TSM_DEFINE_KERNEL(take_roots);
+TSM_DEFINE_KERNEL(measure_deviations);
+TSM_DEFINE_KERNEL(advance_rotations);
+TSM_DEFINE_KERNEL(weigh_continuity);
+TSM_DEFINE_KERNEL(weigh_attack);
+TSM_DEFINE_KERNEL(weigh_voice);
+TSM_DEFINE_KERNEL(normalise);
+TSM_DEFINE_KERNEL(rotate);
+TSM_DEFINE_KERNEL(add_overlap);
+TSM_DEFINE_KERNEL(join);
 
 }  // namespace tsm::kernels
 #endif

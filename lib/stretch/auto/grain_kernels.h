@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/fft.h"
+#include "core/kernel.h"
 
 // The vector loops of the default stretcher, dispatched at run time.
 namespace tsm::kernels {
@@ -12,20 +13,21 @@ struct Split {
 };
 
 /// power += |now|^2, and advance += now * conj(before).
-void add_channel(const Complex* now, const Complex* before, float* power, Split advance, int bins) noexcept;
+extern Kernel<void(const Complex* now, const Complex* before, float* power, Split advance, int bins) noexcept>
+    add_channel;
 
 /// values = sqrt(values)
-void take_roots(float* values, int count) noexcept;
+extern Kernel<void(float* values, int count) noexcept> take_roots;
 
 // Steps and shifts in time are given as shares of the transform's size.
 
 /// Finds how many bins each bin's frequency lies above its centre: roughly from the slope of `magnitude`,
 /// which is read from -1 to `bins`, and finely from the `advance` over `step`.
-void measure_deviations(const float* magnitude, Split advance, float step, float* deviation,
-                        int bins) noexcept;
+extern Kernel<void(const float* magnitude, Split advance, float step, float* deviation, int bins) noexcept>
+    measure_deviations;
 
 /// Moves each rotation on by its bin's frequency times `shift`.
-void advance_rotations(const float* deviation, float shift, Split rotation, int bins) noexcept;
+extern Kernel<void(const float* deviation, float shift, Split rotation, int bins) noexcept> advance_rotations;
 
 /// The arrays of a TridiagonalSolver.
 struct Equations {
@@ -41,8 +43,9 @@ struct Stiffness {
 
 /// Sets the equations up. Each bin's target is its `rotation`, and with the relative weight `decay` no
 /// rotation; it is linked to the next by `stiffness`.
-void weigh_continuity(const float* magnitude, Split advance, Split rotation, Stiffness stiffness, float decay,
-                      Equations equations, int bins) noexcept;
+extern Kernel<void(const float* magnitude, Split advance, Split rotation, Stiffness stiffness, float decay,
+                   Equations equations, int bins) noexcept>
+    weigh_continuity;
 
 /// How firmly the bins that an attack takes over are held to it, where continuity has the weight 1.
 struct AttackWeights {
@@ -62,8 +65,9 @@ inline constexpr float burst_ratio = 5;
 inline constexpr int burst_width = 4;
 
 /// `magnitude` is read burst_width past both ends.
-void weigh_attack(const float* magnitude, const float* before, const float* voice_share, AttackWeights attack,
-                  Equations equations, int bins) noexcept;
+extern Kernel<void(const float* magnitude, const float* before, const float* voice_share,
+                   AttackWeights attack, Equations equations, int bins) noexcept>
+    weigh_attack;
 
 /// A bin's weight is min(bass + growth * bin^2, most).
 struct VoiceWeights {
@@ -75,14 +79,15 @@ struct VoiceWeights {
 
 /// Holds each bin to a plain shift, by its weight times its power and the fourth power of the voice's
 /// `share`.
-void weigh_voice(const float* magnitude, const float* share, VoiceWeights voice, Equations equations,
-                 int bins) noexcept;
+extern Kernel<void(const float* magnitude, const float* share, VoiceWeights voice, Equations equations,
+                   int bins) noexcept>
+    weigh_voice;
 
 /// unit = values / |values|, or 1 where they vanish.
-void normalise(Split values, Split unit, int count) noexcept;
+extern Kernel<void(Split values, Split unit, int count) noexcept> normalise;
 
 /// out = spectrum * rotation
-void rotate(const Complex* spectrum, Split rotation, Complex* out, int bins) noexcept;
+extern Kernel<void(const Complex* spectrum, Split rotation, Complex* out, int bins) noexcept> rotate;
 
 /// Sums over a cross-fade, weighted by how much both sides sound at once.
 struct Overlap {
@@ -90,9 +95,9 @@ struct Overlap {
   float to_power = 0;
   float shared = 0;
 };
-void add_overlap(const float* from, const float* to, int count, Overlap& sums) noexcept;
+extern Kernel<void(const float* from, const float* to, int count, Overlap& sums) noexcept> add_overlap;
 
 /// A smooth cross-fade that keeps the power of two sides whose correlation is `likeness`.
-void join(const float* from, const float* to, float likeness, float* out, int count) noexcept;
+extern Kernel<void(const float* from, const float* to, float likeness, float* out, int count) noexcept> join;
 
 }  // namespace tsm::kernels

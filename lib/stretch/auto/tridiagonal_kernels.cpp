@@ -79,17 +79,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tsm::kernels {
 
-HWY_EXPORT(remove_odd_nodes);
-void remove_odd_nodes(const TridiagonalSolver::Nodes& all, TridiagonalSolver::Nodes& even,
-                      TridiagonalSolver::Nodes& odd) noexcept {
-  HWY_DYNAMIC_DISPATCH(remove_odd_nodes)(all, even, odd);
-}
-
-HWY_EXPORT(restore_odd_nodes);
-void restore_odd_nodes(const TridiagonalSolver::Nodes& even, const TridiagonalSolver::Nodes& odd,
-                       TridiagonalSolver::Nodes& all) noexcept {
-  HWY_DYNAMIC_DISPATCH(restore_odd_nodes)(even, odd, all);
-}
+TSM_DEFINE_KERNEL(remove_odd_nodes);
+TSM_DEFINE_KERNEL(restore_odd_nodes);
 
 }  // namespace tsm::kernels
 #endif
