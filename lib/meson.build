@@ -12,6 +12,7 @@ internal_includes = include_directories('.', 'include')
 
 lib_sources = []
 subdir('core')
+subdir('nn')
 subdir('analysis')
 subdir('time_map')
 subdir('stream')

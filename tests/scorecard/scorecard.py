@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Measure the elements beside their peers on recordings and synthetic signals. See docs/scorecard.md."""
+"""Measure the elements beside their peers on recordings and synthetic signals. See docs/benchmarks/README.md."""
 import argparse
 import json
 import os

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""CPU cost of the elements beside their peers, in one run, on 48 kHz stereo. See docs/scorecard.md."""
+"""CPU cost of the elements beside their peers, in one run, on 48 kHz stereo. See docs/benchmarks/README.md."""
 import argparse
 import sys
 from pathlib import Path

@@ -4,7 +4,7 @@
 
 namespace tsm {
 
-/// The default method; docs/stretcher.md explains it.
+/// The default method; docs/internals/stretcher.md explains it.
 std::unique_ptr<Engine> make_auto_engine(Format format, const StretchSettings& settings);
 
 }  // namespace tsm
