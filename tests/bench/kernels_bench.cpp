@@ -50,9 +50,9 @@ BENCHMARK(kernel_advance_rotations)->Apply(on_each_target);
 
 void kernel_mask_network(benchmark::State& state) {
   MaskNetwork network(false);
-  const Rows<float> cues(MaskCues::count, network.bins());
+  const Rows<float> features(MaskFeatures::count, network.bins());
   Samples shares(network.bins());
-  time_kernel(state, [&] { network.run(cues, shares.data()); });
+  time_kernel(state, [&] { network.run(features, shares.data()); });
 }
 BENCHMARK(kernel_mask_network)->Apply(on_each_target);
 

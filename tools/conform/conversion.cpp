@@ -7,9 +7,9 @@
 #include "input/file_structure.h"
 #include "input/track_choice.h"
 #include "output/labels.h"
-#include "picture/video_track.h"
 #include "sound/copied_audio.h"
 #include "subtitles/subtitle_track.h"
+#include "video/video_track.h"
 
 namespace tsm::conform {
 namespace {

@@ -103,7 +103,7 @@ def web_server(folder):
         server.shutdown()
 
 
-@pytest.mark.parametrize("video", [True, False])
+@pytest.mark.parametrize("picture", [True, False])
 def test_an_adaptive_stream_with_a_video_is_left_to_its_demuxer(folder, web_server, picture):
     playlist = make_film(folder / f"{picture}.m3u8", *"-c:v libx264 -g 25 -c:a aac -hls_playlist_type vod".split(),
                          seconds=20, picture=picture)

@@ -95,7 +95,7 @@ TEST_P(Kernels, PolyphaseInterpolatesItsRowsAndFiltersEachChannel) {
   input.append(random_values(100 * channels, 2));
   const std::array positions{20.0, 33.3, 70.99};
   Rows<float> output(channels, positions.size());
-  apply({rows.data(), phases, radius}, input, positions, output);
+  polyphase::filter_all({rows.data(), phases, radius}, input, positions, output);
   for (std::size_t frame = 0; frame < positions.size(); ++frame) {
     const auto whole = static_cast<int>(positions[frame]);
     const double place = (positions[frame] - whole) * phases;

@@ -16,11 +16,11 @@
 #include "input/file_structure.h"
 #include "output/staged_file.h"
 #include "output/wave_chunks.h"
-#include "picture/header_rate.h"
 #include "subtitle_samples.h"
 #include "subtitles/blu_ray_subtitles.h"
 #include "subtitles/dvd_subtitles.h"
 #include "subtitles/subtitle_text.h"
+#include "video/header_rate.h"
 
 namespace tsm::conform {
 namespace {

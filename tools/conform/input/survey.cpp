@@ -6,7 +6,7 @@ extern "C" {
 
 #include "common/text.h"
 #include "input/video_probe.h"
-#include "picture/mpeg2_headers.h"
+#include "video/mpeg2_headers.h"
 
 namespace tsm::conform {
 namespace {

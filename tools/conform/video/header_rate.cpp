@@ -1,4 +1,4 @@
-#include "picture/header_rate.h"
+#include "video/header_rate.h"
 
 #include <algorithm>
 
@@ -50,7 +50,7 @@ bool HeaderRate::states_rate(ByteView unit) const {
 }
 
 std::optional<Bytes> HeaderRate::corrected(ByteView unit) {
-  if (!states_rate(unit)) return remove_pulldown_ && !hevc_ ? without_video_timing(unit) : std::nullopt;
+  if (!states_rate(unit)) return remove_pulldown_ && !hevc_ ? without_picture_timing(unit) : std::nullopt;
   const Packet packet = packet_of(as_bytes(std::string("\0\0\1", 3).append(as_text(unit))));
   if (!filter_->apply(*packet)) throw Failure(unreadable_header);
   const ByteView result = payload(*packet);

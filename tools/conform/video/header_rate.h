@@ -1,8 +1,8 @@
 #pragma once
 
 #include "common/packet_filter.h"
-#include "picture/mpeg2_headers.h"
-#include "picture/nal_units.h"
+#include "video/mpeg2_headers.h"
+#include "video/nal_units.h"
 
 namespace tsm::conform {
 

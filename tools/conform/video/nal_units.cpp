@@ -1,9 +1,9 @@
-#include "picture/nal_units.h"
+#include "video/nal_units.h"
 
 #include <algorithm>
 
 #include "common/failure.h"
-#include "picture/mpeg2_headers.h"
+#include "video/mpeg2_headers.h"
 
 namespace tsm::conform {
 namespace {

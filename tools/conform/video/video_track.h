@@ -4,8 +4,8 @@
 #include <queue>
 
 #include "output/track.h"
-#include "picture/header_rate.h"
-#include "picture/video_cuts.h"
+#include "video/header_rate.h"
+#include "video/video_cuts.h"
 
 namespace tsm::conform {
 

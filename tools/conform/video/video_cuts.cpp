@@ -1,4 +1,4 @@
-#include "picture/video_cuts.h"
+#include "video/video_cuts.h"
 
 #include <algorithm>
 #include <utility>

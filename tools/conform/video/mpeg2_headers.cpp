@@ -1,4 +1,4 @@
-#include "picture/mpeg2_headers.h"
+#include "video/mpeg2_headers.h"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "picture/video_track.h"
+#include "video/video_track.h"
 
 #include <algorithm>
 
