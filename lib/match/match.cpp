@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/denormals.h"
-#include "match/assessment.h"
+#include "match/assess/assessment.h"
 #include "match/recording.h"
 
 namespace tsm {
@@ -63,7 +63,7 @@ class MapWriter {
             {start.output, last().output},
             confidence_in(comparison_, piece),
             time_of(most_offset - least_offset),
-            std::ranges::all_of(alignment.points, &Point::by_picture)};
+            std::ranges::all_of(alignment.points, &Point::by_video)};
   }
 
   TimeMap finish() && {
@@ -115,28 +115,28 @@ std::vector<Match::Doubt> doubts_about(const Comparison& comparison, std::span<c
   return doubts;
 }
 
-std::optional<Match> conclude(const Comparison& comparison, const AudioMatch* sound) {
-  const PictureMatch* pictures = comparison.pictures;
-  const AlignmentFit& fit = sound != nullptr ? sound->fit : pictures->fit;
-  const bool both = sound != nullptr && pictures != nullptr;
+std::optional<Match> conclude(const Comparison& comparison, const AudioMatch* audio) {
+  const VideoMatch* video = comparison.video;
+  const AlignmentFit& fit = audio != nullptr ? audio->fit : video->fit;
+  const bool both = audio != nullptr && video != nullptr;
   const std::vector<Piece> pieces =
-      place_joins(comparison, both ? with_pictures(fit.alignments, *pictures) : fit.alignments);
+      place_joins(comparison, both ? with_video(fit.alignments, *video) : fit.alignments);
   if (!is_same_film(comparison, pieces)) return std::nullopt;
 
   Match match;
   match.tempo = fit.exact_tempo.value_or(Ratio(fit.tempo));
   match.exact_tempo = fit.exact_tempo.has_value();
-  if (sound != nullptr) {
-    match.pitch = sound->pitch;
-    match.pitch_follows_speed = sound->phase_locked || std::abs(std::log(sound->pitch * fit.tempo)) <
-                                                           std::abs(std::log(sound->pitch));
+  if (audio != nullptr) {
+    match.pitch = audio->pitch;
+    match.pitch_follows_speed = audio->phase_locked || std::abs(std::log(audio->pitch * fit.tempo)) <
+                                                           std::abs(std::log(audio->pitch));
   }
-  if (both) match.sound_lag = time_of(pictures->sound_lag);
+  if (both) match.sound_lag = time_of(video->audio_lag);
   MapWriter writer(comparison);
   for (const Piece& piece : pieces) {
     match.pieces.push_back(writer.add(piece));
     for (const Point& point : piece.alignment.points) {
-      match.landmarks.push_back({time_of(point.dub), time_of(point.film), point.by_picture});
+      match.landmarks.push_back({time_of(point.dub), time_of(point.film), point.by_video});
     }
   }
   match.map = std::move(writer).finish();
@@ -151,20 +151,20 @@ std::optional<Match> find_match(const Recording& dub, const Recording& film) {
   const FlushDenormals flush;
   const Recording::Contents& own = dub.contents();
   const Recording::Contents& other = film.contents();
-  const std::optional<match::AudioMatch> sound = match::match_audio(own.sound, other.sound);
-  match::Comparison comparison{own.sound, other.sound, match::Levels(own.sound), match::Levels(other.sound),
+  const std::optional<match::AudioMatch> audio = match::match_audio(own.audio, other.audio);
+  match::Comparison comparison{own.audio, other.audio, match::Levels(own.audio), match::Levels(other.audio),
                                nullptr,   nullptr};
-  if (sound) {
-    const auto pictures = match::match_pictures(own.pictures, other.pictures, &sound->fit);
-    match::SceneJudge judge(own.sound, other.sound, *sound);
-    comparison.judge = &judge;
-    comparison.pictures = pictures ? &*pictures : nullptr;
-    if (auto match = match::conclude(comparison, &*sound)) return match;
+  if (audio) {
+    const auto video = match::match_video(own.video, other.video, &audio->fit);
+    match::FrameClassifier classifier(own.audio, other.audio, *audio);
+    comparison.classifier = &classifier;
+    comparison.video = video ? &*video : nullptr;
+    if (auto match = match::conclude(comparison, &*audio)) return match;
   }
-  const auto pictures = match::match_pictures(own.pictures, other.pictures, nullptr);
-  if (!pictures) return std::nullopt;
-  comparison.judge = nullptr;
-  comparison.pictures = &*pictures;
+  const auto video = match::match_video(own.video, other.video, nullptr);
+  if (!video) return std::nullopt;
+  comparison.classifier = nullptr;
+  comparison.video = &*video;
   return match::conclude(comparison, nullptr);
 }
 

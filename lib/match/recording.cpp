@@ -27,8 +27,8 @@ Recording::~Recording() = default;
 
 void Recording::add_sound(std::span<const float> samples) {
   const FlushDenormals flush;
-  contents_->sound.append(samples);
-  require_within_longest(contents_->sound.seconds());
+  contents_->audio.append(samples);
+  require_within_longest(contents_->audio.seconds());
 }
 
 void Recording::add_picture(Time time, const Picture& picture) {
@@ -40,11 +40,11 @@ void Recording::add_picture(Time time, const Picture& picture) {
   }
   const double seconds = std::chrono::duration<double>(time).count();
   require_within_longest(seconds);
-  contents_->pictures.add(seconds, picture);
+  contents_->video.add(seconds, picture);
 }
 
 Recording::Time Recording::length() const noexcept {
-  return std::chrono::round<Time>(std::chrono::duration<double>(contents_->sound.seconds()));
+  return std::chrono::round<Time>(std::chrono::duration<double>(contents_->audio.seconds()));
 }
 
 }  // namespace tsm

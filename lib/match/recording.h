@@ -1,14 +1,14 @@
 #pragma once
 
-#include "match/compact_audio.h"
-#include "match/thumbnails.h"
+#include "match/features/compact_audio.h"
+#include "match/features/thumbnails.h"
 #include "tsm/match.h"
 
 namespace tsm {
 
 struct Recording::Contents {
-  match::CompactAudio sound;
-  match::Thumbnails pictures;
+  match::CompactAudio audio;
+  match::Thumbnails video;
 };
 
 }  // namespace tsm

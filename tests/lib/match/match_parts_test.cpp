@@ -2,9 +2,9 @@
 
 #include <bit>
 
-#include "match/anchor_chain.h"
-#include "match/hamming_kernels.h"
-#include "match/loudness_log.h"
+#include "match/features/hamming_kernels.h"
+#include "match/render/loudness_log.h"
+#include "match/search/hit_chain.h"
 #include "support/each_target.h"
 #include "support/measures.h"
 #include "support/streaming.h"
@@ -39,15 +39,15 @@ TEST_P(HammingKernel, CountsTheBitsThatDiffer) {
 
 TSM_ON_EACH_TARGET(HammingKernel);
 
-TEST(AnchorChain, PrefersTheFaintPlaceInOrderToTheClearOneOutOfIt) {
-  std::vector<match::Anchor> anchors;
+TEST(HitChain, PrefersTheFaintPlaceInOrderToTheClearOneOutOfIt) {
+  std::vector<match::Hit> hits;
   for (int block = 0; block < 40; ++block) {
-    anchors.push_back({block, block < 30 ? 0 : 500, 0, 6});
-    if (block >= 10 && block < 15) anchors.push_back({block, 9000, 0, 40});
+    hits.push_back({block, block < 30 ? 0 : 500, 0, 6});
+    if (block >= 10 && block < 15) hits.push_back({block, 9000, 0, 40});
   }
-  const std::vector<match::Anchor> chain = match::best_chain(anchors);
+  const std::vector<match::Hit> chain = match::best_chain(hits);
   ASSERT_EQ(chain.size(), 40);
-  for (const match::Anchor& anchor : chain) EXPECT_EQ(anchor.lag, anchor.block < 30 ? 0 : 500);
+  for (const match::Hit& hit : chain) EXPECT_EQ(hit.lag, hit.block < 30 ? 0 : 500);
 }
 
 TEST(LoudnessLog, ReadsAFullScaleToneAsTheStandardDoes) {

@@ -1,0 +1,178 @@
+#include "match/align/video_match.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "match/search/hit_search.h"
+#include "match/search/speed_search.h"
+
+namespace tsm::match {
+namespace {
+
+// Pictures are placed to a fraction of their distance, and a conversion of rate moves each by up to half of
+// it.
+constexpr Precision video_precision{0.028, 0.015, 24};
+// Two offsets this close are the same: an edit moves them by a whole picture.
+constexpr double same_offset_seconds = 0.025;
+// The audio speaks for this long around each of its points.
+constexpr double audio_reach_seconds = 1.1;
+
+Crop narrowed(Crop crop, double width_share, double height_share) {
+  return {crop.left + crop.width * (1 - width_share) / 2, crop.top + crop.height * (1 - height_share) / 2,
+          crop.width * width_share, crop.height * height_share};
+}
+
+// Pictures of different shapes may be one squeezed, the narrower one's middle, or the wider one's.
+std::vector<std::pair<Crop, Crop>> crops_to_try(const Thumbnails& dub, const Thumbnails& film) {
+  const Crop own = dub.content();
+  const Crop other = film.content();
+  const double wider = dub.aspect_of(own) / film.aspect_of(other);
+  const double dub_share = std::min(1 / wider, 1.0);
+  const double film_share = std::min(wider, 1.0);
+  constexpr double same_shape = 0.04;
+  if (std::abs(wider - 1) < same_shape) return {{own, other}};
+  return {{own, other},
+          {narrowed(own, dub_share, 1), narrowed(other, film_share, 1)},
+          {narrowed(own, 1, film_share), narrowed(other, 1, dub_share)}};
+}
+
+std::vector<Point> all_points(const std::vector<Alignment>& alignments) {
+  std::vector<Point> points;
+  for (const Alignment& alignment : alignments)
+    std::ranges::copy(alignment.points, std::back_inserter(points));
+  return points;
+}
+
+// The alignment that has a point close to a time in the dub, if any.
+const Alignment* alignment_seen_at(const std::vector<Alignment>& alignments, double dub, double reach) {
+  const auto alignment = std::ranges::lower_bound(alignments, dub - reach, {},
+                                                  [](const Alignment& c) { return c.points.back().dub; });
+  if (alignment == alignments.end()) return nullptr;
+  return std::ranges::lower_bound(alignment->points, dub - reach, {}, &Point::dub)->dub <= dub + reach
+             ? &*alignment
+             : nullptr;
+}
+
+// Nothing unless most of the moments that both have found agree on it.
+std::optional<double> lag_of_audio(const AlignmentFit& audio, const AlignmentFit& pictures) {
+  std::vector<double> lags;
+  for (const Point& point : all_points(pictures.alignments)) {
+    if (const Alignment* alignment = alignment_seen_at(audio.alignments, point.dub, audio_reach_seconds)) {
+      lags.push_back(alignment->dub_at(point.film) - point.dub);
+    }
+  }
+  const double lag = median_of(lags);
+  std::vector<double> close;
+  std::ranges::copy_if(lags, std::back_inserter(close),
+                       [=](double other) { return std::abs(other - lag) < 2 * same_offset_seconds; });
+  constexpr std::size_t fewest = 3;
+  constexpr double longest_lag_seconds = 10;
+  if (close.size() < fewest || 2 * close.size() <= lags.size() || std::abs(lag) > longest_lag_seconds)
+    return std::nullopt;
+  return median_of(close);
+}
+
+double weight_of(std::span<const Point> points) {
+  double sum = 0;
+  for (const Point& point : points) sum += point.weight;
+  return sum;
+}
+
+struct Seen {
+  Point point;
+  const Alignment* alignment;
+};
+
+// Pictures that continue the audio's alignment before or after them belong to it.
+const Alignment* alignment_for(const Alignment& picture, const Point& point,
+                               const std::vector<Alignment>& audio) {
+  const auto next =
+      std::ranges::upper_bound(audio, point.dub, {}, [](const Alignment& c) { return c.points.front().dub; });
+  const Alignment* best = &picture;
+  double least = same_offset_seconds;
+  for (auto alignment = next == audio.begin() ? next : next - 1;
+       alignment != audio.end() && alignment <= next; ++alignment) {
+    const double difference = std::abs(alignment->film_at(point.dub) - picture.film_at(point.dub));
+    if (difference < least) best = &*alignment;
+    least = std::min(least, difference);
+  }
+  return best;
+}
+
+}  // namespace
+
+std::optional<VideoMatch> match_video(const Thumbnails& dub, const Thumbnails& film,
+                                      const AlignmentFit* audio) {
+  if (dub.empty() || film.empty()) return std::nullopt;
+  std::optional<VideoMatch> best;
+  double best_weight = 0;
+  for (const auto& [dub_crop, film_crop] : crops_to_try(dub, film)) {
+    VideoMatch match{{}, dub.cells(dub_crop), film.cells(film_crop)};
+    const FilmPrints prints(match.film, film.end_seconds());
+    double tempo = 1;
+    std::vector<Point> known;
+    if (audio != nullptr) {
+      tempo = audio->tempo;
+      known = all_points(audio->alignments);
+    } else if (const auto found =
+                   find_speed({[&](double) { return match.dub; }, dub.end_seconds(), prints, false})) {
+      tempo = found->speed.tempo;
+      known = {{found->dub, found->film}};
+    } else {
+      continue;
+    }
+    std::vector<Point> points = find_points(match.dub, dub.end_seconds(), prints, tempo, known);
+    if (weight_of(points) <= best_weight) continue;
+    best_weight = weight_of(points);
+    for (Point& point : points) point.by_video = true;
+    match.fit = fit_alignments(points, tempo, video_precision, audio != nullptr);
+    best = std::move(match);
+  }
+  if (!best || audio == nullptr) return best;
+
+  const std::optional<double> lag = lag_of_audio(*audio, best->fit);
+  if (!lag) return std::nullopt;
+  best->audio_lag = *lag;
+  for (Alignment& alignment : best->fit.alignments) {
+    for (Point& knot : alignment.knots) knot.dub += *lag;
+    for (Point& point : alignment.points) point.dub += *lag;
+  }
+  return best;
+}
+
+std::vector<Alignment> with_video(const std::vector<Alignment>& audio, const VideoMatch& pictures) {
+  const std::vector<Point> heard = all_points(audio);
+  std::vector<Seen> seen;
+  for (const Alignment& alignment : audio) {
+    for (const Point& point : alignment.points) seen.push_back({point, &alignment});
+  }
+  for (const Alignment& alignment : pictures.fit.alignments) {
+    for (const Point& point : alignment.points) {
+      const auto next = std::ranges::upper_bound(heard, point.dub, {}, &Point::dub);
+      const auto clear_of = [](const Point& earlier, const Point& later) {
+        return later.dub - earlier.dub > audio_reach_seconds &&
+               later.film - earlier.film > audio_reach_seconds;
+      };
+      if ((next == heard.begin() || clear_of(*(next - 1), point)) &&
+          (next == heard.end() || clear_of(point, *next))) {
+        seen.push_back({point, alignment_for(alignment, point, audio)});
+      }
+    }
+  }
+  std::ranges::sort(seen, {}, [](const Seen& each) { return each.point.dub; });
+
+  std::vector<Alignment> alignments;
+  const Alignment* last = nullptr;
+  for (std::size_t begin = 0, end = 0; begin < seen.size(); begin = end) {
+    const Alignment* alignment = seen[begin].alignment;
+    while (end < seen.size() && seen[end].alignment == alignment) ++end;
+    constexpr std::size_t fewest_pictures = 2;
+    if (seen[begin].point.by_video && alignment != last && end - begin < fewest_pictures) continue;
+    if (alignment != last) alignments.push_back({alignment->tempo, alignment->knots, {}});
+    for (std::size_t i = begin; i < end; ++i) alignments.back().points.push_back(seen[i].point);
+    last = alignment;
+  }
+  return alignments;
+}
+
+}  // namespace tsm::match

@@ -1,0 +1,77 @@
+#include "match/features/levels.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "match/features/fingerprint.h"
+
+namespace tsm::match {
+namespace {
+
+// Levels count from the one that this share of the track stays below.
+constexpr double loud_quantile = 0.9;
+// Speech falls this far within any stretch of this many prints, about two seconds.
+constexpr float pause_decibels = -26;
+constexpr int pause_within_prints = 64;
+constexpr float faint_decibels = -32;
+constexpr float silent_decibels = -50;
+constexpr float nothing_decibels = -200;
+
+double seconds_where(double from, double to, const auto& holds) {
+  int count = 0;
+  for (int i = 0; from + i * print_seconds < to; ++i) count += holds(from + i * print_seconds) ? 1 : 0;
+  return count * print_seconds;
+}
+
+}  // namespace
+
+Levels::Levels(const CompactAudio& audio)
+    : decibels_(static_cast<std::size_t>(audio.seconds() / print_seconds) + 1) {
+  std::vector<float> heard;
+  for (std::size_t i = 0; i < decibels_.size(); ++i) {
+    const float power = audio.power_at(static_cast<double>(i) * print_seconds);
+    decibels_[i] = power > 0 ? 10 * std::log10(power) : nothing_decibels;
+    if (power > 0) heard.push_back(decibels_[i]);
+  }
+  if (heard.empty()) return;
+  const auto loud =
+      heard.begin() + static_cast<std::ptrdiff_t>(loud_quantile * static_cast<double>(heard.size()));
+  std::ranges::nth_element(heard, loud);
+  for (float& level : decibels_) level -= *loud;
+}
+
+float Levels::at(double seconds) const noexcept {
+  const std::int64_t index = std::llround(seconds / print_seconds);
+  return index < 0 || index >= std::ssize(decibels_) ? nothing_decibels : decibels_[index];
+}
+
+bool Levels::stays_above(float level, double seconds) const noexcept {
+  int length = 0;
+  for (const int direction : {-1, 1}) {
+    for (int i = 0; i < pause_within_prints && at(seconds + direction * i * print_seconds) > level; ++i)
+      ++length;
+  }
+  return length > pause_within_prints;
+}
+
+bool Levels::continuous(double seconds) const noexcept { return stays_above(pause_decibels, seconds); }
+bool Levels::faintly_continuous(double seconds) const noexcept {
+  return stays_above(faint_decibels, seconds);
+}
+
+bool Levels::silent(double seconds) const noexcept { return at(seconds) < silent_decibels; }
+
+float Levels::activity(double seconds) const noexcept {
+  constexpr float word_decibels = -14;
+  return std::clamp(2 * (at(seconds) - pause_decibels) / (word_decibels - pause_decibels) - 1, -1.0F, 1.0F);
+}
+
+double Levels::sounding_seconds(double from, double to) const noexcept {
+  return seconds_where(from, to, [this](double time) { return !silent(time); });
+}
+
+double Levels::continuous_seconds(double from, double to) const noexcept {
+  return seconds_where(from, to, [this](double time) { return continuous(time); });
+}
+
+}  // namespace tsm::match
