@@ -19,11 +19,8 @@ class DenoiserHandle final : public ProcessorOf<DenoiserHandle, Denoiser> {
   static const std::vector<Setting<DenoiserHandle>>& table() {
     using enum SettingType;
     static const std::vector<Setting<DenoiserHandle>> settings{
-        {"method",
-         choice,
-         [](Options& o, double v) { o.method = chosen<DenoiseMethod>(v); },
-         nullptr,
-         {"auto", "magnitude", "power", "wiener", "maximum-likelihood", "switching", "speech"}},
+        {"method", choice, [](Options& o, double v) { o.method = chosen<DenoiseMethod>(v); }, nullptr,
+         denoise_method_choices},
         {"reduction", number, [](Options& o, double v) { o.reduction_db = v; },
          [](DenoiserHandle& h, double v) { return h.processor().set_reduction(v); }},
         {"oversubtraction", number, [](Options& o, double v) { o.oversubtraction = v; },

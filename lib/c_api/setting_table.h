@@ -7,6 +7,7 @@
 
 #include "c_api/errors.h"
 #include "c_api/handles.h"
+#include "tsm_private/choices.h"
 
 // Each kind of processor is a class with a `kind_name`, a struct of `Options`, a table() of its settings and
 // a constructor from a format and the options. The two templates below do the rest.
@@ -18,17 +19,16 @@ template <typename Kind>
 struct Setting {
   std::string_view name;
   SettingType type;
-  /// A choice comes as its index.
+  /// A choice comes as its value.
   void (*store)(typename Kind::Options&, double);
   /// Null if it cannot change while the sound plays. Returns false if the value is out of range.
   bool (*change)(Kind&, double) = nullptr;
-  /// In the order of their enumeration.
-  std::vector<std::string_view> choices = {};
+  std::span<const Choice> choices = {};
 };
 
 template <typename Enum>
-Enum chosen(double index) noexcept {
-  return static_cast<Enum>(static_cast<int>(index));
+Enum chosen(double value) noexcept {
+  return static_cast<Enum>(static_cast<int>(value));
 }
 
 template <typename Kind>
@@ -73,12 +73,14 @@ class SettingsOf final : public tsm_settings {
     if (setting->type != SettingType::choice) {
       return fail(error, TSM_ERROR_INVALID, {"\"", name, "\" is a number, which tsm_settings_set() sets"});
     }
-    if (const auto found = std::ranges::find(setting->choices, choice); found != setting->choices.end()) {
-      setting->store(options_, static_cast<double>(found - setting->choices.begin()));
-      return TSM_OK;
-    }
     std::string list;
-    for (const std::string_view each : setting->choices) list.append(list.empty() ? "" : ", ").append(each);
+    for (const Choice& each : setting->choices) {
+      if (each.name == choice) {
+        setting->store(options_, each.value);
+        return TSM_OK;
+      }
+      list.append(list.empty() ? "" : ", ").append(each.name);
+    }
     return fail(error, TSM_ERROR_UNSUPPORTED, {"\"", name, "\" is one of ", list, "; not \"", choice, "\""});
   }
 

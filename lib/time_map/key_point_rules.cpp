@@ -3,13 +3,16 @@
 #include <array>
 #include <charconv>
 
+#include "tsm_private/tempo_limits.h"
+
 namespace tsm {
 namespace {
 
 std::string decimal(double value, int digits) {
   std::array<char, 32> text{};
-  return {text.data(),
-          std::to_chars(text.begin(), text.end(), value, std::chars_format::general, digits).ptr};
+  return {
+      text.data(),
+      std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::general, digits).ptr};
 }
 
 std::string fault_in_column(const std::string& column, TimeMap::Time last, TimeMap::Time next) {
@@ -34,9 +37,9 @@ std::string fault_between(TimeMap::KeyPoint last, TimeMap::KeyPoint next) {
   if (next.input == last.input || next.output == last.output) return {};
   const double tempo = static_cast<double>((next.input - last.input).count()) /
                        static_cast<double>((next.output - last.output).count());
-  if (tempo >= slowest_map_tempo && tempo <= fastest_map_tempo) return {};
-  return "the tempo up to here would be " + decimal(tempo, 5) + "; it must be " +
-         decimal(slowest_map_tempo, 5) + " to " + decimal(fastest_map_tempo, 5) +
+  if (is_user_tempo(tempo)) return {};
+  return "the tempo up to here would be " + decimal(tempo, 5) + "; it must be " + decimal(min_user_tempo, 5) +
+         " to " + decimal(max_user_tempo, 5) +
          ". To insert or cut, give two points the same input time or the same output time";
 }
 

@@ -7,8 +7,6 @@
 namespace tsm {
 
 inline constexpr std::chrono::hours latest_key_point{1000};
-inline constexpr double slowest_map_tempo = 0.05;
-inline constexpr double fastest_map_tempo = 32;
 
 /// Why `next` cannot follow `last` in a time map; empty if it can.
 std::string fault_between(TimeMap::KeyPoint last, TimeMap::KeyPoint next);

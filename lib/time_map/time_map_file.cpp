@@ -7,9 +7,9 @@
 
 #include "core/text/cells.h"
 #include "core/text/text.h"
-#include "core/text/written_time.h"
 #include "time_map/key_point_rules.h"
 #include "tsm/time_map.h"
+#include "tsm_private/parse_time.h"
 
 namespace tsm {
 namespace {
@@ -19,7 +19,7 @@ constexpr std::size_t max_map_bytes = std::size_t{16} << 20;
 constexpr std::size_t max_line_bytes = 4096;
 
 bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c & 0x80) != 0; }
-bool is_time(std::string_view cell) { return parse_time(cell).has_value(); }
+bool is_time(std::string_view cell) { return parse_written_time(cell).has_value(); }
 bool starts_with_digit(std::string_view cell) { return !cell.empty() && cell[0] >= '0' && cell[0] <= '9'; }
 
 bool is_ruled_line(std::string_view line) { return line.find_first_not_of(" \t-=_*`|") == std::string::npos; }
@@ -157,7 +157,7 @@ class MapReader {
   }
 
   TimeMap::Time time_in(std::string_view cell) {
-    const std::optional<WrittenTime> time = parse_time(cell);
+    const std::optional<WrittenTime> time = parse_written_time(cell);
     if (!time) {
       if (cell.empty()) fail("a time is missing");
       fail(quoted_excerpt(cell) + " is not a time; write seconds or h:mm:ss.mmm");

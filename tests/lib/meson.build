@@ -1,6 +1,7 @@
 lib_test_deps = [gtest_dep, test_support_dep, allocation_counter_dep]
 
 subdir('core')
+subdir('include')
 subdir('nn')
 subdir('time_map')
 subdir('stretch')

@@ -7,11 +7,18 @@
 #include "tsm/fixed_delay.h"
 #include "tsm/limiter.h"
 #include "tsm/pitch_shifter.h"
+#include "tsm_private/processor_chain.h"
 
 namespace tsm::ladspa {
 namespace {
 
 constexpr Control toggle(const char* name, bool initial) { return {name, 0, 1, initial ? 1.0F : 0.0F, true}; }
+
+template <typename Settings>
+bool wants_low_latency(const Settings& settings) {
+  if constexpr (requires { settings.low_latency; }) return settings.low_latency;
+  return false;
+}
 
 template <typename Kind>
 struct Delayed {
@@ -23,9 +30,25 @@ struct Delayed {
   FixedDelay line;
 };
 
+// A processor with a limiter behind it.
+template <typename Kind>
+struct Limited {
+  template <typename... Settings>
+  explicit Limited(Format format, const Settings&... settings)
+      : processor(format, settings...),
+        limiter(format, {.low_latency = (wants_low_latency(settings) || ...)}),
+        chain(format, {&processor, &limiter}),
+        line(format, chain) {}
+
+  Kind processor;
+  Limiter limiter;
+  ProcessorChain chain;
+  FixedDelay line;
+};
+
 // A host gives the controls only with the sound, when nothing may be allocated. So for a switch that needs
 // another processor, both are built beforehand.
-template <typename Kind>
+template <typename Path>
 class Either {
  public:
   template <typename Settings, typename... More>
@@ -33,16 +56,16 @@ class Either {
       : off_(format, off, more...), on_(format, on, more...) {}
 
   void select(bool on) noexcept {
-    Delayed<Kind>* wanted = on ? &on_ : &off_;
+    Path* wanted = on ? &on_ : &off_;
     if (wanted != selected_) wanted->line.reset();
     selected_ = wanted;
   }
-  Delayed<Kind>* operator->() const noexcept { return selected_; }
+  Path* operator->() const noexcept { return selected_; }
 
  private:
-  Delayed<Kind> off_;
-  Delayed<Kind> on_;
-  Delayed<Kind>* selected_ = &off_;
+  Path off_;
+  Path on_;
+  Path* selected_ = &off_;
 };
 
 class PitchEffect final : public Effect {
@@ -61,39 +84,32 @@ class PitchEffect final : public Effect {
   explicit PitchEffect(Format format)
       : shifter_(format, PitchSettings{}, PitchSettings{.low_latency = true},
                  PitchRange{factor(-widest_semitones), factor(widest_semitones), factor(-widest_semitones),
-                            factor(widest_semitones), true}),
-        limiter_(format, LimiterSettings{}, LimiterSettings{.low_latency = true}) {}
+                            factor(widest_semitones), true}) {}
 
   void reset() noexcept override {
     shifter_->line.reset();
-    limiter_->line.reset();
     has_shifted_ = false;
   }
 
   void adjust(std::span<const float> values) noexcept override {
     shifter_.select(values[low_latency] > 0);
-    limiter_.select(values[low_latency] > 0);
     shifter_->processor.set_shift(
         {factor(values[semitones]), values[preserve_formants] > 0, factor(values[formant_semitones])});
     // Shifting raises the peaks; until then the sound passes bit for bit.
     has_shifted_ = has_shifted_ || values[semitones] != 0 || values[formant_semitones] != 0;
-    limiter_->processor.set_bypassed(!has_shifted_ || values[limit_peaks] == 0);
+    shifter_->limiter.set_bypassed(!has_shifted_ || values[limit_peaks] == 0);
   }
 
   void run(const float* const* input, float* const* output, std::size_t frames) noexcept override {
     shifter_->line.process_planar(input, output, frames);
-    limiter_->line.process_planar(output, output, frames);
   }
 
-  [[nodiscard]] std::size_t delay() const noexcept override {
-    return shifter_->line.delay() + limiter_->line.delay();
-  }
+  [[nodiscard]] std::size_t delay() const noexcept override { return shifter_->line.delay(); }
 
  private:
   static double factor(float interval) noexcept { return std::exp2(interval / 12.0); }
 
-  Either<PitchShifter> shifter_;
-  Either<Limiter> limiter_;
+  Either<Limited<PitchShifter>> shifter_;
   bool has_shifted_ = false;
 };
 
@@ -130,7 +146,7 @@ class DenoiseEffect final : public Effect {
     return settings;
   }
 
-  Either<Denoiser> denoiser_;
+  Either<Delayed<Denoiser>> denoiser_;
 };
 
 class DeclickEffect final : public Effect {
@@ -144,34 +160,27 @@ class DeclickEffect final : public Effect {
   }
 
   explicit DeclickEffect(Format format)
-      : declicker_(format, DeclickSettings{.max_gap = {}}, DeclickSettings{}), limiter_(format) {}
+      : declicker_(format, DeclickSettings{.max_gap = {}}, DeclickSettings{}) {}
 
-  void reset() noexcept override {
-    declicker_->line.reset();
-    limiter_.line.reset();
-  }
+  void reset() noexcept override { declicker_->line.reset(); }
 
   void adjust(std::span<const float> values) noexcept override {
     declicker_.select(values[fill_dropouts] > 0);
     declicker_->processor.set_sensitivity(values[sensitivity]);
     declicker_->processor.set_declipping(values[declip] > 0);
     // Restored peaks pass full scale, where the host would clip them again.
-    limiter_.processor.set_bypassed(values[declip] == 0);
+    declicker_->limiter.set_bypassed(values[declip] == 0);
     declicker_->processor.set_output_removed(values[output_removed] > 0);
   }
 
   void run(const float* const* input, float* const* output, std::size_t frames) noexcept override {
     declicker_->line.process_planar(input, output, frames);
-    limiter_.line.process_planar(output, output, frames);
   }
 
-  [[nodiscard]] std::size_t delay() const noexcept override {
-    return declicker_->line.delay() + limiter_.line.delay();
-  }
+  [[nodiscard]] std::size_t delay() const noexcept override { return declicker_->line.delay(); }
 
  private:
-  Either<Declicker> declicker_;
-  Delayed<Limiter> limiter_;
+  Either<Limited<Declicker>> declicker_;
 };
 
 template <typename Kind>

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "core/text/text.h"
-#include "core/text/written_time.h"
+#include "tsm_private/parse_time.h"
 
 namespace tsm {
 namespace {
@@ -88,8 +88,8 @@ Cells split_at(char separator, std::string_view line, std::string_view outline) 
 }
 
 bool has_two_times(const Cells& cells) {
-  return std::ranges::count_if(cells.texts,
-                               [](std::string_view cell) { return parse_time(cell).has_value(); }) > 1;
+  return std::ranges::count_if(
+             cells.texts, [](std::string_view cell) { return parse_written_time(cell).has_value(); }) > 1;
 }
 
 }  // namespace

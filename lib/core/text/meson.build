@@ -1,1 +1,1 @@
-lib_sources += files('cells.cpp', 'text.cpp', 'written_time.cpp')
+lib_sources += files('cells.cpp', 'text.cpp')

@@ -9,6 +9,7 @@
 
 #include "core/text/text.h"
 #include "denoise/profile/replace_file.h"
+#include "tsm_private/parse_decimal.h"
 
 namespace tsm {
 namespace {
@@ -56,10 +57,7 @@ bool same_word(std::string_view word, std::string_view lower_case) {
 }
 
 double number_from(std::string_view word) {
-  const std::string_view digits = word.substr(word.starts_with('+') && !word.starts_with("+-") ? 1 : 0);
-  double value = 0;
-  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
-  if (error == std::errc() && end == digits.data() + digits.size() && std::isfinite(value)) return value;
+  if (const std::optional<double> value = parse_decimal(word)) return *value;
   // "1,250" could mean either of two frequencies.
   const bool comma = word.find(',') != std::string_view::npos;
   throw std::invalid_argument(
@@ -110,7 +108,7 @@ class ProfileReader {
 // The shortest digits that read back as the same value, in any locale.
 std::string digits_of(double value) {
   std::array<char, 32> digits{};
-  return {digits.data(), std::to_chars(digits.begin(), digits.end(), value).ptr};
+  return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr};
 }
 
 }  // namespace
