@@ -48,6 +48,7 @@ class DeclickerHandle final : public ProcessorOf<DeclickerHandle, Declicker> {
  public:
   static constexpr std::string_view kind_name = "declicker";
   struct Options : DeclickSettings {
+    bool limiter = false;
     bool declip = false;
     bool fixed_delay = false;
   };
@@ -62,7 +63,10 @@ class DeclickerHandle final : public ProcessorOf<DeclickerHandle, Declicker> {
     using enum SettingType;
     static const std::vector<Setting<DeclickerHandle>> settings{
         {"sensitivity", number, [](Options& o, double v) { o.sensitivity = v; },
-         [](DeclickerHandle& h, double v) { return h.processor().set_sensitivity(v); }},
+         [](DeclickerHandle& h, double v) { return h.processor().set_sensitivity(v); },
+         [](const DeclickerHandle&) {
+           return Range{0, 1};
+         }},
         {"max-gap", number, [](Options& o, double v) { o.max_gap = from_seconds(v); }},
         {"declip", toggle, [](Options& o, double v) { o.declip = v != 0; },
          [](DeclickerHandle& h, double v) {
@@ -75,6 +79,7 @@ class DeclickerHandle final : public ProcessorOf<DeclickerHandle, Declicker> {
            return true;
          }},
         {"fixed-delay", toggle, [](Options& o, double v) { o.fixed_delay = v != 0; }},
+        limiter_setting<DeclickerHandle>(),
     };
     return settings;
   }

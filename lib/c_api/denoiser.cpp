@@ -10,6 +10,7 @@ class DenoiserHandle final : public ProcessorOf<DenoiserHandle, Denoiser> {
  public:
   static constexpr std::string_view kind_name = "denoiser";
   struct Options : DenoiseSettings {
+    bool limiter = false;
     bool fixed_delay = false;
   };
 
@@ -19,14 +20,22 @@ class DenoiserHandle final : public ProcessorOf<DenoiserHandle, Denoiser> {
   static const std::vector<Setting<DenoiserHandle>>& table() {
     using enum SettingType;
     static const std::vector<Setting<DenoiserHandle>> settings{
-        {"method", choice, [](Options& o, double v) { o.method = chosen<DenoiseMethod>(v); }, nullptr,
-         denoise_method_choices},
+        {"method", [](Options& o, double v) { o.method = chosen<DenoiseMethod>(v); }, denoise_method_choices},
         {"reduction", number, [](Options& o, double v) { o.reduction_db = v; },
-         [](DenoiserHandle& h, double v) { return h.processor().set_reduction(v); }},
+         [](DenoiserHandle& h, double v) { return h.processor().set_reduction(v); },
+         [](const DenoiserHandle&) {
+           return Range{0, DenoiseSettings::max_reduction_db};
+         }},
         {"oversubtraction", number, [](Options& o, double v) { o.oversubtraction = v; },
-         [](DenoiserHandle& h, double v) { return h.processor().set_oversubtraction(v); }},
+         [](DenoiserHandle& h, double v) { return h.processor().set_oversubtraction(v); },
+         [](const DenoiserHandle&) {
+           return Range{1, DenoiseSettings::max_oversubtraction};
+         }},
         {"smoothing", number, [](Options& o, double v) { o.smoothing = v; },
-         [](DenoiserHandle& h, double v) { return h.processor().set_smoothing(v); }},
+         [](DenoiserHandle& h, double v) { return h.processor().set_smoothing(v); },
+         [](const DenoiserHandle&) {
+           return Range{0, DenoiseSettings::max_smoothing};
+         }},
         {"learn-start", number, [](Options& o, double v) { o.learn_start = from_seconds(v); }},
         {"learn-duration", number, [](Options& o, double v) { o.learn_duration = from_seconds(v); }},
         {"output-removed", toggle, [](Options& o, double v) { o.output_removed = v != 0; },
@@ -35,6 +44,7 @@ class DenoiserHandle final : public ProcessorOf<DenoiserHandle, Denoiser> {
            return true;
          }},
         {"fixed-delay", toggle, [](Options& o, double v) { o.fixed_delay = v != 0; }},
+        limiter_setting<DenoiserHandle>(),
     };
     return settings;
   }

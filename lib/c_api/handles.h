@@ -8,11 +8,13 @@
 #include "c_api/intake.h"
 #include "core/planar.h"
 #include "tsm/fixed_delay.h"
+#include "tsm/limiter.h"
 #include "tsm/noise_profile.h"
 #include "tsm/time_map.h"
 #include "tsm/tsm.h"
+#include "tsm_private/processor_chain.h"
 
-// What the opaque handles of tsm/tsm.h are.
+// The definitions of the opaque handles in tsm/tsm.h.
 
 struct tsm_time_map {
   tsm::TimeMap map;
@@ -35,7 +37,7 @@ struct tsm_settings {
   [[nodiscard]] virtual std::unique_ptr<tsm_processor> build(tsm::Format format) const = 0;
 };
 
-/// Adds what Processor has no virtual function for. What is defined here suits those that keep the length.
+/// Adds the calls that Processor has no virtual function for.
 struct tsm_processor {
   explicit tsm_processor(tsm::Format format);
   virtual ~tsm_processor() = default;
@@ -45,16 +47,20 @@ struct tsm_processor {
   [[nodiscard]] virtual std::optional<double> measured(std::string_view /*name*/) const noexcept {
     return {};
   }
-  virtual std::size_t input_needed(std::size_t output_frames) noexcept {
-    return intake->input_needed(output_frames);
+  virtual std::size_t input_needed(std::size_t output_frames) noexcept = 0;
+  [[nodiscard]] virtual double input_position(double output_frame) const noexcept = 0;
+  [[nodiscard]] virtual double output_position(double input_frame) const noexcept = 0;
+
+  void add_limiter(tsm::Format format, const tsm::LimiterSettings& settings) {
+    stream = &chain.emplace(format, std::vector<tsm::Processor*>{stream, &limiter.emplace(format, settings)});
   }
-  [[nodiscard]] virtual double input_position(double output_frame) const noexcept { return output_frame; }
-  [[nodiscard]] virtual double output_position(double input_frame) const noexcept { return input_frame; }
 
   std::size_t channels;
   tsm::PlanarBuffer planar;
-  /// The library's processor, or the intake before it.
+  /// What the calls write to and read from: the library's processor, or the outermost of the wrappers below.
   tsm::Processor* stream = nullptr;
+  std::optional<tsm::Limiter> limiter;
+  std::optional<tsm::ProcessorChain> chain;
   std::optional<tsm::c_api::Intake> intake;
   std::optional<tsm::FixedDelay> fixed_delay;
 };

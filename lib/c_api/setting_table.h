@@ -15,16 +15,40 @@ namespace tsm::c_api {
 
 enum class SettingType { number, toggle, choice };
 
+struct Range {
+  double lowest;
+  double highest;
+};
+
 template <typename Kind>
 struct Setting {
+  using Store = void (*)(typename Kind::Options&, double);
+  using Change = bool (*)(Kind&, double);
+  using RangeOf = Range (*)(const Kind&);
+
+  Setting(std::string_view name, SettingType type, Store store, Change change = nullptr,
+          RangeOf range = nullptr)
+      : name(name), type(type), store(store), change(change), range(range) {}
+  Setting(std::string_view name, Store store, std::span<const Choice> choices)
+      : name(name), type(SettingType::choice), store(store), choices(choices) {}
+
   std::string_view name;
   SettingType type;
-  /// A choice comes as its value.
-  void (*store)(typename Kind::Options&, double);
-  /// Null if it cannot change while the sound plays. Returns false if the value is out of range.
-  bool (*change)(Kind&, double) = nullptr;
-  std::span<const Choice> choices = {};
+  /// Puts a value into the options. A choice comes as its enumerator's number.
+  Store store;
+  /// Applies a value while the audio plays, and returns false if it is refused. Null if it cannot change.
+  Change change = nullptr;
+  /// For the message when `change` refuses a value. A value within the range was refused because of the other
+  /// settings, which the kind's `joint_limits` explains.
+  RangeOf range = nullptr;
+  std::span<const Choice> choices;
 };
+
+/// The switch that puts a limiter behind a processor whose options have a member `limiter`.
+template <typename Kind>
+Setting<Kind> limiter_setting() {
+  return {"limiter", SettingType::toggle, [](typename Kind::Options& o, double v) { o.limiter = v != 0; }};
+}
 
 template <typename Enum>
 Enum chosen(double value) noexcept {
@@ -96,10 +120,17 @@ class SettingsOf final : public tsm_settings {
 
   [[nodiscard]] std::unique_ptr<tsm_processor> build(Format format) const override {
     auto processor = std::make_unique<Kind>(format, options_);
+    if constexpr (requires { options_.limiter; }) {
+      if (options_.limiter) {
+        LimiterSettings settings;
+        if constexpr (requires { options_.low_latency; }) settings.low_latency = options_.low_latency;
+        processor->add_limiter(format, settings);
+      }
+    }
     if constexpr (requires { options_.fixed_delay; }) {
       if (options_.fixed_delay) processor->fixed_delay.emplace(format, *processor->stream);
     }
-    if constexpr (!requires { processor->processor().input_needed(0); }) {
+    if constexpr (!Kind::changes_length) {
       if (!processor->fixed_delay)
         processor->stream = &processor->intake.emplace(*processor->stream, format.channels);
     }
@@ -113,6 +144,10 @@ class SettingsOf final : public tsm_settings {
 template <typename Kind, typename Inner>
 class ProcessorOf : public tsm_processor {
  public:
+  static constexpr bool changes_length = requires(Inner & inner) { inner.input_needed(0); };
+  /// How the settings limit each other. A kind whose settings do so defines its own.
+  static constexpr std::string_view joint_limits = {};
+
   [[nodiscard]] std::string_view kind() const noexcept final { return Kind::kind_name; }
 
   tsm_status set(std::string_view name, double value, tsm_error* error) noexcept final {
@@ -125,8 +160,25 @@ class ProcessorOf : public tsm_processor {
     if (const tsm_status status = check_number(name, setting->type, value, error); status != TSM_OK)
       return status;
     if (setting->change(static_cast<Kind&>(*this), value)) return TSM_OK;
-    return fail(error, TSM_ERROR_INVALID,
-                {"that value of \"", name, "\" is out of this ", kind(), "'s range"});
+    const Range range =
+        setting->range != nullptr ? setting->range(static_cast<Kind&>(*this)) : Range{value, value};
+    return fail_on_range(error, name, value, range.lowest, range.highest, Kind::joint_limits);
+  }
+
+  std::size_t input_needed(std::size_t frames) noexcept final {
+    if constexpr (changes_length) {
+      return processor_.input_needed(chain ? chain->needed_from_first_stage(frames) : frames);
+    } else {
+      return intake->input_needed(frames);
+    }
+  }
+  [[nodiscard]] double input_position(double frame) const noexcept final {
+    if constexpr (changes_length) return processor_.input_position(frame);
+    return frame;
+  }
+  [[nodiscard]] double output_position(double frame) const noexcept final {
+    if constexpr (changes_length) return processor_.output_position(frame);
+    return frame;
   }
 
   Inner& processor() noexcept { return processor_; }

@@ -4,11 +4,19 @@
 #include <cmath>
 #include <limits>
 
+#include "tsm/processor.h"
+
 namespace tsm {
 namespace {
 
-// Changes within the stretcher's look-ahead. Past this many, the finest detail is averaged.
+// The most changes of tempo within the stretcher's look-ahead. Beyond that, the shortest pieces are merged.
 constexpr std::size_t max_pieces = 1024;
+
+// The history merges pieces that together last no longer than this many output frames, so any two of its
+// spans last longer. When it is full, it drops its older half.
+constexpr int history_resolution = 256;
+constexpr std::size_t max_history = 4096;
+static_assert(max_history / 2 * history_resolution / 2 > max_sample_rate, "half of it must cover a second");
 
 constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
 
@@ -27,11 +35,13 @@ double FrameMap::Piece::output_at(double input_frame) const noexcept {
 
 FrameMap::FrameMap() {
   pieces_.reserve(max_pieces);
+  history_.reserve(max_history);
   reset({});
 }
 
 void FrameMap::reset(Ratio tempo) noexcept {
   pieces_.assign(1, {0, 0, tempo});
+  history_.clear();
   identity_end_ = tempo == Ratio() ? never : 0;
 }
 
@@ -58,7 +68,23 @@ void FrameMap::merge_shortest_pieces() noexcept {
 }
 
 void FrameMap::forget_before(double input_frame) noexcept {
-  pieces_.erase(pieces_.begin(), piece_at_input(input_frame));
+  const auto first_kept = piece_at_input(input_frame);
+  for (auto piece = pieces_.cbegin(); piece != first_kept; ++piece) remember(*piece, piece[1].output);
+  pieces_.erase(pieces_.begin(), first_kept);
+}
+
+void FrameMap::remember(const Piece& piece, double output_end) noexcept {
+  if (!history_.empty() && output_end - history_.back().output <= history_resolution) return;
+  if (history_.size() == max_history) history_.erase(history_.begin(), history_.begin() + max_history / 2);
+  history_.push_back({piece.input, piece.output});
+}
+
+double FrameMap::recall(double frame, double Point::*from, double Point::*to) const noexcept {
+  const auto next = std::ranges::upper_bound(history_.begin() + 1, history_.end(), frame, {}, from);
+  const Point start = next[-1];
+  const Point end = next == history_.end() ? Point{pieces_.front().input, pieces_.front().output} : *next;
+  if (end.*from <= start.*from) return start.*to;
+  return start.*to + (frame - start.*from) * (end.*to - start.*to) / (end.*from - start.*from);
 }
 
 FrameMap::Pieces::const_iterator FrameMap::piece_at_output(double output_frame) const noexcept {
@@ -72,12 +98,16 @@ FrameMap::Pieces::const_iterator FrameMap::piece_at_input(double input_frame) co
 }
 
 double FrameMap::input_at(double output_frame) const noexcept {
+  if (output_frame < pieces_.front().output && !history_.empty())
+    return recall(output_frame, &Point::output, &Point::input);
   const Piece& piece = *piece_at_output(output_frame);
   return piece.input + (output_frame - piece.output) * static_cast<double>(piece.tempo.numerator()) /
                            static_cast<double>(piece.tempo.denominator());
 }
 
 double FrameMap::output_at(double input_frame) const noexcept {
+  if (input_frame < pieces_.front().input && !history_.empty())
+    return recall(input_frame, &Point::input, &Point::output);
   return piece_at_input(input_frame)->output_at(input_frame);
 }
 

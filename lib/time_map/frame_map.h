@@ -16,6 +16,8 @@ class FrameMap {
   void reset(Ratio tempo) noexcept;
   /// `input_frame` is not before the last change.
   void change_tempo(double input_frame, Ratio tempo) noexcept;
+  /// Drops the pieces that end by `input_frame`. input_at() and output_at() still answer for the last second
+  /// of output or more, because a player asks for the frame being heard long after it was read.
   void forget_before(double input_frame) noexcept;
 
   [[nodiscard]] double input_at(double output_frame) const noexcept;
@@ -38,12 +40,21 @@ class FrameMap {
     [[nodiscard]] double output_at(double input_frame) const noexcept;
   };
   using Pieces = std::vector<Piece>;
+  struct Point {
+    double input;
+    double output;
+  };
 
   [[nodiscard]] Pieces::const_iterator piece_at_output(double output_frame) const noexcept;
   [[nodiscard]] Pieces::const_iterator piece_at_input(double input_frame) const noexcept;
   void merge_shortest_pieces() noexcept;
+  void remember(const Piece& piece, double output_end) noexcept;
+  /// Interpolates between the points of the history, from one axis to the other.
+  [[nodiscard]] double recall(double frame, double Point::*from, double Point::*to) const noexcept;
 
   Pieces pieces_;
+  /// Where the dropped pieces started. The last of them ends at the start of the first of `pieces_`.
+  std::vector<Point> history_;
   std::int64_t identity_end_ = 0;
 };
 

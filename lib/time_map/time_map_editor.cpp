@@ -5,13 +5,11 @@
 #include <limits>
 
 #include "core/format.h"
+#include "core/start_frame.h"
 #include "time_map/time_map_fade.h"
 
 namespace tsm {
 namespace {
-
-// Far past any time map, and far from overflow.
-constexpr std::int64_t farthest_start_frame = std::int64_t{1} << 60;
 
 float finite_or_silent(float sample) { return std::isfinite(sample) ? sample : 0; }
 
@@ -28,7 +26,7 @@ MapEditor::MapEditor(Format format, const TimeMap& time_map)
 }
 
 std::int64_t MapEditor::reset_at(std::int64_t start_frame) noexcept {
-  position_ = start_input_ = std::clamp(start_frame, -farthest_start_frame, farthest_start_frame);
+  position_ = start_input_ = clamped_start_frame(start_frame);
   const std::size_t index = edits_.first_at(start_input_);
   const EditList::Edit& edit = edits_[index];
   start_edited_ = edit.edited + (edit.kind == Kind::keep ? start_input_ - edit.input : 0);

@@ -31,7 +31,11 @@ class ProcessorChain final : public Processor {
     return stages_.front().processor->write(samples);
   }
 
-  std::size_t read(std::span<float> samples) noexcept override { return read_from(active_ - 1, samples); }
+  std::size_t read(std::span<float> samples) noexcept override {
+    const std::size_t frames = read_from(active_ - 1, samples);
+    in_later_stages_ -= frames;
+    return frames;
+  }
 
   void finish() noexcept override { stages_.front().finish(); }
 
@@ -42,6 +46,7 @@ class ProcessorChain final : public Processor {
       stage.pending = {};
       stage.finished = false;
     }
+    in_later_stages_ = 0;
   }
 
   /// Of all stages, active or not.
@@ -49,6 +54,15 @@ class ProcessorChain final : public Processor {
     std::size_t frames = 0;
     for (const Stage& stage : stages_) frames += stage.processor->latency();
     return frames;
+  }
+
+  /// How many more frames the first stage must give so that read() can give `output_frames`.
+  [[nodiscard]] std::size_t needed_from_first_stage(std::size_t output_frames) const noexcept {
+    if (output_frames == 0) return 0;
+    // The limit keeps the sum from overflowing.
+    std::size_t frames = std::min(output_frames, SIZE_MAX / 2);
+    for (std::size_t index = 1; index < active_; ++index) frames += stages_[index].processor->latency();
+    return frames - std::min(frames, in_later_stages_);
   }
 
  private:
@@ -73,6 +87,7 @@ class ProcessorChain final : public Processor {
     do {
       frames += stages_[index].processor->read(samples.subspan(frames * channels_));
     } while (frames < samples.size() / channels_ && feed(index));
+    if (index == 0) in_later_stages_ += frames;
     return frames;
   }
 
@@ -95,6 +110,8 @@ class ProcessorChain final : public Processor {
   std::size_t channels_;
   std::size_t active_;
   std::vector<Stage> stages_;
+  // Frames that the first stage has given and read() has not.
+  std::size_t in_later_stages_ = 0;
 };
 
 }  // namespace tsm

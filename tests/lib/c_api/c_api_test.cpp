@@ -334,7 +334,7 @@ TEST(CApi, RefusesInACallbackWithoutAllocating) {
   tsm_measured(stretcher.get(), "learned", &value, &errors[4]);
   tsm_on_repair(stretcher.get(), nullptr, nullptr, &errors[5]);
   EXPECT_EQ(allocation_count(), before);
-  EXPECT_TRUE(says(errors[0], TSM_ERROR_INVALID, "\"tempo\" is out of"));
+  EXPECT_TRUE(says(errors[0], TSM_ERROR_INVALID, "\"tempo\" must be"));
   EXPECT_TRUE(says(errors[1], TSM_ERROR_UNSUPPORTED, "cannot change"));
   EXPECT_TRUE(says(errors[2], TSM_ERROR_UNSUPPORTED, "no setting"));
   EXPECT_TRUE(says(errors[3], TSM_ERROR_UNSUPPORTED, "fixed-delay"));

@@ -1,5 +1,5 @@
 c_api_tests = executable('c-api-tests',
-  'c_api_test.cpp', 'c_values_test.cpp',
+  'c_api_test.cpp', 'c_player_test.cpp', 'c_values_test.cpp',
   dependencies: [lib_test_deps, method_support_dep], override_options: test_options)
 test('c-api', c_api_tests, protocol: 'gtest', suite: 'lib', timeout: 600)
 
