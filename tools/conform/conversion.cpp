@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
+#include "audio/copied_audio.h"
 #include "common/failure.h"
 #include "common/text.h"
 #include "input/file_structure.h"
 #include "input/track_choice.h"
 #include "output/labels.h"
-#include "sound/copied_audio.h"
 #include "subtitles/subtitle_track.h"
 #include "video/video_track.h"
 
@@ -28,7 +28,7 @@ bool needs_no_mention(const AVStream& track, const Input& input) {
 std::string lack_of(const TrackSetup& setup) {
   const TrackKind kind = kind_of(setup.source);
   if (kind == TrackKind::data) return "data tracks cannot be retimed";
-  if ((kind == TrackKind::picture || kind == TrackKind::sound) && setup.survey.packets == 0)
+  if ((kind == TrackKind::video || kind == TrackKind::audio) && setup.survey.packets == 0)
     return "it is empty";
   return is_second_view(setup.source, setup.file.input())
              ? "it is the second view for stereo 3D, which FFmpeg cannot write"
@@ -70,7 +70,7 @@ void add_facts(const AVStream& track, Json& facts) {
   for (const char* key : {"language", "title"}) {
     if (const std::string text = tag(track.metadata, key); !text.empty()) facts[key] = text;
   }
-  if (kind_of(track) != TrackKind::sound) return;
+  if (kind_of(track) != TrackKind::audio) return;
   facts["channels"] = codec.ch_layout.nb_channels;
   facts["sample_rate"] = codec.sample_rate;
   if (codec.bit_rate > 0 && !is_lossless(codec.codec_id)) facts["bit_rate"] = codec.bit_rate;
@@ -95,18 +95,18 @@ Conversion::Conversion(std::vector<Part> parts, const Container& container, cons
 
 void Conversion::check_tracks_fit() const {
   const Container& container = output_.container();
-  const int pictures = count_of(TrackKind::picture, parts_);
-  const int sounds = count_of(TrackKind::sound, parts_);
-  if (pictures + sounds + count_of(TrackKind::subtitles, parts_) == 0)
+  const int video_tracks = count_of(TrackKind::video, parts_);
+  const int audio_tracks = count_of(TrackKind::audio, parts_);
+  if (video_tracks + audio_tracks + count_of(TrackKind::subtitles, parts_) == 0)
     throw Failure("the choice of tracks leaves nothing to convert");
-  if (container.family == Container::Family::audio_only && (pictures > 0 || sounds > 1)) {
+  if (container.family == Container::Family::audio_only && (video_tracks > 0 || audio_tracks > 1)) {
     throw Failure(
         print("%s holds one sound track and no picture, and the input has more; choose one with "
               "--audio-tracks, or write a .mkv file",
               container.name));
   }
-  if (container.family == Container::Family::mxf && pictures != 1) {
-    throw Failure(print("MXF is written with one picture track, and there would be %d", pictures));
+  if (container.family == Container::Family::mxf && video_tracks != 1) {
+    throw Failure(print("MXF is written with one picture track, and there would be %d", video_tracks));
   }
 }
 
@@ -143,12 +143,12 @@ void Conversion::plan_part(const Part& part) {
   const std::size_t first_audio = audio_tracks_.size();
   for (const AVStream* source : tracks) plan_track(part, *source, feed);
 
-  std::vector<AudioTrack*> sounds;
+  std::vector<AudioTrack*> audio_tracks;
   for (std::size_t index = first_audio; index < audio_tracks_.size(); ++index)
-    sounds.push_back(&audio_tracks_[index]);
-  const auto groups = group_tracks(sounds, part.together);
+    audio_tracks.push_back(&audio_tracks_[index]);
+  const auto groups = group_tracks(audio_tracks, part.together);
   for (const std::vector<AudioTrack*>& group : groups) {
-    audio_groups_.push_back(std::make_unique<AudioGroup>(group, part.sound, cores_ / std::ssize(groups)));
+    audio_groups_.push_back(std::make_unique<AudioGroup>(group, part.audio, cores_ / std::ssize(groups)));
     if (group.size() == 1) continue;
     Json numbers;
     std::vector<std::string> names;
@@ -169,7 +169,7 @@ void Conversion::plan_track(const Part& part, const AVStream& source, PacketFeed
   facts["kind"] = kind_name(kind_of(source));
   facts["input"]["file"] = part.source->input().path();
   add_facts(source, facts["input"]);
-  if (const auto& sound = setup.survey.sound) facts["input"]["channels"] = sound->format.channels;
+  if (const auto& audio = setup.survey.audio) facts["input"]["channels"] = audio->format.channels;
   facts["action"] = "leave out";
   facts["output"] = Json();
   if (std::ranges::count(part.tracks, source.index) == 0)
@@ -182,8 +182,8 @@ void Conversion::plan_track(const Part& part, const AVStream& source, PacketFeed
     return report_.warn(track_name(source) + " is left out: " + reason);
   }
   AVStream& track = *streams(output_.file()).back();
-  if (kind_of(source) == TrackKind::sound || kind_of(source) == TrackKind::subtitles) {
-    relabel(track, part.language, kind_of(source) == TrackKind::sound ? part.title : "", output_.container());
+  if (kind_of(source) == TrackKind::audio || kind_of(source) == TrackKind::subtitles) {
+    relabel(track, part.language, kind_of(source) == TrackKind::audio ? part.title : "", output_.container());
     if (&part != parts_.data()) track.disposition &= ~AV_DISPOSITION_DEFAULT;
   }
   origins_.push_back({&part.source->input(), &source});
@@ -199,12 +199,12 @@ void Conversion::plan_track(const Part& part, const AVStream& source, PacketFeed
 std::string Conversion::add_track(const Part& part, const TrackSetup& setup, PacketFeed& feed) {
   std::unique_ptr<PacketTrack> track;
   switch (kind_of(setup.source)) {
-    case TrackKind::picture:
+    case TrackKind::video:
       track = std::make_unique<VideoTrack>(setup);
       break;
-    case TrackKind::sound:
-      if (!CopiedAudio::will_do(setup, part.sound, part.untouched))
-        return audio_tracks_.emplace_back(setup, part.sound).description();
+    case TrackKind::audio:
+      if (!CopiedAudio::will_do(setup, part.audio, part.untouched))
+        return audio_tracks_.emplace_back(setup, part.audio).description();
       track = std::make_unique<CopiedAudio>(setup);
       break;
     case TrackKind::subtitles:
@@ -227,20 +227,20 @@ void Conversion::plan_labels() {
   const Input& input = first.source->input();
   copy_labels(input.file(), output_.file(), first.timeline);
   if (!audio_tracks_.empty()) {
-    const AudioTrack& sound = audio_tracks_.front();
-    const int old_rate = sound.sound().format.sample_rate;
-    correct_audio_tags(&output_.file().metadata, old_rate, sound.encoding().format.sample_rate);
+    const AudioTrack& audio = audio_tracks_.front();
+    const int old_rate = audio.audio().format.sample_rate;
+    correct_audio_tags(&output_.file().metadata, old_rate, audio.encoding().format.sample_rate);
     if (parts_.size() == 1) {
       wave_chunks_.emplace(
           input.path(),
-          WaveChange{first.timeline, old_rate, sound.encoding().format.sample_rate, sound.encoding().bits},
+          WaveChange{first.timeline, old_rate, audio.encoding().format.sample_rate, audio.encoding().bits},
           output_, report_);
     }
   }
   const unsigned chapters = output_.file().nb_chapters;
   if (chapters > 0) report_.say("  " + counted(chapters, "chapter") + ": retime");
   report_.facts()["chapters"] = chapters;
-  warn_of_matroska_extras(input, count_of(TrackKind::picture, parts_) > 0, report_);
+  warn_of_matroska_extras(input, count_of(TrackKind::video, parts_) > 0, report_);
 }
 
 void Conversion::run() {

@@ -3,11 +3,11 @@
 #include <memory>
 #include <vector>
 
+#include "audio/audio_group.h"
+#include "audio/track_groups.h"
 #include "output/packet_feed.h"
 #include "output/read_back.h"
 #include "output/wave_chunks.h"
-#include "sound/audio_group.h"
-#include "sound/track_groups.h"
 
 namespace tsm::conform {
 
@@ -15,7 +15,7 @@ namespace tsm::conform {
 struct Part {
   const Source* source = nullptr;
   Timeline timeline;
-  AudioSettings sound;
+  AudioSettings audio;
   /// The numbers of its tracks to take.
   std::vector<int> tracks;
   GroupChoice together{};

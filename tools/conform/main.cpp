@@ -3,6 +3,7 @@
 
 #include <clocale>
 #include <csignal>
+#include <filesystem>
 
 #include "common/failure.h"
 #include "common/text.h"
@@ -58,15 +59,31 @@ void convert_subtitles(const Options& options, Report& report) {
     report.say((options.dry_run ? "Would write " : "Wrote ") + in_quotes(file->path()));
 }
 
+void stage_extra(const std::string& path, const Options& options, StagedFiles& files) {
+  if (path.empty()) return;
+  const auto place_of = [](const std::string& name) {
+    std::error_code ignored;
+    return std::filesystem::weakly_canonical(std::filesystem::absolute(name, ignored), ignored);
+  };
+  const auto clashes = [&](const std::string& other) { return place_of(path) == place_of(other); };
+  if (clashes(options.output) || (!files.empty() && clashes(files.back()->path()))) {
+    throw UsageError(in_quotes(path) + " is named for two of the output, --save-map and --plot");
+  }
+  files.push_back(std::make_unique<StagedFile>(path, options.force));
+}
+
 void convert_film(const Options& options, Report& report) {
   const auto began = std::chrono::steady_clock::now();
   const Container& container = Container::of(options.output);
   StagedFile file(options.output, options.force);
-  const Source input(options.input, report);
+  StagedFiles extras;
+  for (const std::string& path : {options.match.save_map, options.match.plot})
+    stage_extra(path, options, extras);
+  const Source input(options.inputs, report);
   std::optional<Source> film;
   if (!options.match.film.empty()) film.emplace(options.match.film, report);
-  std::vector<Part> parts = fit_to_film(part_of_input(options, input, container, report),
-                                        film ? &*film : nullptr, container, options, report);
+  auto [parts, side_files] = fit_to_film(part_of_input(options, input, container, report),
+                                         film ? &*film : nullptr, container, options, report);
   if (options.match.mux) parts.insert(parts.begin(), part_of_film(*film));
 
   Conversion conversion(std::move(parts), container, file, options.cores, report);
@@ -75,6 +92,14 @@ void convert_film(const Options& options, Report& report) {
   if (!options.dry_run) conversion.run();
   std::vector<StagedFile*> files = each_of(sidecars);
   files.insert(files.begin(), &file);
+  for (const SideFile& side : side_files) {
+    StagedFile& extra = **std::ranges::find(extras, side.path, &StagedFile::path);
+    extra.write(side.content);
+    extra.sync();
+    extra.publish();
+    report.facts()["files"].add(side.path);
+    report.say("  wrote " + in_quotes(side.path));
+  }
   publish(files, options, report);
 
   std::string summary =
@@ -95,7 +120,7 @@ int run(int argc, char** argv) {
     if (options.quiet && !options.dry_run) report.be_quiet();
     report.facts()["input"] = options.input;
     report.facts()["output"] = options.output;
-    check_input(options.input, options);
+    for (const std::string& input : options.inputs) check_input(input, options);
     if (!options.match.film.empty()) check_input(options.match.film, options);
     report.say(in_quotes(options.input) + " to " + in_quotes(options.output));
     if (is_subtitle_file(options.input)) {

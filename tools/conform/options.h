@@ -3,15 +3,18 @@
 #include <optional>
 #include <string>
 
+#include "audio/audio_settings.h"
+#include "audio/track_groups.h"
 #include "common/timeline.h"
 #include "input/track_choice.h"
 #include "match/match_options.h"
-#include "sound/audio_settings.h"
-#include "sound/track_groups.h"
 
 namespace tsm::conform {
 
 struct Options {
+  /// With a film to fit to, several inputs are the parts of one dub, in order.
+  std::vector<std::string> inputs;
+  /// The first of them, which names the dub in messages.
   std::string input;
   std::string output;
   std::optional<Ratio> fps;
@@ -21,12 +24,15 @@ struct Options {
   TimeMap time_map;
   std::string time_map_path;
   std::optional<Time> delay;
-  AudioSettings sound;
+  AudioSettings audio;
   /// Whether --pitch was given.
   bool pitch_chosen = false;
   TrackChoice tracks;
   GroupChoice together;
   MatchOptions match;
+  /// If not empty: the language of the converted audio and subtitles, and the title of the converted audio.
+  std::string language;
+  std::string title;
   /// How many to plan for.
   int cores = 1;
   bool dry_run = false;
@@ -38,7 +44,5 @@ struct Options {
 
 /// Throws a UsageError. --help prints and exits.
 Options parse_options(int argc, char** argv);
-/// Whether the command line has this option, even if it cannot be parsed.
-bool has_option(std::span<char* const> arguments, std::string_view name);
 
 }  // namespace tsm::conform

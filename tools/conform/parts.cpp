@@ -14,14 +14,14 @@ void keep_audio_and_subtitles(const Source& input, std::vector<int>& tracks) {
       tracks, [&](int track) { return input.stream(track).codecpar->codec_id == AV_CODEC_ID_ASS; });
   std::erase_if(tracks, [&](int track) {
     const TrackKind kind = kind_of(input.stream(track));
-    return kind != TrackKind::sound && kind != TrackKind::subtitles &&
+    return kind != TrackKind::audio && kind != TrackKind::subtitles &&
            !(kind == TrackKind::attachment && has_ass);
   });
 }
 
 /// Leaves the audio track that plays by default, or else the first.
 void keep_one_audio(const Source& input, std::vector<int>& tracks) {
-  std::erase_if(tracks, [&](int track) { return kind_of(input.stream(track)) != TrackKind::sound; });
+  std::erase_if(tracks, [&](int track) { return kind_of(input.stream(track)) != TrackKind::audio; });
   std::stable_partition(tracks.begin(), tracks.end(), [&](int track) {
     return (input.stream(track).disposition & AV_DISPOSITION_DEFAULT) != 0;
   });
@@ -32,18 +32,18 @@ void keep_one_audio(const Source& input, std::vector<int>& tracks) {
 
 Part part_of_input(const Options& options, const Source& input, const Container& container, Report& report) {
   const MatchOptions& match = options.match;
-  Part part{&input,           {},    options.sound,  options.tracks.apply(input, report),
-            options.together, false, match.language, match.title};
+  Part part{&input,           {},    options.audio,    options.tracks.apply(input, report),
+            options.together, false, options.language, options.title};
   for (const std::vector<int>& group : options.together.groups) {
     for (const int track : group) {
-      static_cast<void>(TrackList("--together", std::to_string(track)).find(input, TrackKind::sound, report));
+      static_cast<void>(TrackList("--together", std::to_string(track)).find(input, TrackKind::audio, report));
     }
   }
   const bool audio_file = container.family == Container::Family::audio_only;
   if (!match.film.empty()) keep_audio_and_subtitles(input, part.tracks);
   if (!match.film.empty() && audio_file) keep_one_audio(input, part.tracks);
   // To choose the audio for an audio file is to leave the video and subtitles out.
-  if (options.tracks.sound && audio_file) {
+  if (options.tracks.audio && audio_file) {
     std::erase_if(part.tracks, [&](int track) {
       return listed(kind_name(kind_of(input.stream(track))), "video subtitles attachment data");
     });

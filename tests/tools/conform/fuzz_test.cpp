@@ -274,7 +274,7 @@ TEST_F(Fuzz, ClocksThatJumpAreJoinedWithoutAGapAndInSync) {
           packet->time_base = {1, 1000};
           packet->duration = 40;
           packet->pts = packet->dts = stored.at(track).emplace_back(clock + 40 * own);
-          survey.add(*packet, track == 0 ? ClockSurvey::Role::picture : ClockSurvey::Role::sound);
+          survey.add(*packet, track == 0 ? ClockSurvey::Role::video : ClockSurvey::Role::audio);
         }
       }
       const auto jump = static_cast<std::int64_t>(below(2) == 0 ? below(5000) : below(10'000'000));

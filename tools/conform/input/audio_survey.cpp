@@ -136,19 +136,19 @@ void AudioSurvey::decode(const AVPacket* packet) {
     if (frame->nb_samples <= 0 || frame->sample_rate <= 0) continue;
     sort_channels(*frame, input_.channel_order(stream_.index));
     Variant found;
-    SourceAudio& sound = found.sound;
-    sound.codec = stream_.codecpar->codec_id;
-    const char* profile = avcodec_profile_name(sound.codec, decoder_->profile);
-    sound.profile = profile == nullptr ? "" : profile;
-    sound.format = AudioFormat::of(*frame);
-    sound.bits = decoder_->bits_per_raw_sample;
-    if (sound.bits <= 0) sound.bits = 8 * av_get_bytes_per_sample(sound.format.sample_format);
-    sound.lossless = is_lossless(sound.codec) || sound.profile.starts_with("DTS-HD MA");
-    if (listed(avcodec_get_name(sound.codec), "ac3 eac3 mp2 dts")) sound.stated_bit_rate = decoder_->bit_rate;
+    SourceAudio& audio = found.audio;
+    audio.codec = stream_.codecpar->codec_id;
+    const char* profile = avcodec_profile_name(audio.codec, decoder_->profile);
+    audio.profile = profile == nullptr ? "" : profile;
+    audio.format = AudioFormat::of(*frame);
+    audio.bits = decoder_->bits_per_raw_sample;
+    if (audio.bits <= 0) audio.bits = 8 * av_get_bytes_per_sample(audio.format.sample_format);
+    audio.lossless = is_lossless(audio.codec) || audio.profile.starts_with("DTS-HD MA");
+    if (listed(avcodec_get_name(audio.codec), "ac3 eac3 mp2 dts")) audio.stated_bit_rate = decoder_->bit_rate;
     found.packet_seconds = static_cast<double>(frame->nb_samples) / frame->sample_rate;
 
     const auto known = std::ranges::find_if(variants_, [&](const Variant& other) {
-      return other.sound.format == sound.format && other.sound.stated_bit_rate == sound.stated_bit_rate;
+      return other.audio.format == audio.format && other.audio.stated_bit_rate == audio.stated_bit_rate;
     });
     const std::size_t index = known - variants_.begin();
     if (known == variants_.end() && index < most_variants) variants_.push_back(std::move(found));
@@ -177,31 +177,31 @@ std::optional<SourceAudio> AudioSurvey::finish() {
   while (variants_.size() > 1 && variants_.back().seconds < least_variant_seconds) variants_.pop_back();
 
   const Variant& widest = *std::ranges::max_element(
-      variants_, {}, [](const Variant& variant) { return variant.sound.format.channels; });
-  SourceAudio sound = widest.sound;
-  sound.format.sample_rate = variants_.front().sound.format.sample_rate;
+      variants_, {}, [](const Variant& variant) { return variant.audio.format.channels; });
+  SourceAudio audio = widest.audio;
+  audio.format.sample_rate = variants_.front().audio.format.sample_rate;
   for (const Variant& variant : variants_) {
-    sound.format = widened(sound.format, variant.sound.format);
-    sound.bits = std::max(sound.bits, variant.sound.bits);
+    audio.format = widened(audio.format, variant.audio.format);
+    audio.bits = std::max(audio.bits, variant.audio.bits);
     if (variants_.size() == 1) break;
     const std::int64_t measured = std::llround(8 * static_cast<double>(variant.bytes) /
                                                std::max(variant.seconds, least_variant_seconds));
-    sound.highest_bit_rate = std::max(
-        sound.highest_bit_rate, variant.sound.stated_bit_rate > 0 ? variant.sound.stated_bit_rate : measured);
+    audio.highest_bit_rate = std::max(
+        audio.highest_bit_rate, variant.audio.stated_bit_rate > 0 ? variant.audio.stated_bit_rate : measured);
   }
   if (!widest.headers.empty()) {
-    sound.ac3 =
+    audio.ac3 =
         std::ranges::max_element(widest.headers, {}, [](const auto& entry) { return entry.second; })->first;
-    sound.dialogue_levels = levels_;
+    audio.dialogue_levels = levels_;
   }
   if (packets_with_objects_ >= std::min(least_packets_with_objects, packets_))
-    sound.objects = sound.codec == AV_CODEC_ID_DTS ? "DTS:X" : "Atmos";
-  sound.coded_data = packets_with_bursts_ >= least_packets_with_bursts;
+    audio.objects = audio.codec == AV_CODEC_ID_DTS ? "DTS:X" : "Atmos";
+  audio.coded_data = packets_with_bursts_ >= least_packets_with_bursts;
   // FFmpeg 6.1 and later know them too.
   for (const char* name : {"Atmos", "DTS:X"}) {
-    if (sound.profile.find(name) != std::string::npos) sound.objects = name;
+    if (audio.profile.find(name) != std::string::npos) audio.objects = name;
   }
-  return sound;
+  return audio;
 }
 
 }  // namespace tsm::conform

@@ -54,7 +54,7 @@ class AudioSurvey {
  private:
   /// All that was found in one format.
   struct Variant {
-    SourceAudio sound;
+    SourceAudio audio;
     double packet_seconds = 0;
     std::int64_t packets = 0;
     std::int64_t bytes = 0;

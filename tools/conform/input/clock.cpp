@@ -29,10 +29,10 @@ void ClockSurvey::add(const AVPacket& packet, Role role) {
   if (index >= tracks_.size()) tracks_.resize(index + 1);
   Track& track = tracks_[index];
   const std::int64_t number = track.packets++;
-  const std::int64_t ticks = packet.dts != AV_NOPTS_VALUE || role == Role::picture ? packet.dts : packet.pts;
+  const std::int64_t ticks = packet.dts != AV_NOPTS_VALUE || role == Role::video ? packet.dts : packet.pts;
   if (ticks == AV_NOPTS_VALUE) return;
   track.role = role;
-  if (role == Role::picture && !video_) video_ = index;
+  if (role == Role::video && !video_) video_ = index;
 
   const Time time = to_time(ticks, packet.time_base);
   const Time length = to_time(packet.duration, packet.time_base);
@@ -83,7 +83,7 @@ std::size_t ClockSurvey::open_epoch(const Track& track, Time time) {
   if (epochs_.size() == most_epochs)
     throw Failure("the file is damaged: its clock jumps 20000 times or more");
   Epoch epoch{{time, time}};
-  if (track.role == Role::sound && video_ && !track.runs.empty() && !tracks_[*video_].runs.empty() &&
+  if (track.role == Role::audio && video_ && !track.runs.empty() && !tracks_[*video_].runs.empty() &&
       near_in_time(time, track.runs.back().latest)) {
     epoch.video_at_doubt = tracks_[*video_].runs.back().latest;
     epoch.parent = track.runs.back().epoch;
@@ -93,10 +93,10 @@ std::size_t ClockSurvey::open_epoch(const Track& track, Time time) {
 }
 
 /// Audio that steps back while the video goes on only overlaps itself, and the clock has not jumped.
-void ClockSurvey::settle_doubt(const Run& picture, Time patience) {
+void ClockSurvey::settle_doubt(const Run& video, Time patience) {
   const Epoch epoch = epochs_[current_];
-  if (!epoch.video_at_doubt || picture.epoch != epoch.parent ||
-      picture.latest < *epoch.video_at_doubt + patience) {
+  if (!epoch.video_at_doubt || video.epoch != epoch.parent ||
+      video.latest < *epoch.video_at_doubt + patience) {
     return;
   }
   for (Track& track : tracks_) {
@@ -116,9 +116,9 @@ Time ClockSurvey::offset_of(std::size_t epoch, Time end_so_far) const {
     for (const Run& run : track.runs) {
       if (run.stray || track.role == Role::other) continue;
       if (run.epoch == epoch && before != nullptr && before->epoch < epoch) {
-        auto& needed = track.role == Role::picture ? for_video : for_audio;
+        auto& needed = track.role == Role::video ? for_video : for_audio;
         needed = std::max(needed.value_or(Time::min()), before->span.end + before->offset - run.span.start);
-        if (track.role == Role::picture && before->length > Time()) frame = before->length;
+        if (track.role == Role::video && before->length > Time()) frame = before->length;
       }
       before = &run;
     }

@@ -25,7 +25,7 @@ struct ClockRepair {
 /// Finds the jumps. An epoch is a part of the file with one clock, and a run is a track's share of an epoch.
 class ClockSurvey {
  public:
-  enum class Role { picture, sound, other };
+  enum class Role { video, audio, other };
 
   /// A longer pause in all tracks is taken for a jump and closed. A shorter one is a dropout, and stays.
   static constexpr Time longest_dropout = std::chrono::seconds(10);
@@ -63,7 +63,7 @@ class ClockSurvey {
 
   std::size_t epoch_for(Track& track, Time time);
   std::size_t open_epoch(const Track& track, Time time);
-  void settle_doubt(const Run& picture, Time patience);
+  void settle_doubt(const Run& video, Time patience);
   [[nodiscard]] Time offset_of(std::size_t epoch, Time end_so_far) const;
   [[nodiscard]] std::size_t epoch_of_subtitles(const Track& track, std::size_t run) const;
 

@@ -200,9 +200,8 @@ MatroskaExtras matroska_extras(const std::string& path) {
   const auto editions = inside(with_id(top, ebml::chapters), ebml::edition);
   extras.rich_chapters = editions.size() > 1 || (editions.size() == 1 && is_rich_edition(file, editions[0]));
   const auto tracks = inside(with_id(top, ebml::tracks), ebml::track);
-  for (const FilePart& picture : inside(tracks, ebml::video)) {
-    for (const std::uint64_t side : ebml::crops)
-      extras.cropping |= is_set(file, file.elements(picture), side);
+  for (const FilePart& video : inside(tracks, ebml::video)) {
+    for (const std::uint64_t side : ebml::crops) extras.cropping |= is_set(file, file.elements(video), side);
   }
   for (const FilePart& field : inside(tracks, ebml::language)) {
     const std::string code = file.bytes(field.begin, std::min(field.end - field.begin, longest_language));

@@ -47,9 +47,9 @@ TrackKind kind_of(const AVStream& stream) {
   if ((stream.disposition & AV_DISPOSITION_ATTACHED_PIC) != 0) return TrackKind::cover;
   switch (stream.codecpar->codec_type) {
     case AVMEDIA_TYPE_VIDEO:
-      return TrackKind::picture;
+      return TrackKind::video;
     case AVMEDIA_TYPE_AUDIO:
-      return TrackKind::sound;
+      return TrackKind::audio;
     case AVMEDIA_TYPE_SUBTITLE:
       return TrackKind::subtitles;
     case AVMEDIA_TYPE_ATTACHMENT:
@@ -134,7 +134,7 @@ void Input::read_structure() {
     }
     AVCodecParameters& codec = *stream->codecpar;
     if (index < codecs.size()) av_dict_set(&stream->metadata, matroska_codec_tag, codecs[index].c_str(), 0);
-    if (codec.codec_id == AV_CODEC_ID_NONE && kind_of(*stream) == TrackKind::picture)
+    if (codec.codec_id == AV_CODEC_ID_NONE && kind_of(*stream) == TrackKind::video)
       codec.codec_id = codec_under_dolby_vision(codec.codec_tag);
     // Other codecs have an order of their own, which their decoders undo.
     if (!codec_name(*stream).starts_with("pcm_")) apple_layouts_.erase(stream->index);
@@ -234,13 +234,33 @@ void Input::work_out_presentation_time(AVPacket& frame) {
   frame.pts = latest + length;
 }
 
+void Input::append(Input sequel, Time start) {
+  sequel.start_ = start;
+  sequels_.push_back(std::move(sequel));
+}
+
 Packet Input::read() {
+  Packet packet = sequels_begun_ == 0 ? read_own() : sequels_[sequels_begun_ - 1].read_own();
+  while (!packet && sequels_begun_ < sequels_.size()) packet = sequels_[sequels_begun_++].read_own();
+  if (!packet || sequels_begun_ == 0) return packet;
+  const auto own = streams(*file_);
+  if (packet->stream_index < std::ssize(own)) {
+    av_packet_rescale_ts(packet.get(), packet->time_base, own[packet->stream_index]->time_base);
+    packet->time_base = own[packet->stream_index]->time_base;
+  }
+  for (std::int64_t* time : {&packet->pts, &packet->dts}) {
+    if (*time != AV_NOPTS_VALUE) *time += to_ticks(current().start_, packet->time_base);
+  }
+  return packet;
+}
+
+Packet Input::read_own() {
   if (ahead_.empty()) ahead_.push_back(demux());
   if (!ahead_.front()) return nullptr;
   Packet packet = std::move(ahead_.front());
   ahead_.pop_front();
   if (is_mpeg_stream() && packet->dts != AV_NOPTS_VALUE &&
-      kind_of(*file_->streams[packet->stream_index]) == TrackKind::picture) {
+      kind_of(*file_->streams[packet->stream_index]) == TrackKind::video) {
     const bool believable = packet->pts != AV_NOPTS_VALUE &&
                             std::chrono::abs(to_time(packet->pts - packet->dts, packet->time_base)) <=
                                 ClockSurvey::longest_dropout;

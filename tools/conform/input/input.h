@@ -9,7 +9,7 @@
 
 namespace tsm::conform {
 
-enum class TrackKind { picture, sound, subtitles, cover, attachment, data };
+enum class TrackKind { video, audio, subtitles, cover, attachment, data };
 TrackKind kind_of(const AVStream& stream);
 /// FFmpeg's name or, for a codec that it does not know, the file's own.
 std::string codec_name(const AVStream& stream);
@@ -49,7 +49,15 @@ class Input {
   /// The next packet, with its time base set and times counted from the film's start, or null at the end.
   Packet read();
 
+  /// Makes read() go on with another file that has the same tracks, and whose times count from `start`.
+  void append(Input sequel, Time start);
+  /// The file that the latest packet came from. A decoder must be opened anew when this changes.
+  [[nodiscard]] const Input& current() const {
+    return sequels_begun_ == 0 ? *this : sequels_[sequels_begun_ - 1];
+  }
+
  private:
+  Packet read_own();
   void read_structure();
   void skip_other_tracks();
   Packet demux();
@@ -68,6 +76,11 @@ class Input {
   std::vector<std::int64_t> packets_read_;
   std::deque<Packet> ahead_;
   std::int64_t dropouts_ = 0;
+
+  std::vector<Input> sequels_;
+  std::size_t sequels_begun_ = 0;
+  /// Where this file begins, if it is a sequel.
+  Time start_{};
 };
 
 }  // namespace tsm::conform

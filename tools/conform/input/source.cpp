@@ -45,6 +45,47 @@ Source::Source(const std::string& path, Report& report)
   if (survey_.length == Time()) throw Failure(in_quotes(path) + " has no picture and no sound");
 }
 
+Source::Source(std::span<const std::string> paths, Report& report) : Source(paths.front(), report) {
+  for (const std::string& path : paths.subspan(1)) append(std::make_unique<Source>(path, report));
+}
+
+void Source::append(std::unique_ptr<Source> sequel) {
+  const auto alike = [](const AVStream* a, const AVStream* b) {
+    return kind_of(*a) == kind_of(*b) &&
+           (kind_of(*a) == TrackKind::audio || a->codecpar->codec_id == b->codecpar->codec_id);
+  };
+  if (!std::ranges::equal(streams(input_.file()), streams(sequel->input_.file()), alike)) {
+    throw Failure(in_quotes(sequel->input_.path()) + " cannot follow " + in_quotes(input_.path()) +
+                  ": the parts of a dub must have the same tracks in the same order");
+  }
+  const Time start = survey_.length;
+  for (std::size_t index = 0; index < survey_.tracks.size(); ++index) {
+    TrackSurvey& track = survey_.tracks[index];
+    const TrackSurvey& more = sequel->survey_.tracks[index];
+    track.packets += more.packets;
+    track.bytes += more.bytes;
+    track.filled += more.filled;
+    if (more.packets > 0) track.end = start + more.end;
+  }
+  survey_.length += sequel->survey_.length;
+  clock_.joins.push_back(start);
+  for (const Time join : sequel->joins()) clock_.joins.push_back(start + join);
+  sequels_.push_back({std::move(sequel), start});
+}
+
+std::vector<Time> Source::sequel_starts() const {
+  std::vector<Time> starts;
+  starts.reserve(sequels_.size());
+  for (const Sequel& sequel : sequels_) starts.push_back(sequel.start);
+  return starts;
+}
+
+Input Source::open(int only_track) const {
+  Input input(input_.path(), only_track, &clock_);
+  for (const Sequel& sequel : sequels_) input.append(sequel.source->open(only_track), sequel.start);
+  return input;
+}
+
 void Source::check_for_damage(Report& report) const {
   const std::string name = in_quotes(input_.path());
   if (const std::string complaint = take_container_complaint(); !complaint.empty()) {

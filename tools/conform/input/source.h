@@ -10,6 +10,9 @@ class Source {
  public:
   /// Throws a Failure if the file is cut short or damaged, or has neither video nor audio.
   Source(const std::string& path, Report& report);
+  /// Several files that play one after the other, as the parts of a dub do. They must have the same tracks,
+  /// though their audio may differ in codec and format. input() and stream() describe the first file.
+  Source(std::span<const std::string> paths, Report& report);
   Source(const Source&) = delete;
   Source& operator=(const Source&) = delete;
 
@@ -20,15 +23,25 @@ class Source {
   /// Where parts with different clocks now meet.
   [[nodiscard]] std::span<const Time> joins() const { return clock_.joins; }
 
+  /// Where each file after the first begins.
+  [[nodiscard]] std::vector<Time> sequel_starts() const;
+
   /// A new pass over all tracks or one. Its own list of tracks may lack those that start late.
-  [[nodiscard]] Input open(int only_track = -1) const { return Input(input_.path(), only_track, &clock_); }
+  [[nodiscard]] Input open(int only_track = -1) const;
 
  private:
+  struct Sequel {
+    std::unique_ptr<Source> source;
+    Time start;
+  };
+
   void check_for_damage(Report& report) const;
+  void append(std::unique_ptr<Source> sequel);
 
   ClockRepair clock_;
   Input input_;
   Survey survey_;
+  std::vector<Sequel> sequels_;
 };
 
 }  // namespace tsm::conform

@@ -42,11 +42,11 @@ class TrackSurveyor {
     ++found_.packets;
     found_.bytes += packet.size;
     found_.filled += to_time(packet.duration, packet.time_base);
-    if (kind_of(stream_) == TrackKind::sound) {
+    if (kind_of(stream_) == TrackKind::audio) {
       if (!audio_) audio_.emplace(input_, stream_);
       audio_->add(packet);
     }
-    if (kind_of(stream_) == TrackKind::picture) read_headers(packet);
+    if (kind_of(stream_) == TrackKind::video) read_headers(packet);
     if (packet.pts == AV_NOPTS_VALUE) {
       ++untimed_;
       return;
@@ -59,12 +59,12 @@ class TrackSurveyor {
     const bool hidden = (packet.flags & AV_PKT_FLAG_DISCARD) != 0;
     if (!hidden) shown_end_ = std::max(shown_end_, end);
     if (!hidden) last_shown_ = std::max(last_shown_, start);
-    if (kind_of(stream_) == TrackKind::picture) add_frame(packet, start, hidden);
+    if (kind_of(stream_) == TrackKind::video) add_frame(packet, start, hidden);
   }
 
   TrackSurvey finish() {
-    if (audio_) found_.sound = audio_->finish();
-    if (kind_of(stream_) != TrackKind::picture) return std::move(found_);
+    if (audio_) found_.audio = audio_->finish();
+    if (kind_of(stream_) != TrackKind::video) return std::move(found_);
     // FFmpeg can work out the order on screen of older codecs' B-frames, but only guesses at these.
     const bool guessed = listed(input_.file().iformat->name, "avi asf") &&
                          stream_.codecpar->video_delay > 0 && listed(codec_name(stream_), "h264 hevc");
@@ -157,9 +157,7 @@ class TrackSurveyor {
 
 ClockSurvey::Role clock_role(const AVStream& stream) {
   using enum ClockSurvey::Role;
-  return kind_of(stream) == TrackKind::picture ? picture
-         : kind_of(stream) == TrackKind::sound ? sound
-                                               : other;
+  return kind_of(stream) == TrackKind::video ? video : kind_of(stream) == TrackKind::audio ? audio : other;
 }
 
 }  // namespace

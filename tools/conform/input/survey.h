@@ -21,7 +21,7 @@ struct TrackSurvey {
   Time filled{};
 
   /// Nothing for audio that cannot be decoded.
-  std::optional<SourceAudio> sound;
+  std::optional<SourceAudio> audio;
 
   // For pictures.
   std::optional<Cadence::Rate> rate;

@@ -94,7 +94,7 @@ std::vector<int> TrackList::find(const Source& source, std::optional<TrackKind> 
       const TrackKind own = kind_of(*track);
       // A picture's language is seldom meant.
       const bool in_language =
-          (own == TrackKind::sound || own == TrackKind::subtitles) &&
+          (own == TrackKind::audio || own == TrackKind::subtitles) &&
           (word == "all" || language_code(tag(track->metadata, "language")) == language_code(word));
       if (kind.value_or(own) == own && (kind_named(word) ? kind_named(word) == own : in_language))
         found.push_back(track->index);
@@ -103,7 +103,7 @@ std::vector<int> TrackList::find(const Source& source, std::optional<TrackKind> 
   }
   if (absent.empty()) return found;
   const std::string message = option_ + ": there is no " + noun + " in " + in_words(absent);
-  if (found.empty() && kind == TrackKind::sound) throw Failure(message + what_there_is(source, kind));
+  if (found.empty() && kind == TrackKind::audio) throw Failure(message + what_there_is(source, kind));
   report.warn(message);
   return found;
 }
@@ -112,7 +112,7 @@ std::vector<int> TrackChoice::apply(const Source& source, Report& report) const 
   std::vector<int> tracks;
   for (const AVStream* track : streams(source.input().file())) tracks.push_back(track->index);
   for (const auto& [list, of_kind] :
-       {std::pair(&sound, TrackKind::sound), std::pair(&subtitles, TrackKind::subtitles)}) {
+       {std::pair(&audio, TrackKind::audio), std::pair(&subtitles, TrackKind::subtitles)}) {
     if (!*list) continue;
     const TrackKind kind = of_kind;
     const std::vector<int> kept = (*list)->find(source, kind, report);

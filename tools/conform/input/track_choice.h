@@ -26,7 +26,7 @@ class TrackList {
 
 struct TrackChoice {
   /// The tracks of each kind to keep, if not all.
-  std::optional<TrackList> sound;
+  std::optional<TrackList> audio;
   std::optional<TrackList> subtitles;
   std::optional<TrackList> dropped;
 

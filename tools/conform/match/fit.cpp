@@ -1,7 +1,5 @@
 #include "match/fit.h"
 
-#include <filesystem>
-
 #include "common/failure.h"
 #include "common/text.h"
 #include "match/match_plot.h"
@@ -19,19 +17,6 @@ using namespace std::chrono_literals;
 constexpr Time least_track_lag = 12ms;
 /// Subtitles are moved with the video if the audio lies this far from it.
 constexpr Time least_subtitle_lag = 40ms;
-
-StagedFile* stage_extra(const std::string& path, const Options& options, StagedFiles& files) {
-  if (path.empty()) return nullptr;
-  const auto place_of = [](const std::string& name) {
-    std::error_code ignored;
-    return std::filesystem::weakly_canonical(std::filesystem::absolute(name, ignored), ignored);
-  };
-  const auto clashes = [&](const std::string& other) { return place_of(path) == place_of(other); };
-  if (clashes(options.output) || (!files.empty() && clashes(files.back()->path()))) {
-    throw UsageError(in_quotes(path) + " is named for two of the output, --save-map and --plot");
-  }
-  return files.emplace_back(std::make_unique<StagedFile>(path, options.force)).get();
-}
 
 /// With a delay or a change of speed alone, nothing says that a scene is missing.
 bool fills_from_film(const Options& options) {
@@ -76,7 +61,7 @@ std::vector<Part> parts_for(Part part, int wanted, const Finding& finding, const
   const Match& match = finding.match;
   const Source& dub = *part.source;
   part.timeline = timeline_of(finding, Time(), film, options);
-  if (!options.pitch_chosen) part.sound.pitch_follows_speed = match.pitch_follows_speed;
+  if (!options.pitch_chosen) part.audio.pitch_follows_speed = match.pitch_follows_speed;
   std::vector<Part> parts{std::move(part)};
 
   const Time lag = std::chrono::abs(finding.wanted_lag) < least_track_lag ? Time() : finding.wanted_lag;
@@ -87,7 +72,7 @@ std::vector<Part> parts_for(Part part, int wanted, const Finding& finding, const
                      finding.wanted_follows_speed ? "follow" : "keep"));
     Part& own = split_off(parts, [=](int track) { return track == wanted; });
     own.timeline = timeline_of(finding, lag, film, options);
-    if (!options.pitch_chosen) own.sound.pitch_follows_speed = finding.wanted_follows_speed;
+    if (!options.pitch_chosen) own.audio.pitch_follows_speed = finding.wanted_follows_speed;
   }
   const Time sound_lag = match.sound_lag.value_or(Time());
   if (std::chrono::abs(sound_lag) >= least_subtitle_lag || parts.size() > 1) {
@@ -101,44 +86,37 @@ std::vector<Part> parts_for(Part part, int wanted, const Finding& finding, const
 
 }  // namespace
 
-std::vector<Part> fit_to_film(Part part, const Source* film, const Container& container,
-                              const Options& options, Report& report) {
+Fit fit_to_film(Part part, const Source* film, const Container& container, const Options& options,
+                Report& report) {
   if (!options.time_map_path.empty() && !options.pitch_chosen) {
-    part.sound.pitch_follows_speed = saved_map_follows_speed(options.time_map_path);
+    part.audio.pitch_follows_speed = saved_map_follows_speed(options.time_map_path);
   }
-  if (film == nullptr) return {std::move(part)};
+  if (film == nullptr) return {{std::move(part)}};
   const Source& dub = *part.source;
   const int wanted = track_to_fit(part, *film, container, options, report);
   std::vector<Part> parts{part};
+  std::vector<SideFile> files;
   if (options.match.search) {
     for (const Source* source : {&dub, film}) {
       if (!ranked_audio_tracks(*source).empty()) continue;
       throw Failure(in_quotes(source->input().path()) +
                     " has no sound that can be decoded, so there is nothing to match");
     }
-    StagedFiles files;
-    StagedFile* map_file = stage_extra(options.match.save_map, options, files);
-    StagedFile* plot_file = stage_extra(options.match.plot, options, files);
     const Finding finding = search_for_match(dub, wanted, *film, options.match, report);
     report_match(finding, dub, *film, fills_from_film(options), report);
     parts = parts_for(std::move(part), wanted, finding, *film, options, report);
     const auto holds_wanted = [=](const Part& each) { return std::ranges::count(each.tracks, wanted) > 0; };
     const auto own = std::ranges::find_if(parts, holds_wanted);
     const Part& saved = own == parts.end() ? parts[0] : *own;
-    if (map_file != nullptr)
-      map_file->write(saved_map_text(saved.timeline.map, saved.sound.pitch_follows_speed));
-    if (plot_file != nullptr) plot_file->write(match_plot(finding, options.input, options.match.film));
-    for (const auto& file : files) {
-      file->sync();
-      file->publish();
-      report.facts()["files"].add(file->path());
-      report.say("  wrote " + in_quotes(file->path()));
-    }
+    if (const std::string& path = options.match.save_map; !path.empty())
+      files.push_back({path, saved_map_text(saved.timeline.map, saved.audio.pitch_follows_speed)});
+    if (const std::string& path = options.match.plot; !path.empty())
+      files.push_back({path, match_plot(finding, options.input, options.match.film)});
   }
   for (Part& each : parts) {
     if (fills_from_film(options)) fill_from_film(each, *film);
   }
-  return parts;
+  return {std::move(parts), std::move(files)};
 }
 
 }  // namespace tsm::conform

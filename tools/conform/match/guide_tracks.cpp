@@ -20,7 +20,7 @@ std::string spoken_language(const AVStream& track) { return language_code(tag(tr
 std::vector<int> ranked_audio_tracks(const Source& source) {
   std::vector<int> tracks;
   for (const AVStream* track : streams(source.input().file())) {
-    if (kind_of(*track) == TrackKind::sound && source.survey().tracks[track->index].sound)
+    if (kind_of(*track) == TrackKind::audio && source.survey().tracks[track->index].audio)
       tracks.push_back(track->index);
   }
   std::ranges::stable_sort(tracks, {}, [&](int index) {
@@ -52,7 +52,7 @@ std::optional<int> wanted_track(const Source& dub, std::span<const int> chosen, 
 
 std::optional<int> video_track(const Source& source) {
   for (const AVStream* track : streams(source.input().file())) {
-    if (kind_of(*track) == TrackKind::picture && source.survey().tracks[track->index].packets > 0)
+    if (kind_of(*track) == TrackKind::video && source.survey().tracks[track->index].packets > 0)
       return track->index;
   }
   return std::nullopt;

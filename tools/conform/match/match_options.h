@@ -4,6 +4,8 @@
 #include <string>
 #include <utility>
 
+#include "common/command_line.h"
+
 namespace tsm::conform {
 
 /// The options that fit the input to another release of the film.
@@ -22,13 +24,16 @@ struct MatchOptions {
   std::string plot;
   /// --fill film|silence: "What plays where the input lacks a scene (default: film)".
   std::optional<Fill> fill;
-  /// --language CODE and --title TEXT: the labels of the fitted tracks, if not their own.
-  std::string language;
-  std::string title;
   /// --match-tracks INPUT,FILM: "The numbers of the two audio tracks to compare".
   std::optional<std::pair<int, int>> tracks;
   /// --no-video clears it: "Match by audio alone".
   bool use_video = true;
 };
+
+/// Declares the options, with their lines in --help. --plot and --time-map are declared with the general
+/// ones.
+std::vector<OptionText> match_option_texts(std::span<char* const> arguments);
+/// Throws a UsageError.
+MatchOptions parse_match_options(const CommandLine& line);
 
 }  // namespace tsm::conform

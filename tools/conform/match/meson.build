@@ -1,6 +1,7 @@
 match_sources = files(
   'fit.cpp',
   'guide_tracks.cpp',
+  'match_options.cpp',
   'match_plot.cpp',
   'match_report.cpp',
   'video_reader.cpp',

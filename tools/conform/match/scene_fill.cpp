@@ -62,7 +62,7 @@ bool leaves_gaps(const Part& part, const Source& film) {
 void fill_from_film(Part& part, const Source& film) {
   const std::vector<int> tracks = ranked_audio_tracks(film);
   if (tracks.empty() || !leaves_gaps(part, film)) return;
-  part.sound.after_stretch = [dub = part.source, &film, main = tracks[0]](const AVStream& source,
+  part.audio.after_stretch = [dub = part.source, &film, main = tracks[0]](const AVStream& source,
                                                                           const AudioFormat& format,
                                                                           const Timeline& timeline) {
     return std::make_unique<FilmFill>(*dub, source.index, film,

@@ -172,7 +172,7 @@ class Search {
 
 void require_audio_track(const Source& source, int track) {
   if (track < 0 || track >= std::ssize(streams(source.input().file())) ||
-      kind_of(source.stream(track)) != TrackKind::sound) {
+      kind_of(source.stream(track)) != TrackKind::audio) {
     throw Failure(
         print("--match-tracks: %s has no sound track %d", in_quotes(source.input().path()).c_str(), track));
   }

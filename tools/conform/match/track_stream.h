@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sound/audio_reader.h"
+#include "audio/audio_reader.h"
 
 namespace tsm::conform {
 

@@ -28,7 +28,7 @@ void overwrite(std::fstream& file, std::uint64_t position, std::string_view byte
 /// An audio file has one set of tags, and most muxers look for it on the file.
 void show_audio_tags_on_file(AVFormatContext& file) {
   for (const AVStream* track : streams(file)) {
-    if (kind_of(*track) == TrackKind::sound)
+    if (kind_of(*track) == TrackKind::audio)
       av_dict_copy(&file.metadata, track->metadata, AV_DICT_DONT_OVERWRITE);
   }
   if (tag(file.metadata, "language") == "und") av_dict_set(&file.metadata, "language", nullptr, 0);

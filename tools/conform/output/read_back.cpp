@@ -51,7 +51,7 @@ std::string name_of(AVPacketSideDataType type) {
 }
 
 void add_extension_facts(const Input& file, const AVStream& track, Facts& facts) {
-  if (kind_of(track) != TrackKind::picture) return;
+  if (kind_of(track) != TrackKind::video) return;
   for (const std::string& fact : video_extensions(file.path(), track.index)) {
     if (std::ranges::count(facts, fact) == 0) facts.push_back(fact);
   }
@@ -65,7 +65,7 @@ Facts facts_of(const AVStream& track) {
     const char* flag = av_disposition_to_string(track.disposition & (1 << bit));
     if (flag != nullptr) facts.push_back(print("%s flag", flag));
   }
-  if (kind_of(track) != TrackKind::picture) return facts;
+  if (kind_of(track) != TrackKind::video) return facts;
   for (const AVPacketSideData& item : side_data(track)) {
     const char* name = av_packet_side_data_name(item.type);
     if (name == nullptr || item.type == AV_PKT_DATA_CPB_PROPERTIES) continue;
@@ -75,11 +75,11 @@ Facts facts_of(const AVStream& track) {
   const std::string mode = tag(track.metadata, "stereo_mode");
   if (!mode.empty() && mode != "mono" && std::ranges::count(facts, stereo_3d_data) == 0)
     facts.emplace_back(stereo_3d_data);
-  const AVCodecParameters& picture = *track.codecpar;
-  if (picture.color_primaries != AVCOL_PRI_UNSPECIFIED) facts.emplace_back("colour primaries");
-  if (picture.color_trc != AVCOL_TRC_UNSPECIFIED) facts.emplace_back("transfer curve");
-  if (picture.color_space != AVCOL_SPC_UNSPECIFIED) facts.emplace_back("colour matrix");
-  if (picture.color_range == AVCOL_RANGE_JPEG) facts.emplace_back("full colour range");
+  const AVCodecParameters& video = *track.codecpar;
+  if (video.color_primaries != AVCOL_PRI_UNSPECIFIED) facts.emplace_back("colour primaries");
+  if (video.color_trc != AVCOL_TRC_UNSPECIFIED) facts.emplace_back("transfer curve");
+  if (video.color_space != AVCOL_SPC_UNSPECIFIED) facts.emplace_back("colour matrix");
+  if (video.color_range == AVCOL_RANGE_JPEG) facts.emplace_back("full colour range");
   return facts;
 }
 

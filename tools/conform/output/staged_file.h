@@ -38,6 +38,12 @@ class StagedFile {
   bool has_name_ = false;
 };
 
+/// A small file that goes with the output, and is whole before the conversion starts.
+struct SideFile {
+  std::string path;
+  std::string content;
+};
+
 using StagedFiles = std::vector<std::unique_ptr<StagedFile>>;
 
 /// Whether both names lead to one file, through links of either kind too.

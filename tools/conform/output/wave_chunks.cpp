@@ -252,10 +252,10 @@ void WaveChunks::add_to(const StagedFile& file) const {
   // RF64 has its sizes in a chunk that RIFF keeps as padding.
   constexpr std::uint64_t long_sizes = 20;
   if (written.bytes(0, 4) == "RIFF" && end - 8 >= UINT32_MAX) {
-    const FilePart sound = with_id(parts, four_letters("data")).at(0);
+    const FilePart audio = with_id(parts, four_letters("data")).at(0);
     out.seekp(0) << "RF64\xff\xff\xff\xffWAVEds64";
-    put_number(long_sizes + 8, 8, sound.end - sound.begin);
-    put_number(sound.begin - 4, 4, UINT32_MAX);
+    put_number(long_sizes + 8, 8, audio.end - audio.begin);
+    put_number(audio.begin - 4, 4, UINT32_MAX);
   }
   const bool plain = written.bytes(0, 4) == "RIFF" && end - 8 < UINT32_MAX;
   put_number(plain ? 4 : long_sizes, plain ? 4 : 8, end - 8);

@@ -35,7 +35,7 @@ void move_cue_settings_to_side_data(AVPacket& packet) {
 const AVCodecParameters* video_beside(const TrackSetup& setup) {
   const auto tracks = streams(setup.file.input().file());
   const auto found =
-      std::ranges::find(tracks, TrackKind::picture, [](const AVStream* track) { return kind_of(*track); });
+      std::ranges::find(tracks, TrackKind::video, [](const AVStream* track) { return kind_of(*track); });
   return found == tracks.end() ? nullptr : (*found)->codecpar;
 }
 

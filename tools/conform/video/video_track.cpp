@@ -42,7 +42,7 @@ Ratio ruling_speed(const Timeline& timeline, Time end) {
 bool is_second_view(const AVStream& track, const Input& input) {
   constexpr std::uint32_t mvc_stream_type = 0x20;
   constexpr int blu_ray_second_view_id = 0x1012;
-  return kind_of(track) == TrackKind::picture && input.is_mpeg_stream() && track.codecpar->width <= 0 &&
+  return kind_of(track) == TrackKind::video && input.is_mpeg_stream() && track.codecpar->width <= 0 &&
          (track.codecpar->codec_tag == mvc_stream_type || track.id == blu_ray_second_view_id);
 }
 
@@ -94,22 +94,22 @@ VideoTrack::VideoTrack(const TrackSetup& setup)
 }
 
 void VideoTrack::check_container() const {
-  const AVCodecParameters& picture = *setup_.source.codecpar;
+  const AVCodecParameters& video = *setup_.source.codecpar;
   const std::string name = "the picture in " + track_name(setup_.source);
   const std::string way_out = print("; --drop-tracks %d leaves it out", setup_.source.index);
-  if (picture.codec_id == AV_CODEC_ID_NONE) {
+  if (video.codec_id == AV_CODEC_ID_NONE) {
     throw Failure(name +
                   (codec_name(setup_.source) == "encv"
                        ? " is encrypted"
                        : " is in a codec that the installed FFmpeg libraries do not know") +
                   way_out);
   }
-  if (picture.width <= 0)
+  if (video.width <= 0)
     throw Failure(name + " has no header that can be read: it is damaged or encrypted" + way_out);
   const Container& container = setup_.output.container();
-  const std::optional<std::string> refusal = container.refusal(picture);
+  const std::optional<std::string> refusal = container.refusal(video);
   if (!refusal) return;
-  std::string others = in_words(Container::all_that_hold(picture));
+  std::string others = in_words(Container::all_that_hold(video));
   if (const auto last = others.rfind(" and "); last != std::string::npos) others.replace(last, 5, " or ");
   if (others.empty())
     throw Failure("the installed FFmpeg libraries cannot write " + name +

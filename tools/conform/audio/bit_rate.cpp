@@ -1,4 +1,4 @@
-#include "sound/bit_rate.h"
+#include "audio/bit_rate.h"
 
 #include <algorithm>
 
@@ -55,11 +55,11 @@ std::int64_t wanted_bit_rate(const Encoding& encoding, const SourceAudio& source
 AVCodecID codec_to_keep(AVCodecID codec) { return codec == AV_CODEC_ID_AAC_LATM ? AV_CODEC_ID_AAC : codec; }
 
 std::int64_t bit_rate_of(const AVStream& track, const TrackSurvey& survey) {
-  if (survey.sound && survey.sound->highest_bit_rate > 0) return survey.sound->highest_bit_rate;
+  if (survey.audio && survey.audio->highest_bit_rate > 0) return survey.audio->highest_bit_rate;
   const double seconds = to_seconds(survey.filled > Time() ? survey.filled : survey.end - survey.start);
   const double measured = seconds > 0 ? 8.0 * static_cast<double>(survey.bytes) / seconds : 0;
-  const std::int64_t stated = survey.sound && survey.sound->stated_bit_rate > 0
-                                  ? survey.sound->stated_bit_rate
+  const std::int64_t stated = survey.audio && survey.audio->stated_bit_rate > 0
+                                  ? survey.audio->stated_bit_rate
                                   : track.codecpar->bit_rate;
   // Rounded durations put the measure a few percent off, so an exact statement is better.
   const bool constant = listed(avcodec_get_name(track.codecpar->codec_id), "ac3 eac3 dts mp2 mp3") &&

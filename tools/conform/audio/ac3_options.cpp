@@ -1,4 +1,4 @@
-#include "sound/ac3_options.h"
+#include "audio/ac3_options.h"
 
 extern "C" {
 #include <libavutil/opt.h>

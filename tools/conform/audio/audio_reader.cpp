@@ -1,4 +1,4 @@
-#include "sound/audio_reader.h"
+#include "audio/audio_reader.h"
 
 #include <algorithm>
 

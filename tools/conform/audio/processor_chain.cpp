@@ -1,4 +1,4 @@
-#include "sound/processor_chain.h"
+#include "audio/processor_chain.h"
 
 #include <utility>
 

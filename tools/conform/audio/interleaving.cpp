@@ -1,4 +1,4 @@
-#include "sound/interleaving.h"
+#include "audio/interleaving.h"
 
 #include <algorithm>
 #include <utility>

@@ -1,9 +1,9 @@
-#include "sound/stretched_audio.h"
+#include "audio/stretched_audio.h"
 
 #include <algorithm>
 
+#include "audio/processor_chain.h"
 #include "common/failure.h"
-#include "sound/processor_chain.h"
 #include "tsm/pitch_shifter.h"
 #include "tsm/stretcher.h"
 
@@ -16,7 +16,7 @@ constexpr std::size_t blocks_ahead = 8;
 /// Where the pitch follows the speed, one resampling changes the sample rate as well. From 48048 Hz at 24 fps
 /// to 48000 Hz at 23.976, that leaves every sample as it is.
 int input_rate_for(const AudioTrack& track, const AudioSettings& settings) {
-  const int own = track.sound().format.sample_rate;
+  const int own = track.audio().format.sample_rate;
   const int wanted = track.encoding().format.sample_rate;
   const bool one_step = settings.pitch_follows_speed && settings.semitones == 0 &&
                         track.setup().timeline.even() && own >= std::max(min_sample_rate, wanted / 2) &&
@@ -30,7 +30,9 @@ std::vector<std::unique_ptr<Processor>> processors_for(Format format, Ratio temp
   std::vector<std::unique_ptr<Processor>> processors;
   PitchSettings shifting;
   shifting.shift.pitch = std::exp2(settings.semitones / 12);
-  if (settings.pitch_follows_speed || settings.semitones == 0) {
+  if (settings.make_stretcher) {
+    processors.push_back(settings.make_stretcher(format, tempo, map));
+  } else if (settings.pitch_follows_speed || settings.semitones == 0) {
     StretchSettings stretching;
     stretching.tempo = tempo;
     stretching.time_map = map;

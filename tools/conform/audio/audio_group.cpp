@@ -1,4 +1,4 @@
-#include "sound/audio_group.h"
+#include "audio/audio_group.h"
 
 #include <algorithm>
 
@@ -20,7 +20,7 @@ bool can_clip(const AudioTrack* track) {
 
 bool passes_unchanged(const AudioTrack* track, const AudioSettings& settings) {
   const Timeline& timeline = track->setup().timeline;
-  const AudioFormat& from = track->sound().format;
+  const AudioFormat& from = track->audio().format;
   const Ratio rates(from.sample_rate, track->encoding().format.sample_rate);
   const bool same_samples = settings.pitch_follows_speed && timeline.even()
                                 ? timeline.tempo * rates == Ratio()

@@ -1,4 +1,4 @@
-#include "sound/copied_audio.h"
+#include "audio/copied_audio.h"
 
 #include "output/labels.h"
 

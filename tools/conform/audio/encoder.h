@@ -2,8 +2,8 @@
 
 #include <optional>
 
+#include "audio/sample_converter.h"
 #include "input/ac3_header.h"
-#include "sound/sample_converter.h"
 
 namespace tsm::conform {
 

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "common/audio_format.h"
+#include "tsm/processor.h"
 
 namespace tsm::conform {
 
@@ -38,6 +39,8 @@ struct AudioSettings {
   /// track that is measured first.
   std::function<std::unique_ptr<AudioEffect>(const AVStream& source, const AudioFormat&, const Timeline&)>
       after_stretch;
+  /// If set, makes what changes the speed, in place of a Stretcher. Any shift by `semitones` follows it.
+  std::function<std::unique_ptr<Processor>(Format, Ratio tempo, const TimeMap&)> make_stretcher;
 };
 
 }  // namespace tsm::conform

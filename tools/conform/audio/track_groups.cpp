@@ -1,4 +1,4 @@
-#include "sound/track_groups.h"
+#include "audio/track_groups.h"
 
 #include <algorithm>
 
@@ -26,11 +26,11 @@ std::string obstacle_to(const Group& group, const AudioTrack& track) {
 
 /// Whether it looks like a part of a mix: a single channel, or a pair of PCM as studios store 5.1 in three.
 bool may_be_part(const AudioTrack& track) {
-  const AudioFormat& format = track.sound().format;
+  const AudioFormat& format = track.audio().format;
   const Input& input = track.setup().file.input();
   const bool master = (input.is_mp4() || listed(input.file().iformat->name, "mxf")) &&
                       codec_name(track.setup().source).starts_with("pcm_");
-  const bool aes3 = track.sound().codec == AV_CODEC_ID_S302M;
+  const bool aes3 = track.audio().codec == AV_CODEC_ID_S302M;
   return format.channels == 1 || (format.channels == 2 && (master || aes3));
 }
 
@@ -41,7 +41,7 @@ bool belong_together(const AudioTrack& a, const AudioTrack& b) {
                            AV_DISPOSITION_HEARING_IMPAIRED | AV_DISPOSITION_DESCRIPTIONS;
   const std::string language = language_code(tag(first.metadata, "language"));
   const std::string other_language = language_code(tag(second.metadata, "language"));
-  return may_be_part(a) && may_be_part(b) && a.sound().format.channels == b.sound().format.channels &&
+  return may_be_part(a) && may_be_part(b) && a.audio().format.channels == b.audio().format.channels &&
          ((first.disposition ^ second.disposition) & purposes) == 0 &&
          (language == other_language || language == "und" || other_language == "und");
 }

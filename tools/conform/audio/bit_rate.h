@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "audio/encoder.h"
 #include "input/survey.h"
-#include "sound/encoder.h"
 
 namespace tsm::conform {
 

@@ -2,9 +2,9 @@
 
 #include <deque>
 
+#include "audio/audio_decoder.h"
+#include "audio/sample_converter.h"
 #include "common/report.h"
-#include "sound/audio_decoder.h"
-#include "sound/sample_converter.h"
 
 namespace tsm::conform {
 

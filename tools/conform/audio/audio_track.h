@@ -1,8 +1,8 @@
 #pragma once
 
+#include "audio/audio_settings.h"
+#include "audio/track_encoder.h"
 #include "output/track.h"
-#include "sound/audio_settings.h"
-#include "sound/track_encoder.h"
 
 namespace tsm::conform {
 
@@ -12,7 +12,7 @@ class AudioTrack {
   AudioTrack(const TrackSetup& setup, const AudioSettings& settings);
 
   [[nodiscard]] const TrackSetup& setup() const { return setup_; }
-  [[nodiscard]] const SourceAudio& sound() const { return audio_; }
+  [[nodiscard]] const SourceAudio& audio() const { return audio_; }
   [[nodiscard]] const Encoding& encoding() const { return encoding_; }
   [[nodiscard]] int output_index() const { return track_->index; }
   /// Whether the output states the input's own order of channels.

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "audio/audio_settings.h"
 #include "output/track.h"
-#include "sound/audio_settings.h"
 
 namespace tsm::conform {
 

@@ -3,10 +3,10 @@
 #include <atomic>
 #include <thread>
 
+#include "audio/audio_reader.h"
+#include "audio/audio_track.h"
+#include "audio/interleaving.h"
 #include "common/bounded_queue.h"
-#include "sound/audio_reader.h"
-#include "sound/audio_track.h"
-#include "sound/interleaving.h"
 #include "tsm/processor.h"
 
 namespace tsm::conform {

@@ -1,4 +1,4 @@
-#include "sound/peak_control.h"
+#include "audio/peak_control.h"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "sound/sample_converter.h"
+#include "audio/sample_converter.h"
 
 extern "C" {
 #include <libavutil/opt.h>

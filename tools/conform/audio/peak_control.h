@@ -1,8 +1,8 @@
 #pragma once
 
+#include "audio/audio_settings.h"
+#include "audio/processor_chain.h"
 #include "common/json.h"
-#include "sound/audio_settings.h"
-#include "sound/processor_chain.h"
 #include "tsm/limiter.h"
 
 namespace tsm::conform {

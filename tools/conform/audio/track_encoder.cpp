@@ -1,4 +1,4 @@
-#include "sound/track_encoder.h"
+#include "audio/track_encoder.h"
 
 #include <algorithm>
 
@@ -101,12 +101,12 @@ void TrackEncoder::start_piece(bool last) {
     waiting_.assign(samples.begin() + (waiting_start_ - start) * encoding_.format.channels, samples.end());
   }
   packets_.send(std::async(std::launch::async,
-                           [=, encoding = encoding_, track = track_, sound = std::move(samples)]() mutable {
+                           [=, encoding = encoding_, track = track_, audio = std::move(samples)]() mutable {
                              Encoder encoder(encoding);
                              encoder.start_at(start);
                              Packets packets;
-                             encoder.encode(sound, packets);
-                             sound = Samples();
+                             encoder.encode(audio, packets);
+                             audio = Samples();
                              if (last) encoder.finish(packets);
                              std::erase_if(packets, [=](const Packet& packet) {
                                return packet->pts < first_kept || packet->pts >= first_beyond;

@@ -1,4 +1,4 @@
-#include "sound/encoder.h"
+#include "audio/encoder.h"
 
 extern "C" {
 #include <libavutil/opt.h>
@@ -6,9 +6,9 @@ extern "C" {
 
 #include <algorithm>
 
+#include "audio/ac3_options.h"
 #include "common/failure.h"
 #include "common/text.h"
-#include "sound/ac3_options.h"
 
 namespace tsm::conform {
 namespace {

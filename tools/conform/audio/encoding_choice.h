@@ -2,9 +2,9 @@
 
 #include <string>
 
+#include "audio/audio_settings.h"
+#include "audio/encoder.h"
 #include "output/track.h"
-#include "sound/audio_settings.h"
-#include "sound/encoder.h"
 
 namespace tsm::conform {
 

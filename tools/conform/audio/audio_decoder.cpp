@@ -1,4 +1,6 @@
-#include "sound/audio_decoder.h"
+#include "audio/audio_decoder.h"
+
+#include <utility>
 
 #include "common/failure.h"
 #include "common/text.h"
@@ -22,7 +24,7 @@ std::string trade_name(const std::string& codec) {
 }  // namespace
 
 const SourceAudio& decodable_audio(const Source& source, int track) {
-  if (const auto& sound = source.survey().tracks[track].sound) return *sound;
+  if (const auto& audio = source.survey().tracks[track].audio) return *audio;
   const AVStream& stream = source.stream(track);
   const std::string reason =
       avcodec_find_decoder(stream.codecpar->codec_id) != nullptr || codec_name(stream) == "enca"
@@ -56,7 +58,10 @@ Frame AudioDecoder::next() {
     if (failed) ++damaged_packets_;
     // After an error it may still have frames, and takes no packet until they are out.
     if (failed && ++errors < most_errors_in_a_row) continue;
-    if (status == AVERROR_EOF || draining_) return nullptr;
+    if (status == AVERROR_EOF || draining_) {
+      if (decoded_file_ == &input_.current()) return nullptr;
+      begin_sequel();
+    }
     errors = 0;
     send_packet();
   }
@@ -64,18 +69,28 @@ Frame AudioDecoder::next() {
   return frame;
 }
 
+void AudioDecoder::begin_sequel() {
+  decoded_file_ = &input_.current();
+  const auto own = streams(decoded_file_->file());
+  decoder_ = open_decoder(stream_.index < std::ssize(own) ? *own[stream_.index] : stream_);
+  decoder_->pkt_timebase = stream_.time_base;
+  draining_ = false;
+  end_.reset();
+}
+
 void AudioDecoder::send_packet() {
   const bool second_try = waiting_ != nullptr;
   Packet packet = second_try ? std::move(waiting_) : input_.read();
+  if (decoded_file_ != &input_.current()) waiting_ = std::exchange(packet, nullptr);
   // An empty packet would start the draining.
   if (packet && packet->size == 0) return;
-  if (packet && input_.is_mp4() && packet->pts != AV_NOPTS_VALUE && packet->duration > 0 &&
+  if (packet && decoded_file_->is_mp4() && packet->pts != AV_NOPTS_VALUE && packet->duration > 0 &&
       (packet->flags & AV_PKT_FLAG_DISCARD) == 0) {
     end_ = to_time(packet->pts + packet->duration, packet->time_base);
   }
   draining_ = !packet;
   const int status = avcodec_send_packet(decoder_.get(), packet.get());
-  if (status == AVERROR(EAGAIN) && !second_try) {
+  if (status == AVERROR(EAGAIN) && !second_try && packet) {
     waiting_ = std::move(packet);
   } else if (status < 0 && packet) {
     ++damaged_packets_;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sound/audio_track.h"
+#include "audio/audio_track.h"
 
 namespace tsm::conform {
 

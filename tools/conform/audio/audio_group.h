@@ -1,7 +1,7 @@
 #pragma once
 
-#include "sound/peak_control.h"
-#include "sound/stretched_audio.h"
+#include "audio/peak_control.h"
+#include "audio/stretched_audio.h"
 
 namespace tsm::conform {
 

@@ -25,13 +25,16 @@ class AudioDecoder {
 
  private:
   void send_packet();
+  void begin_sequel();
 
   const Source& source_;
   const AVStream& stream_;
   Input input_;
+  /// The file of `input_` that the decoder was opened for.
+  const Input* decoded_file_ = &input_;
   CodecContext decoder_;
   ChannelOrder order_;
-  /// One that the decoder had no room for.
+  /// One that the decoder had no room for, or the first of the next file.
   Packet waiting_;
   bool draining_ = false;
   std::int64_t damaged_packets_ = 0;

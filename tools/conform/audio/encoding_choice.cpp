@@ -1,14 +1,14 @@
-#include "sound/encoding_choice.h"
+#include "audio/encoding_choice.h"
 
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <sstream>
 
+#include "audio/ac3_options.h"
+#include "audio/bit_rate.h"
 #include "common/failure.h"
 #include "common/text.h"
-#include "sound/ac3_options.h"
-#include "sound/bit_rate.h"
 
 namespace tsm::conform {
 namespace {

@@ -1,11 +1,11 @@
-#include "sound/audio_track.h"
+#include "audio/audio_track.h"
 
 #include <algorithm>
 
+#include "audio/audio_decoder.h"
+#include "audio/encoding_choice.h"
 #include "common/text.h"
 #include "output/labels.h"
-#include "sound/audio_decoder.h"
-#include "sound/encoding_choice.h"
 
 namespace tsm::conform {
 namespace {
@@ -73,9 +73,9 @@ void AudioTrack::start_encoding() {
   const AVRational frame{1, encoding_.format.sample_rate};
   // An audio file has no start offset, and MXF none against its video, so silence stands in for it.
   std::int64_t origin = setup_.output.container().family == Container::Family::audio_only ? 0 : start_;
-  if (const std::optional<TimeSpan>& picture = setup_.output.span_of_audio()) {
-    origin = to_ticks(picture->start, frame);
-    frames_left_ = to_ticks(picture->end - picture->start, frame);
+  if (const std::optional<TimeSpan>& video = setup_.output.span_of_audio()) {
+    origin = to_ticks(video->start, frame);
+    frames_left_ = to_ticks(video->end - video->start, frame);
     frames_too_early_ = std::max<std::int64_t>(origin - start_, 0);
   }
   const std::int64_t silence = std::max<std::int64_t>(start_ - origin, 0);
