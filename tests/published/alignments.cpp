@@ -163,7 +163,7 @@ bool compare_alignments(const Recordings& recordings) {
               rank_correlation(quality, &Procedure::published_quality),
               rank_correlation(cost, &Procedure::published_cost));
   const auto [worst_feature, best_feature] = std::minmax(quality[peak_row], quality[peak_row + 1]);
-  return verdict(
+  return report_finding(
       "The three best measures of similarity beat both that match features, and those beat chance",
       std::min({quality[0], quality[1], quality[2]}) > best_feature && worst_feature > quality[nine]);
 }

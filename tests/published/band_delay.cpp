@@ -90,10 +90,10 @@ bool print_cut(const char* kind, const Clips& clips, std::array<int, 2> publishe
 bool compare_band_delays(const Recordings& recordings) {
   std::puts("## The cut in delay between bands (Dorran 2005, section 6.2.2)\n");
   std::puts(
-      "| Sound | Published | Ours | Delay, ms | Ours against centred searches |\n|---|--:|--:|--:|--:|");
+      "| Signal | Published | Ours | Delay, ms | Ours against centred searches |\n|---|--:|--:|--:|--:|");
   const bool on_speech = print_cut("Speech", recordings.speech(band_rate), {33, 51});
   const bool on_music = print_cut("Music", recordings.music(band_rate), {22, 38});
-  return verdict("Synchronising cuts the delay", on_speech && on_music);
+  return report_finding("Synchronising cuts the delay", on_speech && on_music);
 }
 
 }  // namespace tsm::testing

@@ -23,7 +23,7 @@ double cpu_seconds(Work work) {
   return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
 }
 
-inline bool verdict(const char* finding, bool holds) {
+inline bool report_finding(const char* finding, bool holds) {
   std::printf("\n%s: %s.\n", finding, holds ? "holds" : "DOES NOT HOLD");
   return holds;
 }

@@ -53,7 +53,7 @@ bool compare_hybrid_with_vocoder(const Recordings& recordings) {
                 work_of(locked_vocoder, tempo, wide) / work_of("hybrid", tempo, wide));
     if (std::abs(tempo - 1) < 0.1) holds = holds && hybrid < vocoder;
   }
-  return verdict("Near tempo 1 the hybrid is less phasy", holds);
+  return report_finding("Near tempo 1 the hybrid is less phasy", holds);
 }
 
 }  // namespace tsm::testing

@@ -9,7 +9,7 @@ int main(int argc, char** argv) {
         "usage: published-results [FOLDER]\n"
         "Repeats the experiments of the papers behind the stretching methods, on the recordings in "
         "FOLDER/speech\n"
-        "and FOLDER/music (or FOLDER/mix, or FOLDER itself), or on generated sound. Exits with 1 if a "
+        "and FOLDER/music (or FOLDER/mix, or FOLDER itself), or on generated audio. Exits with 1 if a "
         "published\n"
         "finding does not hold.\n",
         stderr);

@@ -22,7 +22,7 @@ constexpr int clip_seconds = 10;
 
 using Element = std::unique_ptr<GstElement, decltype(&gst_object_unref)>;
 
-// Empty if the file holds no sound.
+// Empty if the file holds no audio.
 Samples decode(const fs::path& file, int rate) {
   gst_init(nullptr, nullptr);
   const std::string description =
@@ -67,7 +67,7 @@ Clips decode_folder(fs::path folder, std::initializer_list<const char*> subfolde
     if (std::ssize(clip) >= rate && all_finite(clip) && peak(clip) > 0) {
       clips.push_back(scaled(clip, static_cast<float>(0.5 / peak(clip))));
     } else if (static std::set<fs::path> reported; reported.insert(file).second) {
-      std::fprintf(stderr, "left out %s: it does not hold a second of sound\n", file.c_str());
+      std::fprintf(stderr, "left out %s: it does not hold a second of audio\n", file.c_str());
     }
   }
   if (clips.empty()) throw std::runtime_error("there are no recordings in " + folder.string());

@@ -10,7 +10,7 @@ namespace tsm::testing {
 
 using Clips = std::vector<Samples>;
 
-/// Mono speech and music: the first seconds of each recording in a folder, or generated sound.
+/// Mono speech and music: the first seconds of each recording in a folder, or generated audio.
 class Recordings {
  public:
   /// Speech comes from the folder `speech` and music from `music` or `mix`, within `folder`. Where there is

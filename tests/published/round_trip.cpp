@@ -54,7 +54,7 @@ bool compare_round_trips(const Recordings& recordings) {
     std::printf("| %g | %s | %.1f | %.0f %% | %.1f | %.0f %% |\n", tempo, judgement, vocoder.error_db,
                 100 * vocoder.pitch_kept, sola.error_db, 100 * sola.pitch_kept);
   }
-  return verdict(
+  return report_finding(
       "At 3:1 most of the pitch comes back, beyond it the error grows, and slowing first does better",
       ours[3].pitch_kept > 0.5 && ours[3].error_db < ours[6].error_db &&
           ours[0.25].error_db < ours[4].error_db);

@@ -39,7 +39,7 @@ bool compare_vsola_with_saola(const Recordings& recordings) {
   std::puts("| Tempo | Published | Our frames | Our searches | Our CPU time |\n|--:|--:|--:|--:|--:|");
   bool holds = true;
   for (const double tempo : {2.0, 1.25, 25.0 / 24, 0.8, 0.5, 1.0 / 3}) {
-    // Frames of 30 ms, a search of 15 ms, and sound that stays the same for 25 ms.
+    // Frames of 30 ms, a search of 15 ms, and signal that stays the same for 25 ms.
     const double published = 2 * (25.0 - 15) / 30 / std::abs(tempo - 1);
     const Effort saola = effort_of("saola", tempo, clips);
     const Effort vsola = effort_of("sola", tempo, clips);
@@ -48,7 +48,7 @@ bool compare_vsola_with_saola(const Recordings& recordings) {
                 saola.searches / vsola.searches, saola.seconds / vsola.seconds);
     holds = holds && std::abs(ours / published - 1) < 0.15;
   }
-  return verdict("The frames saved are those of the equation, within 15 %", holds);
+  return report_finding("The frames saved are those of the equation, within 15 %", holds);
 }
 
 }  // namespace tsm::testing

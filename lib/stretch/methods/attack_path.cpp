@@ -9,9 +9,10 @@
 namespace tsm {
 namespace {
 
-// Heard before a scan counts, so that sound which is already playing is no attack.
+// The detector is primed with this much input, so that audio which is already playing is not taken for a
+// transient.
 constexpr double warm_up_seconds = 0.025;
-// The finder tells of an attack at most this long after it, and reads that far back to place it.
+// The detector reports a transient at most this long after it, and reads that far back to locate it.
 constexpr double notice_seconds = 0.01;
 
 }  // namespace
@@ -54,7 +55,7 @@ void AttackPath::look_for_attack(const Source& source, std::int64_t output) noex
     return std::llround(source.map.input_at(static_cast<double>(frame)));
   };
   if (next_) return;
-  // At a high tempo much input has gone by while the last attack was held.
+  // At a high tempo the map passes much input while the last transient plays at its own speed.
   if (const std::int64_t oldest = input_at(output) - hold_ - warm_up_; finder_.position() < oldest)
     finder_.start(oldest);
   const std::int64_t end = std::min<std::int64_t>(input_at(output + hold_) + hold_ + notice_, source.horizon);

@@ -8,24 +8,26 @@
 
 namespace tsm {
 
-/// The time map, bent so that each attack is played once, at its own speed and on time (Lee 1997, Bonada
-/// 2000). To either side the path waits for the map or leaps to it.
+/// The time map, adjusted so that each transient is played once, unstretched and on time (Lee 1997, Bonada
+/// 2000). Before and after a transient, the path pauses or jumps to rejoin the map.
 class AttackPath {
  public:
   struct Place {
     double input;
-    /// Within the hold around an attack, the frames since it: negative before.
+    /// Within the unstretched span around a transient, the frames since its onset; negative before the onset.
     std::optional<int> since_attack;
   };
 
-  /// The path runs at unit speed for `hold` frames to each side of an attack; with 0 it is the map itself.
+  /// The path runs at unit speed for `hold` frames to each side of a transient; with 0 it is the map itself.
   AttackPath(Format format, int hold);
 
-  /// Widens the reach of an engine that asks for places at least `hold` frames ahead of its position.
+  /// Adds what the path itself reads to an engine's reach. The engine must ask for positions at least `hold`
+  /// frames ahead of its own.
   [[nodiscard]] Reach widen(Reach reach) const noexcept;
 
   void start(std::int64_t position) noexcept;
-  /// Ask in rising order. Before the start, the output was the input.
+  /// Positions must be asked for in rising order. Before the start of the stream, output time equals input
+  /// time.
   Place at(const Source& source, std::int64_t output) noexcept;
 
  private:

@@ -34,13 +34,13 @@ class AmdfAligner final : public Aligner {
   AlignedVector<float> scores_;
 };
 
-// Lays the highest crest of the pattern on the highest of the signal.
+// Aligns the highest peak of the pattern with the highest peak of the signal.
 class PeakAligner final : public Aligner {
   int find(const Search& search) noexcept override {
     const int channel = loudest_channel(search.pattern);
-    const int crest =
-        highest_crest(search.pattern[channel], std::min(search.lags, search.overlap(search.lags - 1)));
-    return highest_crest(search.signal[channel] + crest, search.lags);
+    const int peak =
+        highest_peak(search.pattern[channel], std::min(search.lags, search.overlap(search.lags - 1)));
+    return highest_peak(search.signal[channel] + peak, search.lags);
   }
 };
 

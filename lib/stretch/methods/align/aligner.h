@@ -10,7 +10,8 @@
 
 namespace tsm {
 
-/// Asks at which of the first `lags` frames of `signal` the start of `pattern` fits best.
+/// A search for the lag, among the first `lags` frames of `signal`, at which the start of `pattern` matches
+/// best.
 struct Search {
   Excerpt pattern;
   /// At least `lags` long.

@@ -6,8 +6,8 @@
 namespace tsm {
 namespace {
 
-// The FFT's rounding is relative to the whole excerpt, so a near-silent overlap is weighed as if it were no
-// fainter than this share of it.
+// The FFT's rounding error scales with the whole excerpt and would dominate a near-silent overlap, so an
+// overlap's energy counts as at least this share of the excerpt's.
 constexpr double faintest_share = 1e-7;
 constexpr double silent_weight = 1e-18;
 
@@ -84,7 +84,7 @@ std::span<const float> CorrelationAligner::scores(const Search& search) noexcept
   if (measure_ == Alignment::unbiased) {
     rescale([](float match, float, float, float length) { return match / length; });
   } else if (measure_ == Alignment::simplified) {
-    // The factor of the length is Dorran's cure for this measure's liking for short overlaps.
+    // This measure favours short overlaps. Multiplying by the length corrects that (Dorran 2005).
     weigh(search, [](float sample) { return std::abs(sample); });
     rescale([](float match, float a, float b, float length) { return length * match / (a * b); });
   } else if (measure_ == Alignment::mean_square) {

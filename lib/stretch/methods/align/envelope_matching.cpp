@@ -13,7 +13,7 @@ constexpr double shortest_swing_seconds = 0.000375;
 constexpr double second_look_step_seconds = 0.0003125;
 constexpr int second_look_candidates = 20;
 
-// A step in the sign of a wave that is 0 outside its excerpt.
+// A change in the sign of the waveform, which counts as 0 outside its excerpt.
 struct Edge {
   int position;
   int rise;
@@ -38,8 +38,8 @@ std::span<const Edge> find_edges(std::span<const float> wave, int shortest_swing
   return {edges.data(), count};
 }
 
-// The correlation of two signs is straight between the lags at which two edges meet, so it follows from the
-// edges alone.
+// The correlation of two sign functions is linear between the lags at which two edges coincide, so the edges
+// alone determine it.
 class SignCorrelation {
  public:
   SignCorrelation(int longest, int shortest_swing)

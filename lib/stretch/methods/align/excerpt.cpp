@@ -26,8 +26,9 @@ int loudest_channel(Excerpt excerpt) noexcept {
   return loudest;
 }
 
-int highest_crest(const float* wave, int count) noexcept {
-  // An end of the range may be the slope of a crest outside it, so it counts only if there is no other.
+int highest_peak(const float* wave, int count) noexcept {
+  // A maximum at an end of the range may be the slope of a peak outside it, so it counts only if the range
+  // holds no true peak.
   int best = -1;
   float height = std::numeric_limits<float>::lowest();
   for (int i = 1; i + 1 < count; ++i) {

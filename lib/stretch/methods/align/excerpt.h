@@ -32,10 +32,10 @@ struct Excerpt {
 /// Summed over the channels.
 float energy_of(Excerpt excerpt) noexcept;
 
-/// Stands for all channels where a measure needs one signed wave: their sum could cancel.
+/// The channel to use where a measure needs a single waveform. A sum of the channels could cancel.
 int loudest_channel(Excerpt excerpt) noexcept;
 
-/// The index of the highest crest among the first `count` samples.
-int highest_crest(const float* wave, int count) noexcept;
+/// The index of the highest peak among the first `count` samples.
+int highest_peak(const float* wave, int count) noexcept;
 
 }  // namespace tsm

@@ -45,7 +45,7 @@ class GlobalLocalAligner final : public Aligner {
   int find(const Search& search) noexcept override {
     const int channel = loudest_channel(search.pattern);
     const int global = match_crossing_counts(search, channel);
-    // A crossing in the shortest overlap can be laid on the signal at every lag.
+    // A crossing within the shortest overlap overlaps the signal at every lag.
     const float* pattern = search.pattern[channel];
     int steepest = -1;
     float slope = 0;

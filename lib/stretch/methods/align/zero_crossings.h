@@ -2,7 +2,7 @@
 
 #include "stretch/methods/align/aligner.h"
 
-// The aligners that work from where the wave crosses zero.
+// The aligners that work on zero crossings.
 namespace tsm {
 
 /// Envelope matching (Wong and Au 1998): the correlation of the signs.

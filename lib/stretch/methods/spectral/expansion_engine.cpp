@@ -13,9 +13,9 @@
 namespace tsm {
 namespace {
 
-// Twice Ferreira's frame, to tell apart the harmonics of a low voice. Low latency gives his.
+// Twice Ferreira's frame length, to resolve the harmonics of a low voice. Low latency uses his length.
 constexpr double expansion_frame_seconds = 0.0427;
-// How often the tempo is looked at, and the fade when it has changed.
+// The interval at which the tempo is checked, and the length of the cross-fade after a change.
 constexpr double expansion_block_seconds = 0.005;
 
 bool is_whole_expansion(Ratio tempo) {
@@ -33,7 +33,8 @@ class ExpansionEngine final : public Engine {
         fading_(format.channels, block_) {}
 
   [[nodiscard]] Reach reach() const noexcept override {
-    // When the tempo drops, the old frames run on for one block before it is seen and one more to fade.
+    // After the tempo drops, the old frames continue for two blocks: one until the change is seen, and one
+    // for the cross-fade.
     return {expander_.size(), expander_.size() + 2 * block_ + 2, block_};
   }
   [[nodiscard]] bool follows(Ratio tempo) const noexcept override { return is_whole_expansion(tempo); }
@@ -45,7 +46,7 @@ class ExpansionEngine final : public Engine {
     const int factor = std::clamp(static_cast<int>(std::lround(1 / source.map.tempo_at(now))), 1,
                                   SpectralExpander::most_factor);
     const std::int64_t input = std::llround(source.map.input_at(now));
-    // A change of tempo that came and went within a block also puts the frames off the map.
+    // A tempo change that was undone within one block also leaves the frames off the time map.
     if (running_ && factor == expander_.factor() && std::abs(input - reading()) <= 1) {
       play(source, output);
       return block_;

@@ -8,7 +8,7 @@
 namespace tsm {
 namespace {
 
-// As a share of the frame. Farther from the centre than this, the window takes an attack down by 24 dB.
+// As a share of the frame. Beyond this distance from the centre, the window attenuates a transient by 24 dB.
 constexpr double hold_share = 0.42;
 
 }  // namespace
@@ -30,7 +30,7 @@ void FrameEngine::start(const Source& source, std::int64_t position) noexcept {
   start_ = position;
   path_.start(position);
   sum_.clear();
-  // The frames that began before the start are needed for full level at it.
+  // Overlap-add reaches full level at the start only with the frames that begin before it.
   const std::int64_t first = position - sum_.length() / 2 + hop_;
   restart(source, first);
   for (std::int64_t centre = first; centre < position + sum_.length() / 2; centre += hop_) {

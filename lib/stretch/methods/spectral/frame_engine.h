@@ -5,11 +5,10 @@
 
 namespace tsm {
 
-/// The frames for a method that wants `seconds`: a size that the FFT is fast at, and half as long if low
-/// latency is asked for.
+/// The framing for a window of about `seconds`: a size for which the FFT is fast, halved for low latency.
 int spectral_size(Format format, const StretchSettings& settings, double seconds) noexcept;
 
-/// What the spectral methods share: frames a fixed hop apart in the output, added up.
+/// The base of the spectral methods: overlap-add of frames at a fixed synthesis hop.
 class FrameEngine : public Engine {
  public:
   [[nodiscard]] Reach reach() const noexcept final { return reach_; }
@@ -20,7 +19,7 @@ class FrameEngine : public Engine {
   struct Framing {
     int hop;
     int length;
-    /// Whether attacks are played at their own speed.
+    /// Whether transients are played at their own speed.
     bool hold_attacks = false;
     /// How far the input is read beyond the frame on the time map, and the map beyond the frame's centre.
     int input_margin = 0;
@@ -37,7 +36,7 @@ class FrameEngine : public Engine {
   }
 
  private:
-  /// Forgets the past; the next frame will be around `centre`.
+  /// Clears all state; the next frame will be centred on `centre`.
   virtual void restart(const Source& source, std::int64_t centre) noexcept = 0;
   /// Adds the frame around an output position to `sum`, whose middle lies there.
   virtual void add_frame(const Source& source, std::int64_t centre, Rows<float>& sum) noexcept = 0;

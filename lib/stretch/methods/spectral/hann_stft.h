@@ -28,7 +28,7 @@ inline Complex agreement(const Rows<Complex>& a, int bin_a, const Rows<Complex>&
 /// 1 peaks at 1.
 class HannStft {
  public:
-  /// At least three hops make a frame.
+  /// A frame must be at least three hops long.
   HannStft(int channels, int hop, int hops);
 
   [[nodiscard]] int size() const noexcept { return stft_.size(); }

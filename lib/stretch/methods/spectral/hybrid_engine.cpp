@@ -9,11 +9,11 @@
 namespace tsm {
 namespace {
 
-// Dorran's sizes: a window of about 60 ms, a search of 20 ms, and sound that stays the same for 30 ms.
+// Dorran's sizes: a window of about 60 ms, a search of 20 ms, and a signal assumed stationary for 30 ms.
 constexpr double hybrid_hop_seconds = 0.016;
 constexpr int hybrid_hops = 4;
 constexpr double hybrid_search_seconds = 0.02;
-// The phase error between frames that goes unheard: 0.27 radians for hops of 15 ms.
+// The largest inaudible phase error between frames: 0.27 radians for hops of 15 ms.
 constexpr double unheard_radians_per_second = 0.27 / 0.015;
 
 class HybridEngine final : public FrameEngine {
@@ -43,7 +43,7 @@ class HybridEngine final : public FrameEngine {
 
     if (coherent_) vocoder_.restart(source.input, last_centre);
     vocoder_.advance(source.input, centre + shift_, PhaseLock::identity);
-    // Across a splice the phases are less sure, which uses up half of what the ear allows.
+    // Phases are less certain across a splice, which uses up half of that tolerance.
     coherent_ = vocoder_.pull_toward_input(reading_on ? tolerance_ : tolerance_ / 2);
     vocoder_.stft().synthesise(vocoder_.spectra(), vocoder_.rotations(), sum);
   }

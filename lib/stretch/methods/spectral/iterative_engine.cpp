@@ -12,7 +12,7 @@ namespace {
 // A window of 64 ms.
 constexpr double iterative_hop_seconds = 0.016;
 constexpr int iterative_hops = 4;
-// A frame stays open until all that overlap it are known.
+// A frame is refined until all frames that overlap it are known.
 constexpr int frames_ahead = iterative_hops - 1;
 // So each frame is refined 28 times; Griffin and Lim use 25 to 100.
 constexpr int passes_per_hop = 7;
@@ -40,7 +40,7 @@ class IterativeEngine final : public FrameEngine {
 
  private:
   struct OpenFrame {
-    /// The input's, whose magnitudes are to be kept.
+    /// The input's spectrum, whose magnitudes are to be kept.
     Rows<Complex> spectra;
     /// What the frame adds to the output so far.
     Rows<float> wave;

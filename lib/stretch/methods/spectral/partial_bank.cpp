@@ -21,8 +21,8 @@ constexpr double most_matching_hertz = 80;
 constexpr double steepest_glide = 1.25;
 // How far a harmonic may lie from its place, in harmonics.
 constexpr double harmonic_slack = 0.2;
-// The lowest harmonics say where the voice's pulses fall, and a grid this fine is sure to find the best
-// place.
+// The lowest harmonics determine the timing of the glottal pulses. A grid this fine does not miss the best
+// delay.
 constexpr int leading_harmonics = 8;
 constexpr int angle_grid = 64;
 
@@ -116,7 +116,8 @@ Complex PartialBank::free_rotation(int index) const noexcept {
                   agreement(last_.amplitudes, partial.match, now_.amplitudes, index));
 }
 
-// The delay of the whole voice, as an angle of its fundamental, that lets its harmonics go on most freely.
+// The delay of the whole voice, as a phase of its fundamental, that best continues the phases of its
+// harmonics.
 double PartialBank::voice_angle() const noexcept {
   std::array<std::complex<double>, leading_harmonics + 1> rotations{};
   for (int index = 0; index < std::ssize(now_.partials); ++index) {
@@ -141,7 +142,7 @@ double PartialBank::voice_angle() const noexcept {
     }
     if (fit > highest) {
       highest = fit;
-      // One step of Newton's method from the grid to the summit.
+      // One Newton step refines the best grid point to the maximum.
       best = angle + (bend > std::abs(slope) ? slope / bend : 0);
     }
   }

@@ -43,7 +43,8 @@ class PartialBank {
   [[nodiscard]] int nearest(const Frame& frame, double frequency) const noexcept;
   [[nodiscard]] double glide() const noexcept;
   void match() noexcept;
-  /// Points the way that a matched partial must rotate to go on freely, and grows with its level.
+  /// Its angle is the rotation that continues a matched partial's phase; its magnitude grows with the
+  /// partial's level.
   [[nodiscard]] Complex free_rotation(int index) const noexcept;
   [[nodiscard]] double voice_angle() const noexcept;
   void rotate_partials() noexcept;

@@ -8,7 +8,8 @@ namespace {
 
 // A rise of 3 dB in one hop.
 constexpr float risen_power = 2;
-// The scale of phase differences grows with the stretch. Up to this one it at most doubles them.
+// Scaled locking multiplies phase differences by a factor that grows with the stretch. Limiting the stretch
+// to this keeps the factor at 2 or less.
 constexpr double most_scaled_stretch = 4;
 
 }  // namespace
@@ -69,7 +70,8 @@ void PhaseVocoder::rotate_each_bin() noexcept {
   for (int bin = 0; bin < stft_.bins(); ++bin) rotations_[bin] = direction_of(continuation(bin));
 }
 
-// Each bin goes with the sum of itself and its neighbours, which the loudest of them leads (Puckette 1995).
+// Each bin takes the phase of the sum of itself and its neighbours, which the loudest of them dominates
+// (Puckette 1995).
 void PhaseVocoder::lock_loosely() noexcept {
   Complex below = 0;
   Complex here = continuation(0);
@@ -106,7 +108,7 @@ void PhaseVocoder::lock_to_tracked_peaks(float scale) noexcept {
 }
 
 void PhaseVocoder::rotate_region(const SpectralPeak& peak, Complex rotation) noexcept {
-  // An offset from zero has no phase to rotate.
+  // The DC bin has no phase to rotate.
   std::fill(rotations_.begin() + peak.begin, rotations_.begin() + peak.end,
             peak.bin == 0 ? Complex(1) : rotation);
 }

@@ -32,7 +32,8 @@ class PhaseVocoder {
 
  private:
   void take_frame(const SampleQueue& input, std::int64_t centre) noexcept;
-  /// Points the way that a bin must rotate to continue the last frame, and grows with its level.
+  /// Its angle is the rotation that makes a bin continue the last frame; its magnitude grows with the bin's
+  /// level.
   [[nodiscard]] Complex continuation(int bin) const noexcept;
   void rotate_each_bin() noexcept;
   void lock_loosely() noexcept;

@@ -19,15 +19,15 @@ constexpr double sinusoidal_hop_seconds = 0.008;
 constexpr std::array window_hops{8, 5, 4};
 constexpr std::array window_lowest_hertz{0.0, 700.0, 2400.0};
 
-// How far a partial stands above the geometric mean of the power around it, to begin and to go on. One bin of
-// noise in a thousand passes the first.
+// How far a peak must exceed the geometric mean of the power around it to start a partial, and to continue
+// one. One noise bin in a thousand passes the first threshold.
 constexpr float prominence_to_begin = 12;
 constexpr float prominence_to_go_on = 4;
 constexpr int floor_half_width_bins = 12;
 // Power of -100 dBFS, and 80 dB below the frame's loudest bin.
 constexpr float faintest_partial = 1e-10F;
 constexpr float faintest_partial_share = 1e-8F;
-// Below this clarity the sound is not taken for one voice.
+// Below this periodicity the signal is not treated as a single voice.
 constexpr float voice_clarity = 0.75F;
 
 // The Hann window's main lobe reaches 2 bins to each side, and holds 1.5 times the power of its top.
@@ -97,7 +97,7 @@ class SinusoidalEngine final : public FrameEngine {
     HannStft stft;
     SpectralBand band;
     Rows<Complex> spectra;
-    /// Once the partials are taken, that of the noise alone.
+    /// After the partials are removed, that of the residual noise.
     AlignedVector<float> power;
   };
 
@@ -114,7 +114,7 @@ class SinusoidalEngine final : public FrameEngine {
     const Pitch pitch = tracker_.at(source.input, input);
     bank_.begin(pitch.voiced() && pitch.clarity >= voice_clarity ? 1 / pitch.period : 0);
 
-    // What an attack brings stays out of the model, and is played as it is.
+    // The energy that a transient adds is not modelled, and is played unchanged.
     const bool births = !place.since_attack || *place.since_attack > hold() - 2 * hop();
     for (Layer& layer : layers_) {
       take_partials(layer, births);
@@ -158,7 +158,7 @@ class SinusoidalEngine final : public FrameEngine {
       const double frequency = layer.band.frequency_of(position);
       if (!is_partial(frequency, power[peak.bin] / floor, births)) continue;
       const float gain = std::sqrt(lobe_power(power, peak, position) / (main_lobe_power * power[peak.bin]));
-      // The slopes of a neighbouring layer's partial are no noise either.
+      // The skirts of a partial in a neighbouring layer are not noise either.
       const bool own = peak.bin >= begin && peak.bin < end;
       if (!own || bank_.add(frequency, layer.spectra, peak.bin, gain)) erase_partial(power, peak, position);
     }
@@ -168,7 +168,7 @@ class SinusoidalEngine final : public FrameEngine {
   void set_residual_gains(Layer& layer, bool attack) noexcept {
     std::ranges::fill(gains_, Complex{});
     int first = layer.band.begin();
-    // An offset from zero fills the first two bins, and has no phase to lose.
+    // A DC offset fills the first two bins, whose phases must not be randomised.
     if (first == 0 && layer.power[0] > layer.power[1]) {
       for (; first < 2; ++first) {
         gains_[first] = 1;

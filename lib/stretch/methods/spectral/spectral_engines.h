@@ -13,7 +13,7 @@ std::unique_ptr<Engine> make_hybrid_engine(Format format, const StretchSettings&
 /// Phases found by iteration from the magnitudes (Griffin and Lim 1984), a few frames at a time.
 std::unique_ptr<Engine> make_iterative_engine(Format format, const StretchSettings& settings);
 
-/// Tracked partials (McAulay and Quatieri 1986), noise (Serra 1990) and attacks.
+/// Tracked partials (McAulay and Quatieri 1986), noise (Serra 1990) and transients.
 std::unique_ptr<Engine> make_sinusoidal_engine(Format format, const StretchSettings& settings);
 
 /// Spectral expansion by a whole factor (Ferreira 1998). Throws std::invalid_argument for any other tempo.

@@ -13,7 +13,7 @@ constexpr float steady_width = 6;
 constexpr float widest_peak = 24;
 // A bin this far below its peak (20 dB) may sit in a null of the window, where its phase means nothing.
 constexpr float null_power_share = 0.01F;
-// The same null would make the slopes beyond it grow without bound.
+// Such a null would also make the extrapolated slopes beyond it grow without bound.
 constexpr float most_slope_gain = 2;
 // Power of -200 dBFS.
 constexpr float faintest_peak = 1e-20F;
@@ -72,8 +72,8 @@ SpectralExpander::SpectralExpander(int channels, int size)
     to_centre_[bin] =
         phasor_of_angle(std::numbers::pi * (bin + 0.5) * (size - 1) / size) * (2 / static_cast<float>(size));
   }
-  // The phase to multiply must come from the same mix in every frame. Channels in the same or in opposite
-  // phase do not cancel in this one.
+  // The phase that is multiplied must come from the same downmix in every frame. In this downmix, neither
+  // in-phase nor opposite-phase channels cancel.
   for (int c = 0; c < channels; ++c) channel_mix_[c] = phasor_of_angle(c) / static_cast<float>(1 + c);
 }
 
@@ -172,7 +172,7 @@ Complex SpectralExpander::rotation_of(const SpectralPeak& peak, float fraction) 
     const Complex* lobe = &spectra_[c][peak.bin];
     mix += multiply(lobe[-1] + lobe[0] + lobe[1], channel_mix_[c]);
   }
-  // Phases count as those of sines. The long frame's centre lies a little later than the short one's.
+  // Phases are relative to a sine. The long frame's centre lies a little later than the short frame's.
   const double frequency = 2 * std::numbers::pi * (peak.bin + static_cast<double>(fraction)) / size();
   return phasor_of_angle((factor_ - 1) * (std::arg(mix) + std::numbers::pi / 2 + frequency / 2));
 }

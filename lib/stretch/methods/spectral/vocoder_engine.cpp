@@ -64,8 +64,8 @@ class VocoderEngine final : public FrameEngine {
     }
   }
 
-  // Each side takes the other's rotations for the bins that it does not play, so that a partial keeps its
-  // phase when the border passes over it.
+  // Each band copies its neighbour's rotations for the bins that it does not play, so that a partial keeps
+  // its phase when the border moves across it.
   static void set_border(Layer& lower, Layer& upper) noexcept {
     upper.band.meet(lower.band, upper.vocoder.power());
     const auto copy_rotations = [](Layer& from, Layer& to, double low, double high) {

@@ -14,10 +14,11 @@ constexpr double suzuki_frame_seconds = 0.012;
 constexpr double suzuki_search_seconds = 0.02;
 constexpr double suzuki_shortest_seconds = 0.002;
 
-// AOLA's window holds two periods of an 80 Hz voice, and a crest is not matched with its own slopes.
+// AOLA's window holds two periods of an 80 Hz voice. A least distance keeps a peak from matching its own
+// slopes.
 constexpr double aola_search_seconds = 0.0125;
 constexpr double aola_shortest_seconds = 0.0025;
-// The least output after a repeat and after a cut. Cuts any closer would bury each other's cross-fades.
+// The least output after a repeat and after a cut. Closer cuts would overlap each other's cross-fades.
 constexpr double aola_stride_seconds = 0.0025;
 constexpr double aola_cut_wait_seconds = 0.005;
 
@@ -77,7 +78,7 @@ class Suzuki final : public Splicer {
 
   int step(Tape& tape, const Readable& input, Goal goal) noexcept override {
     const double error = goal.shift - static_cast<double>(tape.shift());
-    // Between splices the input is copied for just as long as the last jump pays for.
+    // After a splice, the input is copied until the drift from the time map has cancelled the last jump.
     if (2 * std::abs(error) < jump_) return wait_for_drift(error, jump_ / 2.0, goal.tempo, frame_);
     const std::int64_t jump = jump_ + leap_for(error, jump_ / 2, jump_);
     const std::int64_t earliest = tape.shift() + (error > 0 ? jump : -jump) - search_ / 2;

@@ -29,7 +29,8 @@ class PsolaEngine final : public Engine {
 
   int render(const Source& source, std::int64_t position, Rows<float>& output) noexcept override {
     if (grain_.mark.position == after_.position) advance(source);
-    // The gap to the next mark is the period plus a pull toward the pulse, which must count only once.
+    // The distance to the next mark is the period plus a correction toward the glottal pulse, which must be
+    // applied only once.
     output_mark_ += grain_.repeated ? after_.period : after_.position - before_.position;
     const Grain next = grain_at(source);
     const auto frames = static_cast<int>(std::llround(output_mark_) - position);

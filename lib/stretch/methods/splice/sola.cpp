@@ -12,10 +12,10 @@ constexpr double vsola_fade_seconds = 0.0075;
 
 // The usual frame for speech.
 constexpr double fixed_frame_seconds = 0.03;
-// PAOLA needs one period to search, where correlation needs more, and less stationary sound.
+// PAOLA searches one period, less than correlation needs, so it assumes a shorter stationary span.
 constexpr VsolaSizes paola_sizes{0.0125, 1.8};
 
-// Half a period more than the search is enough for correlation; a crest needs a whole one to be found in.
+// Correlation needs an overlap of half a period beyond the search; finding a peak needs a whole period.
 int least_overlap(const SpliceSizes& sizes, int search) {
   const bool by_peak = sizes.alignment(Alignment::normalised) == Alignment::peak;
   return search + std::max(by_peak ? search : search / 2, sizes.frames(least_overlap_seconds) / 2);
@@ -60,12 +60,12 @@ class Paola final : public Splicer {
 
   void reset() noexcept override { clock_.reset(); }
 
-  // The output is taken to end two searches on, and the frame to begin one search on.
+  // Assumes that the output ends two search lengths ahead, and that the frame begins one search length ahead.
   int step(Tape& tape, const Readable& input, Goal goal) noexcept override {
     if (!clock_.due(goal)) return clock_.wait(goal);
     const std::int64_t shift = clock_.tick(goal);
     const Excerpt frame = input.excerpt(tape.position() + search_ + shift, search_ + least_fade_);
-    const int begin = search_ + (own_way_ ? crest_to_crest(tape, frame) : aligned(tape, frame));
+    const int begin = search_ + (own_way_ ? peak_to_peak(tape, frame) : aligned(tape, frame));
     const int overlap = std::max(2 * search_ - begin, least_fade_);
     const int fade = std::min(overlap, longest_fade_);
     tape.join(input, shift + search_ - begin, begin + (overlap - fade) / 2, fade);
@@ -73,10 +73,10 @@ class Paola final : public Splicer {
   }
 
  private:
-  [[nodiscard]] int crest_to_crest(const Tape& tape, Excerpt frame) const noexcept {
+  [[nodiscard]] int peak_to_peak(const Tape& tape, Excerpt frame) const noexcept {
     const int channel = loudest_channel(frame);
-    return highest_crest(tape.excerpt(search_, search_)[channel], search_) -
-           highest_crest(frame[channel], search_);
+    return highest_peak(tape.excerpt(search_, search_)[channel], search_) -
+           highest_peak(frame[channel], search_);
   }
 
   int aligned(const Tape& tape, Excerpt frame) noexcept {

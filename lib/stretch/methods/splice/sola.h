@@ -18,7 +18,7 @@ class DriftClock {
   [[nodiscard]] int wait(Goal goal) const noexcept {
     return wait_for_drift(goal.shift - last_, step_, goal.tempo, shortest_hop_);
   }
-  /// Notes a splice, and returns the shift that leaves the output as long early as late until the next.
+  /// Records a splice, and returns the shift that centres the timing error on zero until the next splice.
   std::int64_t tick(Goal goal) noexcept;
 
   [[nodiscard]] int shortest_hop() const noexcept { return shortest_hop_; }
@@ -44,7 +44,7 @@ struct SolaFrame {
     return {input.excerpt(tape.position() + shift + search / 2, overlap), tape.excerpt(0, overlap),
             search + 1};
   }
-  /// The lag at which the tape would simply play on.
+  /// The lag at which the tape continues with no splice.
   [[nodiscard]] std::int64_t unspliced_lag(const Tape& tape, std::int64_t shift) const noexcept {
     return shift + search / 2 - tape.shift();
   }
@@ -56,7 +56,7 @@ struct SolaFrame {
 struct VsolaSizes {
   /// The longest period.
   double search_seconds = 0.015;
-  /// How long sound stays the same, and so the most that is cut or repeated, in searches.
+  /// How long the signal is assumed stationary, in search lengths. This is the most that is cut or repeated.
   double stationary_searches = 5.0 / 3;
 };
 
@@ -76,8 +76,8 @@ std::unique_ptr<Splicer> make_saola(const SpliceSizes& sizes);
 std::unique_ptr<Splicer> make_saola(const SpliceSizes& sizes, double frame_seconds,
                                     double slow_frame_seconds);
 
-/// Lays the highest crest at the start of a frame on the highest at the end of the output (Dorran, Lawlor and
-/// Coyle 2003).
+/// Aligns the highest peak at the start of a frame with the highest at the end of the output (Dorran, Lawlor
+/// and Coyle 2003).
 std::unique_ptr<Splicer> make_paola(const SpliceSizes& sizes);
 
 }  // namespace tsm

@@ -16,7 +16,7 @@ int SplicedTrack::prepare(const Readable& input, Goal goal) noexcept {
     tape_.fill(input, splicer_->extent().window);
     wait_ = splicer_->step(tape_, input, goal);
   }
-  // At a high tempo what is not taken now will be out of reach by the next splice.
+  // Copy the input now: at a high tempo it will have left the readable range by the next splice.
   tape_.fill(input, wait_);
   return wait_;
 }

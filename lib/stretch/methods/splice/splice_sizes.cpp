@@ -11,7 +11,7 @@ namespace {
 
 // Searches then still span the period of a 100 Hz voice.
 constexpr double low_latency_scale = 2.0 / 3;
-// That of scaletempo, so that an overlap gives the same cross-fade as there.
+// scaletempo's default stride, so that an `overlap` gives the same cross-fade length as it does there.
 constexpr double usual_stride_seconds = 0.03;
 
 void check_size(const std::optional<double>& size, double least, double most, const std::string& rule) {

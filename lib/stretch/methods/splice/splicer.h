@@ -9,7 +9,7 @@
 
 namespace tsm {
 
-/// The room that a splicer needs, in frames.
+/// The buffer sizes that a splicer needs, in frames.
 struct Extent {
   /// How much of the tape, and of the input from its new shift, a splice works on.
   int window = 0;
@@ -20,7 +20,7 @@ struct Extent {
   int longest_wait = 0;
 
   [[nodiscard]] Reach reach() const noexcept {
-    // A wait can be longer than the window, and must be readable too.
+    // The span played between two splices can be longer than the window, and must be readable too.
     return {lead + stray, std::max(0, std::max(window, longest_wait) + stray - lead),
             std::max(lead, longest_wait)};
   }
@@ -63,8 +63,8 @@ class Splicer {
     aligner_ = make_aligner(alignment, format, longest_search + 1);
   }
   int best_lag(const Search& search) noexcept { return aligner_->best_lag(search); }
-  /// At the lag `known`, the input lies on the very samples that the tape was copied from. If that is one of
-  /// the lags, nothing can fit better.
+  /// At the lag `known`, the input is the same samples that the tape was copied from. If the search includes
+  /// that lag, no other can match better.
   int predicted_or_best_lag(const Search& search, std::int64_t known) noexcept {
     if (known < 0 || known >= search.lags) return best_lag(search);
     ++predictions_;

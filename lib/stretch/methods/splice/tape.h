@@ -26,7 +26,7 @@ class Tape {
   Tape(int channels, int length);
 
   void start(const Readable& input, std::int64_t position) noexcept;
-  /// Takes all that it can from the input, and makes up with silence to hold at least `needed` frames.
+  /// Copies all readable input, and pads with silence to hold at least `needed` frames.
   void fill(const Readable& input, int needed) noexcept;
   /// Adds the next frames to the start of `output`, and drops them.
   void play(Rows<float>& output, int frames) noexcept;

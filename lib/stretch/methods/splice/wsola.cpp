@@ -40,7 +40,7 @@ class Wsola final : public Splicer {
 
   int step(Tape& tape, const Readable& input, Goal goal) noexcept override {
     const std::int64_t earliest = std::llround(goal.shift) - search_ / 2;
-    // While what comes next is among the candidates, it is the best of them.
+    // While the natural continuation is among the candidates, it is the best match.
     if (tape.shift() < earliest || tape.shift() > earliest + search_) {
       const Excerpt candidates = input.excerpt(tape.position() + earliest, segment_ + search_);
       tape.join(input, earliest + best_lag({tape.excerpt(0, segment_), candidates, search_ + 1}), 0, fade_);

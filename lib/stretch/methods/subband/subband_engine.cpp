@@ -8,7 +8,7 @@
 namespace tsm {
 namespace {
 
-// Long enough to part bands 200 Hz wide.
+// Long enough to separate bands 200 Hz wide.
 constexpr double band_filter_seconds = 0.0213;
 
 // SASOLA's 17 bands at 44.1 kHz (Tan and Lin 2000), and its frames: shorter above the lowest band when

@@ -26,7 +26,7 @@ class SubbandEngine : public Engine {
   [[nodiscard]] const Extent& extent() const noexcept { return extent_; }
   [[nodiscard]] Reach splitter_reach() const noexcept;
   [[nodiscard]] const BandSplitter& splitter() const noexcept { return splitter_; }
-  /// Splits what the tapes start with, which the first splice may leap away from.
+  /// Splits the input that the tapes start with, since the first splice may jump away from it.
   void split_start(const Source& source, std::int64_t position) noexcept;
   /// Splits all the input that a splice toward `goal` may need.
   void split_around(const Source& source, std::int64_t position, Goal goal) noexcept;
@@ -36,7 +36,7 @@ class SubbandEngine : public Engine {
   BandSplitter splitter_;
 };
 
-/// Bands that take no notice of each other. There is one more splicer than borders.
+/// Bands that are spliced independently. There is one more splicer than there are borders.
 std::unique_ptr<SubbandEngine> make_independent_bands(const SpliceSizes& sizes,
                                                       std::span<const double> borders_hertz,
                                                       std::vector<std::unique_ptr<Splicer>> splicers);

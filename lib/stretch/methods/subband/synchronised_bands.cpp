@@ -13,10 +13,9 @@ namespace {
 
 // One search for all bands, so that they splice at the same times.
 constexpr VsolaSizes synchronised_sizes{0.02, 1.5};
-// A crest of the correlation within 10 % of the highest splices as well.
+// A correlation peak within 10 % of the highest gives as good a splice.
 constexpr float good_enough = 0.9F;
-// A band that matches no better than this anywhere is noise, which splices as well at one place as at
-// another.
+// A band whose best correlation is below this is noise, which can be spliced anywhere.
 constexpr float noise_like = 0.5F;
 
 // A band masks what is 15 dB below it, and that falls by 20 dB for each band upward and 50 dB downward.
@@ -25,7 +24,7 @@ constexpr float masking_upward = 0.01F;
 constexpr float masking_downward = 1e-5F;
 // Mean power of -90 dBFS, about the threshold of hearing.
 constexpr float inaudible_power = 1e-9F;
-// An attack takes over a band whose energy it multiplies by this.
+// A transient dominates a band if it multiplies the band's energy by this.
 constexpr float attack_takes_over = 2;
 
 // The A curve of IEC 61672, as a ratio of powers.
@@ -121,7 +120,7 @@ class SynchronisedBands final : public SubbandEngine {
     for (int band = 0; band < bands(); ++band) bands_[band].tape.fill(splitter()[band], needed);
   }
 
-  // Judges the next `length` frames, as they are and as they would be at `shift`.
+  // Classifies the bands by the next `length` frames, both as they are and as they would be at `shift`.
   void find_masked_bands(std::int64_t shift, int length) noexcept {
     for (int b = 0; b < bands(); ++b) {
       Band& band = bands_[b];
@@ -168,7 +167,8 @@ class SynchronisedBands final : public SubbandEngine {
     join_near(shift, score_bands(shift));
   }
 
-  // The bands that the attack takes over play it exactly together; the others come as near as they can.
+  // The bands that the transient dominates play it at exactly the same time; the others come as near as they
+  // can.
   void meet_attack(Goal goal, int offset) noexcept {
     const std::int64_t shift = std::llround(goal.shift);
     const int length = frame_.search / 2 + 1;

@@ -33,11 +33,11 @@ class EveryMethod : public ::testing::TestWithParam<std::string> {
   }
 
   /// A voice, a chord, noise and attacks, so that every branch has work.
-  static Samples busy_sound(double seconds, int sample_rate = rate) {
-    Samples sound = mixed(voice(120, seconds, sample_rate),
-                          hits({0.3 * seconds, 0.8 * seconds}, seconds, sample_rate, 1));
-    sound = mixed(sound, chord({220, 1730}, seconds / 2, sample_rate, 0.03F));
-    return mixed(sound, noise(seconds, sample_rate, 2, 0.002F));
+  static Samples busy_signal(double seconds, int sample_rate = rate) {
+    Samples signal = mixed(voice(120, seconds, sample_rate),
+                           hits({0.3 * seconds, 0.8 * seconds}, seconds, sample_rate, 1));
+    signal = mixed(signal, chord({220, 1730}, seconds / 2, sample_rate, 0.03F));
+    return mixed(signal, noise(seconds, sample_rate, 2, 0.002F));
   }
 };
 
@@ -78,7 +78,7 @@ TEST_P(EveryMethod, KeepsTheLevelOfAVoiceAndOfNoise) {
   }
 }
 
-TEST_P(EveryMethod, PutsSoundWhereTheTimeMapSays) {
+TEST_P(EveryMethod, PutsAudioWhereTheTimeMapSays) {
   Samples input(rate / 2);
   const Samples burst = tone(500, 0.15, rate);
   input.insert(input.begin() + rate / 4, burst.begin(), burst.end());
@@ -95,17 +95,17 @@ TEST_P(EveryMethod, PutsSoundWhereTheTimeMapSays) {
 }
 
 TEST_P(EveryMethod, LinksTheChannels) {
-  const Samples sound = busy_sound(0.4);
+  const Samples signal = busy_signal(0.4);
 
   for (const std::vector<float>& gains : {std::vector{1.0F, -1.0F}, std::vector{0.0F, 1.0F, 0.5F}}) {
     std::vector<Samples> channels;
     channels.reserve(gains.size());
-    for (const float gain : gains) channels.push_back(scaled(sound, gain));
+    for (const float gain : gains) channels.push_back(scaled(signal, gain));
     const int count = static_cast<int>(gains.size());
     Stretcher stretcher({rate, count}, at(0.8));
     const Samples output = process(stretcher, count, interleave(channels));
     const Samples second = scaled(channel_of(output, 1, count), 1 / gains[1]);
-    EXPECT_NEAR(decibels(rms(second) / rms(sound)), 0, breaks_partials() ? 4 : 1.5);
+    EXPECT_NEAR(decibels(rms(second) / rms(signal)), 0, breaks_partials() ? 4 : 1.5);
     for (int c = 0; c < count; ++c) {
       EXPECT_LT(peak(mixed(channel_of(output, c, count), scaled(second, -gains[c]))), 1e-6)
           << "channel " << c;
@@ -114,7 +114,7 @@ TEST_P(EveryMethod, LinksTheChannels) {
 }
 
 TEST_P(EveryMethod, DoesNotDependOnBlocksOrOnWhatCameBeforeAReset) {
-  const Samples input = interleave({busy_sound(0.3), noise(0.3, rate, 4, 0.01F)});
+  const Samples input = interleave({busy_signal(0.3), noise(0.3, rate, 4, 0.01F)});
   for (const double tempo : {0.7, 2.3}) {
     Stretcher stretcher({rate, 2}, at(tempo));
     const Samples expected = process(stretcher, 2, input, 100000);
@@ -153,7 +153,7 @@ TEST_P(EveryMethod, StartsAtFullLevel) {
   }
 }
 
-TEST_P(EveryMethod, GivesSoundAtExtremeTemposAndRates) {
+TEST_P(EveryMethod, GivesAudioAtExtremeTemposAndRates) {
   for (const int sample_rate : {8000, 192000}) {
     for (const double tempo : {0.05, 32.0}) {
       // Long enough for the slowest method to splice a few times.
@@ -186,7 +186,7 @@ TEST_P(EveryMethod, RecoversFromHostileSamples) {
 }
 
 TEST_P(EveryMethod, NeitherAllocatesNorHoldsBackMoreThanItsLatency) {
-  const Samples input = interleave({busy_sound(0.4, 44100), noise(0.4, 44100, 7, 0.01F)});
+  const Samples input = interleave({busy_signal(0.4, 44100), noise(0.4, 44100, 7, 0.01F)});
   Samples block(8192);
   std::size_t usual_latency = 0;
   for (const bool low_latency : {false, true}) {
@@ -233,7 +233,7 @@ FrameMap wild_map(unsigned seed, std::int64_t frames, const std::function<double
 }
 
 TEST_P(EveryMethod, ReadsNothingOutsideItsReach) {
-  const Samples input = busy_sound(is("expansion") ? 0.4 : 2, 8000);
+  const Samples input = busy_signal(is("expansion") ? 0.4 : 2, 8000);
   for (const unsigned seed : {1, 2}) {
     StretchSettings settings = at(1);
     settings.low_latency = seed == 2;

@@ -16,7 +16,7 @@ SampleQueue mono_queue(Signal samples) {
   return queue;
 }
 
-// Calls visit(input centre, output centre) for the frames that lie `reach` inside both sounds.
+// Calls visit(input centre, output centre) for the frames that lie `reach` inside both signals.
 template <typename Visit>
 void for_each_frame(Signal input, Signal output, double tempo, int reach, int hop, Visit visit) {
   for (std::int64_t centre = reach; centre + reach <= std::ssize(input); centre += hop) {
@@ -56,8 +56,8 @@ double pulse_loss_db(Signal input, Signal output, double tempo) {
   constexpr int length = 320;
   constexpr int order = 10;
   Predictor predictor(order, length);
-  const auto sharpness = [&](Signal sound, std::int64_t centre) {
-    const std::vector<double> frame(&sound[centre - length / 2], &sound[centre - length / 2] + length);
+  const auto sharpness = [&](Signal signal, std::int64_t centre) {
+    const std::vector<double> frame(&signal[centre - length / 2], &signal[centre - length / 2] + length);
     std::array<double, length - order> errors{};
     predictor.fit(frame, order, 1e-6);
     predictor.errors(&frame[order], errors);

@@ -3,7 +3,7 @@
 #include "support/measures.h"
 #include "support/signals.h"
 
-// Measures of a stretched sound beside its input.
+// Measures of a stretched signal beside its input.
 namespace tsm::testing {
 
 /// The error of the magnitude spectra at the mapped times, in dB below the input's.

@@ -190,7 +190,7 @@ TEST(Expansion, GivesTheVeryWaveOfALongerTone) {
   for (const int factor : {2, 3, 7}) {
     const Samples output = by("expansion", 1.0 / factor, tone(431, 0.4, wide_rate));
     const Samples ideal = tone(431, 0.4 * factor, wide_rate);
-    const auto middle = [&](Signal sound) { return between(sound, 0.1 * factor, 0.3 * factor, wide_rate); };
+    const auto middle = [&](Signal signal) { return between(signal, 0.1 * factor, 0.3 * factor, wide_rate); };
     EXPECT_LT(error_db(middle(ideal), middle(output)), -20) << factor;
   }
 }

@@ -80,13 +80,13 @@ TEST(Saola, SearchesOncePerHalfFrameOfOutput) {
   }
 }
 
-TEST(Paola, AlignsCrestsAndIsFooledByTwins) {
+TEST(Paola, AlignsPeaksAndIsMisledByTwoOfLikeHeight) {
   constexpr int period = 160;
   const auto off_period = [&](const char* method, float twin_height) {
     Samples wave = noise(1, splice_rate, 2, 0.005F);
     for (int i = 0; i < splice_rate; ++i) {
-      const auto crest = [&](int place) { return std::exp(-std::abs(i % period - place) / 3.0F); };
-      wave[i] += 0.5F * (crest(30) + twin_height * crest(85));
+      const auto peak = [&](int place) { return std::exp(-std::abs(i % period - place) / 3.0F); };
+      wave[i] += 0.5F * (peak(30) + twin_height * peak(85));
     }
     return std::ranges::count_if(splices_of(wave, variant_settings(method, 0.6)).list,
                                  [&](const Splice& splice) { return splice.jump % period != 0; });
@@ -96,7 +96,7 @@ TEST(Paola, AlignsCrestsAndIsFooledByTwins) {
   EXPECT_EQ(off_period("sola", 1), 0);
 }
 
-TEST(Ola, StaysOnTheTimeMapWhateverTheSound) {
+TEST(Ola, StaysOnTheTimeMapWhateverTheSignal) {
   const Splices splices = splices_of("ola", 1.2);
   EXPECT_EQ(splices.searches, 0);
   expect_jumps_within({{splices.list.begin() + 1, splices.list.end()}, 0}, 5, 5);
