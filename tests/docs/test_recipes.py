@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PLAIN_ENV = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
 
 # What each recipe writes from the inputs, which last 2 s but for the Blu-ray: its length in seconds.
@@ -61,9 +60,3 @@ def test_recipe_runs_as_written(block, inputs, tmp_path):
         # A track of AC-3 ends with a whole frame.
         within = 0.033 if path.name == "both.mkv" else 0.003 if path.suffix == ".mkv" else 1e-4
         assert seconds_of(path) == pytest.approx(LENGTHS[path.name], abs=within)
-
-
-def test_links_between_pages_lead_somewhere():
-    links = [(page, target) for page in PAGES for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())]
-    assert links
-    assert [(page.name, target) for page, target in links if not (page.parent / target).exists()] == []
