@@ -7,7 +7,7 @@ project('gst-tsm', 'cpp',
 cpp = meson.get_compiler('cpp')
 add_project_arguments('-DTSM_VERSION="@0@"'.format(meson.project_version()), language: 'cpp')
 if get_option('unity') != 'off'
-  # GCC takes the sources in a unity build for headers, where such fields would be a fault.
+  # A unity build includes the sources, so GCC would warn of each field whose type is local to its file.
   add_project_arguments(cpp.get_supported_arguments('-Wno-subobject-linkage'), language: 'cpp')
 endif
 

@@ -5,7 +5,7 @@
 namespace tsm::c_api {
 namespace {
 
-// The largest block of common sound servers. A larger one is made in several rounds.
+// The largest block of common audio servers. A larger one is made in several rounds.
 constexpr std::size_t most_pulled_frames = 8192;
 
 }  // namespace

@@ -6,7 +6,7 @@
 
 namespace tsm::c_api {
 
-/// `seconds` is not NaN. Times past 30 years are held there, which is beyond every range and far from
+/// `seconds` is not NaN. Times past 30 years are clamped, which is beyond every range and far from
 /// overflow.
 inline std::chrono::nanoseconds from_seconds(double seconds) noexcept {
   constexpr double longest_seconds = 1e9;

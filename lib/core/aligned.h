@@ -28,7 +28,7 @@ struct AlignedAllocator {
   friend bool operator==(AlignedAllocator, AlignedAllocator) { return true; }
 };
 
-/// Leaves new elements without a value.
+/// Leaves new elements uninitialised.
 template <typename T>
 struct UnfilledAllocator : AlignedAllocator<T> {
   template <typename U>
@@ -57,7 +57,7 @@ class Rows {
   void clear() noexcept { std::fill(values_.begin(), values_.end(), T{}); }
 
  private:
-  // One spare line keeps rows of a power-of-two length from sharing cache sets.
+  // One spare cache line keeps rows of a power-of-two length from sharing cache sets.
   static std::size_t padded(int length) {
     constexpr std::size_t line = vector_alignment / sizeof(T);
     return ((length + line - 1) / line + 1) * line;

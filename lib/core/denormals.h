@@ -8,7 +8,7 @@
 
 namespace tsm {
 
-/// While one lives, this thread takes denormal numbers for zero; they cost up to a hundred times more.
+/// Flushes denormal numbers to zero in this thread while it lives. They are up to 100 times slower.
 class FlushDenormals {
  public:
   FlushDenormals() noexcept : saved_(mode()) { set_mode(saved_ | flush_bits); }

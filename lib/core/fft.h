@@ -44,8 +44,8 @@ class ComplexFft {
 };
 
 /// A complex transform of half the size, with the even and odd samples as its two parts (Cooley, Lewis and
-/// Welch, 1970). FFTW's own real transforms part the two on narrow vectors, which costs as much as all the
-/// rest.
+/// Welch, 1970). FFTW's own real transforms separate the two spectra with narrow vectors, which doubles
+/// their cost.
 class RealFft {
  public:
   explicit RealFft(int size);

@@ -18,12 +18,12 @@ struct FftSetup {
 
 namespace {
 
-// Measuring takes 200 ms a plan and gains a tenth. The second flag rules out the plans that allocate a
+// FFTW_MEASURE takes 200 ms a plan, for 10 % more speed. The second flag rules out the plans that allocate a
 // buffer each time they run.
 constexpr unsigned planner_flags = FFTW_ESTIMATE | FFTW_NO_BUFFERING;
 
-// FFTW calls into its threads library on every plan from then on, and that cannot be undone. A host that
-// uses FFTW too would call unmapped code after unloading us, so the threads library has to stay.
+// Once the planner is thread-safe, FFTW calls into its threads library for every plan, and that cannot be
+// undone. A host that uses FFTW too would call unmapped code after unloading us, so that library has to stay.
 void keep_threads_library_loaded() {
 #if defined(RTLD_NODELETE) && defined(RTLD_NOLOAD)
   Dl_info library{};
@@ -42,6 +42,29 @@ void share_planner_safely() {
   });
 }
 
+// A host's fftwf_plan_with_nthreads() holds for the whole process, and a threaded plan starts threads and
+// waits for them in the audio callback. While one of these lives, plans use one thread.
+class SingleThreadedPlanning {
+ public:
+  SingleThreadedPlanning() {
+    if (host_threads_ == 1) return;
+    // The host may have set the number through FFTW's OpenMP library. Uninitialised, the threads library
+    // would answer the next call with fftwf_cleanup(), which invalidates every plan.
+    fftwf_init_threads();
+    fftwf_plan_with_nthreads(1);
+  }
+  ~SingleThreadedPlanning() {
+    if (host_threads_ != 1) fftwf_plan_with_nthreads(host_threads_);
+  }
+  SingleThreadedPlanning(const SingleThreadedPlanning&) = delete;
+  SingleThreadedPlanning& operator=(const SingleThreadedPlanning&) = delete;
+
+ private:
+  static inline std::mutex mutex_;
+  std::lock_guard<std::mutex> lock_{mutex_};
+  int host_threads_ = fftwf_planner_nthreads();
+};
+
 // FFTW takes no const input, even where it leaves the input alone.
 fftwf_complex* raw(const Complex* values) {
   return reinterpret_cast<fftwf_complex*>(const_cast<Complex*>(values));
@@ -51,6 +74,7 @@ FftPlan complex_plan(int size, int direction) {
   AlignedVector<Complex> from(size);
   AlignedVector<Complex> to(size);
   share_planner_safely();
+  const SingleThreadedPlanning single_threaded;
   FftPlan setup(new FftSetup);
   setup->plan = fftwf_plan_dft_1d(size, raw(from.data()), raw(to.data()), direction, planner_flags);
   if (setup->plan == nullptr) throw std::runtime_error("FFTW could not plan a transform");

@@ -120,7 +120,7 @@ void merge_two(const float* left, const float* right, float* frames, int count) 
   });
 }
 
-// Six channels go by way of their even and their odd three, in pieces that stay in the cache.
+// Six channels are first split into the three even and the three odd ones, in blocks that stay in the cache.
 constexpr int surround_piece = 128;
 
 void deinterleave(const float* frames, int channels, float* planar, std::size_t stride, int count) {

@@ -32,7 +32,7 @@ extern Kernel<void(const float* samples, float* out, int count) noexcept> halve;
 /// The sum of `count` squared second differences, of samples `lag` apart. Reads count + 2 * lag samples.
 extern Kernel<float(const float* samples, int lag, int count) noexcept> treble_power;
 
-/// Sets samples that are not finite to 0, and holds the rest within +-limit.
+/// Sets samples that are not finite to 0, and clamps the rest to +-limit.
 extern Kernel<void(float* samples, float limit, int count) noexcept> sanitise;
 
 /// Channel c lies at planar + c * stride.

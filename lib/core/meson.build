@@ -1,6 +1,7 @@
 lib_sources += files(
   'fft.cpp',
   'fft_kernels.cpp',
+  'file.cpp',
   'format.cpp',
   'kernels.cpp',
   'ratio.cpp',

@@ -6,7 +6,7 @@
 
 namespace tsm {
 
-/// Carries a caller's array for each channel to and from interleaved frames, a piece at a time.
+/// Converts between a caller's planar arrays and interleaved frames, a block at a time.
 class PlanarBuffer {
  public:
   /// Few enough to stay in the cache with any number of channels.

@@ -56,7 +56,7 @@ Ratio::Ratio(double value) noexcept : numerator_(0) {
   }
 }
 
-// Whole multiples of the denominator go first, which leaves a product that fits in 64 bits.
+// It takes out whole multiples of the denominator first, so that the remaining product fits in 64 bits.
 std::int64_t Ratio::times(std::int64_t count) const noexcept {
   const auto [multiples, rest] = divide(count, denominator_);
   const auto [halves_up, excess] = divide(2 * rest * numerator_ + denominator_, 2 * denominator_);

@@ -12,7 +12,8 @@ namespace {
 // Spare frames, so that a nearly full queue is not moved for every frame appended.
 constexpr int slack = 2048;
 
-// Moving once the dead part is this many times the live part keeps the copying cheap and the cache warm.
+// The frames move back to the start once the discarded part is this many times their size, which copies
+// little and stays in the cache.
 constexpr int dead_to_live = 4;
 
 }  // namespace

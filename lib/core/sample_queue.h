@@ -8,7 +8,7 @@
 
 namespace tsm {
 
-/// Far above any real sound (+96 dBFS), and low enough that sums of squares stay finite.
+/// Far above any real audio (+96 dBFS), and low enough that sums of squares stay finite.
 inline constexpr float loudest_sample = 65536;
 inline constexpr float any_finite_sample = std::numeric_limits<float>::max();
 
@@ -36,7 +36,7 @@ class SampleQueue {
   void reset(std::int64_t position) noexcept;
 
   // The caller keeps within room().
-  /// Takes interleaved frames, with those that are not finite as 0 and the rest held within +-limit.
+  /// Takes interleaved frames, with those that are not finite as 0 and the rest clamped to +-limit.
   void append(std::span<const float> samples, float limit = loudest_sample) noexcept;
   void append_silence(int frames) noexcept;
   /// Adds frames for the caller to fill through at().
@@ -50,7 +50,7 @@ class SampleQueue {
   int channels_;
   int capacity_;
   std::size_t stride_;
-  // Not filled at first, so that room kept for extreme tempos takes no memory until it is used.
+  // Left uninitialised, so that room kept for extreme tempos takes no memory until it is used.
   std::vector<float, UnfilledAllocator<float>> samples_;
   std::int64_t origin_ = 0;  // the position of each row's first element
   std::int64_t begin_ = 0;

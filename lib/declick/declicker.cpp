@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "core/start_frame.h"
 #include "declick/repair_stream.h"
 
 namespace tsm {
@@ -20,7 +21,7 @@ declick::Sizes checked_sizes(Format format, const DeclickSettings& settings) {
 
 }  // namespace
 
-class __attribute__((visibility("hidden"))) Declicker::Stream final : public declick::RepairStream {
+class TSM_HIDDEN Declicker::Stream final : public declick::RepairStream {
  public:
   using RepairStream::RepairStream;
 };
@@ -40,7 +41,9 @@ std::size_t Declicker::read(std::span<float> samples) noexcept {
 }
 
 void Declicker::finish() noexcept { stream_->finish(); }
-void Declicker::reset_at(std::int64_t start_frame) noexcept { stream_->reset_at(start_frame); }
+void Declicker::reset_at(std::int64_t start_frame) noexcept {
+  stream_->reset_at(clamped_start_frame(start_frame));
+}
 std::size_t Declicker::latency() const noexcept { return stream_->scratch().sizes.latency; }
 std::span<const Repair> Declicker::repairs() const noexcept { return stream_->scratch().repairs; }
 void Declicker::set_output_removed(bool removed) noexcept { stream_->set_output_removed(removed); }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/kernels.h"
+#include "core/start_frame.h"
 #include "denoise/filter_bank.h"
 #include "denoise/suppressor.h"
 #include "stream/block_stream.h"
@@ -41,7 +42,7 @@ const DenoiseSettings& checked(const DenoiseSettings& settings) {
 }  // namespace
 
 // Synthesises what is to be removed and subtracts that, so sound passes exactly wherever the gain is 1.
-class __attribute__((visibility("hidden"))) Denoiser::Stream final : public BlockStream {
+class TSM_HIDDEN Denoiser::Stream final : public BlockStream {
  public:
   Stream(Format format, const DenoiseSettings& settings)
       : BlockStream(format.channels),
@@ -122,7 +123,9 @@ Denoiser::~Denoiser() = default;
 std::size_t Denoiser::write(std::span<const float> samples) noexcept { return stream_->write(samples); }
 std::size_t Denoiser::read(std::span<float> samples) noexcept { return stream_->read(samples); }
 void Denoiser::finish() noexcept { stream_->finish(); }
-void Denoiser::reset_at(std::int64_t start_frame) noexcept { stream_->reset_at(start_frame); }
+void Denoiser::reset_at(std::int64_t start_frame) noexcept {
+  stream_->reset_at(clamped_start_frame(start_frame));
+}
 std::size_t Denoiser::latency() const noexcept { return stream_->latency(); }
 void Denoiser::set_output_removed(bool removed) noexcept { stream_->output_removed = removed; }
 bool Denoiser::has_learned() const noexcept { return stream_->suppressor().has_learned(); }

@@ -10,8 +10,8 @@ constexpr int release_to_hold = 2;
 constexpr int least_slope_steps = 2;
 constexpr int least_slope_frames = 16;
 
-// Deepens `count` depths to a smooth step, which has gone `first` of its way at the first and `rise` more at
-// each.
+// Raises `count` depths to at least `depth` times smoothstep(x), where x starts at `first` and grows by
+// `rise`.
 void lay_slope(float* depths, int count, float depth, float first, float rise) {
   for (int i = 0; i < count; ++i) {
     const float way = first + static_cast<float>(i) * rise;
@@ -46,7 +46,7 @@ void GainCurve::set_level(std::int64_t step, float level) noexcept {
 
 void GainCurve::dip(std::int64_t step, float most, double hold_seconds) noexcept {
   const float* levels = rows_.at(level_row, step);
-  // The added part keeps rounding from lifting a sample over the ceiling.
+  // The small margin keeps rounding from lifting a sample over the ceiling.
   const float depth = std::min(1.0F, 1 - most / std::max(levels[0], levels[1]) + 4e-7F);
   const int hold = frames_in(hold_seconds, timing_.format) / timing_.step;
   const int least_slope = std::max(least_slope_steps, least_slope_frames / timing_.step);

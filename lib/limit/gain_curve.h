@@ -5,7 +5,7 @@
 
 namespace tsm::limit {
 
-/// The gain at the start of each step: a level, less the deepest of the smooth dips laid over it.
+/// The gain at the start of each step: the make-up level, reduced by the deepest dip that covers the step.
 class GainCurve {
  public:
   /// Keeps up to `most_steps` before the newest level.
@@ -19,7 +19,8 @@ class GainCurve {
   void extend_to(std::int64_t step) noexcept;
   /// The level at the end of `step`.
   void set_level(std::int64_t step, float level) noexcept;
-  /// Keeps the gain within `most` throughout `step`. Changes the gain at most attack_steps - 1 before it.
+  /// Keeps the gain at or below `most` throughout `step`. Changes the gain at most attack_steps - 1 before
+  /// it.
   void dip(std::int64_t step, float most, double hold_seconds) noexcept;
 
   [[nodiscard]] float gain(std::int64_t step) const noexcept {

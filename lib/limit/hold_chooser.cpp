@@ -6,27 +6,27 @@
 namespace tsm::limit {
 namespace {
 
-// Sound with an RMS frequency up to this gets the longest hold. Above it the hold falls with the square,
-// which stays over half a period for as long as that is longer than a step.
-constexpr double dull_hertz = 300;
+// Audio with an RMS frequency up to this gets the longest hold. Above it, the hold falls with the square of
+// the frequency, and still covers half a period wherever that is longer than a step.
+constexpr double longest_hold_hertz = 300;
 // The RMS frequency is measured this often.
-constexpr double hertz_life_seconds = 0.002;
+constexpr double measuring_interval_seconds = 0.002;
 
-// The mean over this time is the bass, up to about 200 Hz.
+// A moving average of this length gives the bass, up to about 200 Hz.
 constexpr double bass_seconds = 0.002;
-// The hold grows to its longest as the bass's share of a peak goes from the one to the other.
+// The hold grows to its longest as the bass's share of a peak rises from the first value to the second.
 constexpr double minor_bass_share = 0.65;
 constexpr double major_bass_share = 0.85;
 
-// Likewise with the peak's ratio to the ceiling: nothing masks brief dips of over 6 dB.
+// It also grows with the peak's ratio to the ceiling, because nothing masks a brief dip of over 6 dB.
 constexpr double shallow_excess = 2;
 constexpr double deep_excess = 4;
 
-// Peaks that come back within this ratio (0.13 dB) are those of a steady note.
+// Peaks that repeat within this ratio (0.13 dB) belong to a steady tone.
 constexpr float steady_ratio = 1.015F;
 
-// The more loudness there is to make up, the shorter all holds but the longest.
-constexpr double haste_per_make_up = 8;
+// Make-up gain shortens all holds but the longest, so that less loudness is lost. This scales the exponent.
+constexpr double exponent_per_make_up = 8;
 
 double share_between(double value, double from, double to) {
   return std::clamp((value - from) / (to - from), 0.0, 1.0);
@@ -38,14 +38,14 @@ double HoldChooser::choose(std::int64_t step, const float* frames, Peak peak, fl
   const float* end = frames + (timing_.step + timing_.reach) * timing_.format.channels + peak.channel;
   if (step >= hertz_expiry_ || peak.channel != hertz_channel_) {
     hertz_ = rms_hertz(end);
-    hertz_expiry_ = step + timing_.steps_in(hertz_life_seconds);
+    hertz_expiry_ = step + timing_.steps_in(measuring_interval_seconds);
     hertz_channel_ = peak.channel;
   }
   const double slowness =
-      std::max({dull_hertz / std::max(hertz_, dull_hertz),
+      std::max({longest_hold_hertz / std::max(hertz_, longest_hold_hertz),
                 share_between(bass_level(end) / peak.level, minor_bass_share, major_bass_share),
                 share_between(peak.level / ceiling_, shallow_excess, deep_excess)});
-  return longest_seconds * std::pow(slowness, 2 + haste_per_make_up * (make_up_gain - 1));
+  return longest_seconds * std::pow(slowness, 2 + exponent_per_make_up * (make_up_gain - 1));
 }
 
 double HoldChooser::rms_hertz(const float* end) const noexcept {

@@ -8,23 +8,24 @@
 
 namespace tsm::limit {
 
-/// Chooses how long to hold the gain down after a peak. A brief dip costs little loudness and bright sound
+/// Chooses how long to hold the gain down after a peak. A brief dip costs little loudness and bright audio
 /// masks it, but it would distort a low, pure or steady note.
 class HoldChooser {
  public:
   /// More than half a period at 20 Hz.
   static constexpr double longest_seconds = 0.027;
-  /// How much sound before a step is read.
+  /// How much audio before a step is analysed.
   static constexpr double history_seconds = 0.01;
 
   HoldChooser(const Timing& timing, float ceiling) : timing_(timing), ceiling_(ceiling) {}
 
   void reset() noexcept { *this = {timing_, ceiling_}; }
 
-  /// Notes the peak in `step`, and says whether it is that of a steady note, which needs the longest hold.
+  /// Records the peak in `step`, and returns whether it belongs to a steady tone, which needs the longest
+  /// hold.
   bool is_steady(std::int64_t step, float level) noexcept;
 
-  /// In seconds, for any other peak. The step's frames start at `frames`.
+  /// The hold in seconds, for a peak that is not steady. The step's frames start at `frames`.
   double choose(std::int64_t step, const float* frames, Peak peak, float make_up_gain) noexcept;
 
  private:
@@ -36,7 +37,7 @@ class HoldChooser {
   double hertz_ = 0;
   std::int64_t hertz_expiry_ = 0;
   int hertz_channel_ = 0;
-  /// The highest peak of the current span of the longest hold, and of those before it.
+  /// The highest peak in each of the latest spans, newest first. A span is as long as the longest hold.
   std::array<float, 4> span_peaks_{};
   std::int64_t span_ = 0;
 };

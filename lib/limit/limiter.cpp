@@ -24,12 +24,11 @@ float checked_ceiling(double decibels) {
 }  // namespace
 
 // Frames count from the last reset. They stay interleaved, since all channels get the same treatment.
-class __attribute__((visibility("hidden"))) Limiter::Stream final : public BlockStream {
+class TSM_HIDDEN Limiter::Stream final : public BlockStream {
  public:
   Stream(Format format, const LimiterSettings& settings)
       : BlockStream(format.channels),
         timing_(format, settings.low_latency),
-
         ceiling_(checked_ceiling(settings.ceiling_db)),
         keep_loudness_(settings.keep_loudness),
         history_(frames_in(limit::HoldChooser::history_seconds, format) + timing_.step),
@@ -158,7 +157,7 @@ class __attribute__((visibility("hidden"))) Limiter::Stream final : public Block
   int history_;
   int capacity_;
   SampleQueue samples_;
-  // A ring, by step: whether any of its frames was written while not bypassed.
+  // A ring buffer with one flag per step: whether any of its frames was written while not bypassed.
   std::vector<std::uint8_t> guarded_;
   limit::TruePeakMeter meter_;
   limit::HoldChooser holds_;

@@ -13,7 +13,7 @@ struct Extremes {
 /// The largest magnitudes at `count` samples. Reads `stride` samples before and after them.
 extern Kernel<Extremes(const float* samples, int stride, int count) noexcept> extremes;
 
-/// out[i] = the largest magnitude of the wave from samples[i] up to its channel's next sample. `taps` holds
+/// out[i] = the largest magnitude of the signal from samples[i] up to its channel's next sample. `taps` holds
 /// three filters of 2 * half_taps, for a quarter, a half and three quarters of the way, which read half_taps
 /// frames ahead and one less behind.
 extern Kernel<void(const float* samples, int stride, const float* taps, int half_taps, float* out,

@@ -11,7 +11,7 @@ namespace {
 // Covers rounding, and the filters' error on a straight line.
 constexpr float bound_margin = 1.01F;
 
-// A windowed sinc that gives the wave `fraction` of the way from one sample to the next.
+// A windowed sinc that interpolates the signal `fraction` of the way from one sample to the next.
 void design_interpolator(double fraction, std::span<float> taps) {
   const int half = static_cast<int>(taps.size() / 2);
   for (int tap = 0; tap < 2 * half; ++tap) {
@@ -20,8 +20,8 @@ void design_interpolator(double fraction, std::span<float> taps) {
   }
 }
 
-// What the filter adds to a straight line between the two samples is a filter on second differences: its
-// taps summed twice. The sum of their magnitudes bounds it.
+// Bounds how far the interpolated value can lie from linear interpolation, per unit of second difference.
+// That departure is a filter on the second differences, whose taps are the remaining taps summed twice.
 double departure_from_line(double fraction, std::span<const float> taps) {
   const int half = static_cast<int>(taps.size() / 2);
   double once = 0;

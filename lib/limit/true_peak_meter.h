@@ -24,7 +24,8 @@ class TruePeakMeter {
  private:
   Timing timing_;
   std::vector<float> taps_;
-  /// The most by which the wave can pass the samples, for each unit of their second difference.
+  /// The most by which the interpolated signal can exceed the samples, for each unit of their second
+  /// difference.
   float overshoot_ = 0;
   std::vector<float> levels_;
 };

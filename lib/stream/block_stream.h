@@ -52,7 +52,7 @@ class BlockStream {
   /// The position up to which the output is made. It may lie before the stream's start.
   [[nodiscard]] virtual std::int64_t ready_end() const noexcept = 0;
   /// Makes the next block, or returns false if that needs more input. It is called only when all the output
-  /// before ready_end() has been given, and with denormal numbers taken for zero.
+  /// before ready_end() has been given, and with denormal numbers flushed to zero.
   virtual bool make_block() noexcept = 0;
   /// Fills `samples` with the interleaved output from `position` on.
   virtual void give_output(std::span<float> samples, std::int64_t position) noexcept = 0;

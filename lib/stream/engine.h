@@ -34,7 +34,7 @@ struct Source {
   std::optional<std::int64_t> length;
 };
 
-/// One way of stretching. Buffering, exact length and tempo changes are the driver's job.
+/// One way of stretching. Buffering, exact length and tempo changes are EngineRunner's job.
 class Engine {
  public:
   Engine() = default;
@@ -45,7 +45,7 @@ class Engine {
   /// The same for the engine's whole life.
   [[nodiscard]] virtual Reach reach() const noexcept = 0;
 
-  /// Forgets the past. The first render() is at `position`, and the output before it was the input itself:
+  /// Drops all state. The first render() is at `position`, and the output before it was the input itself:
   /// the engine carries on from there at full level and without a step.
   virtual void start(const Source& source, std::int64_t position) noexcept = 0;
 

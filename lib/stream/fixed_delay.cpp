@@ -8,8 +8,8 @@
 
 namespace tsm {
 
-// The processor's output is read as soon as it is made, and waits in a ring until it is due. Left in the
-// processor, it would block the input whenever the true latency is far below the stated one.
+// The processor's output is read as soon as it is made, and waits in a ring buffer until it is due. Left in
+// the processor, it would block the input whenever the true latency is far below the stated one.
 class FixedDelay::Line {
  public:
   Line(Format format, Processor& processor)

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <span>
 
+#include "core/start_frame.h"
+
 namespace tsm {
 
 // Sections end on the first whole frame from each key point on, at the output time that the time map gives
@@ -50,9 +52,7 @@ Ratio TempoSchedule::current() const noexcept {
 }
 
 void TempoSchedule::reset_at(std::int64_t start_frame) noexcept {
-  // Far past any time map, and far from overflow.
-  constexpr std::int64_t farthest = std::int64_t{1} << 60;
-  start_frame_ = std::clamp(start_frame, -farthest, farthest);
+  start_frame_ = clamped_start_frame(start_frame);
   reached_ = 0;
   finished_ = false;
   section_ = std::ranges::upper_bound(sections_, start_frame_, {}, &Section::end) - sections_.begin();

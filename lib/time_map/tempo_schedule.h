@@ -46,7 +46,7 @@ class TempoSchedule {
   [[nodiscard]] Ratio current() const noexcept;
 
   std::vector<Section> sections_;  // the first is what comes before time 0
-  // Stand for all the sections, of which there may be a million: the slowest, the fastest and the least even.
+  // Checked in place of up to a million sections: the slowest, the fastest and the least simple tempo.
   std::vector<Ratio> samples_;
   Ratio tempo_;
   Ratio speed_;

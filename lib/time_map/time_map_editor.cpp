@@ -36,8 +36,8 @@ std::int64_t MapEditor::reset_at(std::int64_t start_frame) noexcept {
   return start_edited_;
 }
 
-// A cut between two kept parts is a cross-fade that ends at the join, so an attack right after it stays
-// whole. Next to silence, a kept part fades within itself.
+// A cut between two kept parts is a cross-fade that ends at the join, so a transient right after it stays
+// intact. Next to silence, a kept part fades within itself.
 void MapEditor::enter(std::size_t index) noexcept {
   index_ = index;
   const bool last = index + 1 == edits_.size();

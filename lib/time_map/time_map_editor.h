@@ -8,7 +8,7 @@
 
 namespace tsm {
 
-/// Makes a time map's inserts and cuts in the sound on its way into a stage, which then follows only
+/// Makes a time map's inserts and cuts in the audio on its way into a stage, which then follows only
 /// continuous_map(). A stage has write(), read() and finish() as a Processor does.
 class MapEditor {
  public:

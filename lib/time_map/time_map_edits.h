@@ -8,12 +8,12 @@
 namespace tsm {
 
 /// Splits a time map in two: the inserts and cuts, which turn the input into an edited stream, and a
-/// continuous map from that stream to the output. Edits fall on whole frames, and their rounding does not add
-/// up.
+/// continuous map from that stream to the output. Edits fall on whole frames, and their rounding errors do
+/// not accumulate.
 class EditList {
  public:
   enum class Kind { keep, cut, insert };
-  /// It lasts until the next one starts. The first and the last keep, and have no outer end.
+  /// An edit lasts until the next starts. The first and the last are `keep`, and are unbounded.
   struct Edit {
     Kind kind;
     std::int64_t input;

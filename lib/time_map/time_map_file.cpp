@@ -5,6 +5,7 @@
 #include <optional>
 #include <stdexcept>
 
+#include "core/file.h"
 #include "core/text/cells.h"
 #include "core/text/text.h"
 #include "time_map/key_point_rules.h"
@@ -14,7 +15,7 @@
 namespace tsm {
 namespace {
 
-// Room for a key point on every picture of a six-hour film.
+// Room for a key point on every video frame of a six-hour film.
 constexpr std::size_t max_map_bytes = std::size_t{16} << 20;
 constexpr std::size_t max_line_bytes = 4096;
 
@@ -85,7 +86,7 @@ class MapReader {
     }
   }
 
-  // A slip of the finger in the first key point must not make a title of it.
+  // A typo in the first key point must not make its line count as a header.
   [[nodiscard]] bool is_heading(const Cells& cells) const {
     const auto& texts = cells.texts;
     const auto numeric = [](std::string_view cell) { return is_time(cell) || starts_with_digit(cell); };

@@ -59,6 +59,24 @@ int posix_memalign(void** block, std::size_t alignment, std::size_t size) noexce
 #else
 
 // Other C libraries give no way to wrap malloc, so only what C++ allocates is counted.
+void* operator new(std::size_t size) {
+  ++allocations;
+  void* block = std::malloc(std::max<std::size_t>(size, 1));
+  if (block == nullptr) throw std::bad_alloc();
+  return block;
+}
+void operator delete(void* block) noexcept { std::free(block); }
+void operator delete(void* block, std::size_t /*size*/) noexcept { std::free(block); }
+
+#ifdef _WIN32
+void* operator new(std::size_t size, std::align_val_t alignment) {
+  ++allocations;
+  void* block = _aligned_malloc(std::max<std::size_t>(size, 1), static_cast<std::size_t>(alignment));
+  if (block == nullptr) throw std::bad_alloc();
+  return block;
+}
+void operator delete(void* block, std::align_val_t /*alignment*/) noexcept { _aligned_free(block); }
+#else
 void* operator new(std::size_t size, std::align_val_t alignment) {
   ++allocations;
   void* block = nullptr;
@@ -66,11 +84,7 @@ void* operator new(std::size_t size, std::align_val_t alignment) {
   if (posix_memalign(&block, boundary, std::max<std::size_t>(size, 1)) != 0) throw std::bad_alloc();
   return block;
 }
-void* operator new(std::size_t size) {
-  return operator new (size, std::align_val_t{alignof(std::max_align_t)});
-}
-void operator delete(void* block) noexcept { std::free(block); }
-void operator delete(void* block, std::size_t /*size*/) noexcept { std::free(block); }
 void operator delete(void* block, std::align_val_t /*alignment*/) noexcept { std::free(block); }
+#endif
 
 #endif

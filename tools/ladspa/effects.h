@@ -8,7 +8,7 @@
 
 namespace tsm::ladspa {
 
-/// An input port for a number. LADSPA can only state a default that is 0, 1 or the middle of the range.
+/// A control input port. LADSPA can only state a default that is 0, 1 or the middle of the range.
 struct Control {
   const char* name;
   float lowest;
@@ -17,7 +17,7 @@ struct Control {
   bool toggled = false;
 };
 
-/// The library's processors behind one label.
+/// The library's processors behind one plugin label.
 class Effect {
  public:
   virtual ~Effect() = default;

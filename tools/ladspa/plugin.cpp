@@ -14,7 +14,7 @@
 namespace tsm::ladspa {
 namespace {
 
-// "tsm" in ASCII: far above the numbers that have been handed out, and within LADSPA's 24 bits.
+// "tsm" in ASCII: far above the registered plugin IDs, and within LADSPA's 24 bits.
 constexpr unsigned long first_unique_id = 0x74736D;
 
 class Instance {
@@ -49,7 +49,7 @@ class Instance {
   }
 
  private:
-  // A host need not keep to the range.
+  // Hosts may pass values outside the range.
   static float value_of(const Control& control, const float* port) noexcept {
     if (port == nullptr || std::isnan(*port)) return control.initial;
     return std::clamp(*port, control.lowest, control.highest);
@@ -72,7 +72,7 @@ LADSPA_PortRangeHint hint_of(const Control& control) {
   return {kind | initial, control.lowest, control.highest};
 }
 
-// A descriptor, with all that it points to.
+// Owns a descriptor and everything that it points to.
 class Plugin {
  public:
   Plugin(const EffectType& type, int channels, unsigned long unique_id)
@@ -160,7 +160,13 @@ std::deque<Plugin> make_plugins() {
 }  // namespace
 }  // namespace tsm::ladspa
 
-extern "C" TSM_API const LADSPA_Descriptor* ladspa_descriptor(unsigned long index) {
+#ifdef _WIN32
+#define PLUGIN_EXPORT __declspec(dllexport)
+#else
+#define PLUGIN_EXPORT __attribute__((visibility("default")))
+#endif
+
+extern "C" PLUGIN_EXPORT const LADSPA_Descriptor* ladspa_descriptor(unsigned long index) {
   try {
     static const std::deque<tsm::ladspa::Plugin> plugins = tsm::ladspa::make_plugins();
     return index < plugins.size() ? plugins[index].descriptor() : nullptr;

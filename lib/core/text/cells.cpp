@@ -14,7 +14,7 @@ bool digit_at(std::string_view text, std::size_t at) {
   return at < text.size() && text[at] >= '0' && text[at] <= '9';
 }
 
-// A cell that a spreadsheet could not work out must not pass for a comment.
+// A spreadsheet's error value, such as #REF!, must not be taken for a comment.
 bool starts_comment(std::string_view text) {
   constexpr std::array<std::string_view, 6> failures{"#REF!",   "#N/A",   "#VALUE!",
                                                      "#DIV/0!", "#NAME?", "#NUM!"};
@@ -22,7 +22,7 @@ bool starts_comment(std::string_view text) {
   return text.starts_with("//") || (text.starts_with('#') && std::ranges::none_of(failures, starts));
 }
 
-// The line up to its comment, with all that is quoted as zeros, so that only real separators show.
+// The line up to its comment, with quoted text replaced by zeros, so that only real separators remain.
 std::string outline_of(std::string_view line) {
   std::string outline(line);
   for (std::size_t i = 0; i < line.size(); ++i) {

@@ -2,11 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
-#include <filesystem>
-#include <fstream>
-#include <stdexcept>
-#include <system_error>
 
 namespace tsm {
 namespace {
@@ -27,7 +22,7 @@ char32_t unit_at(std::string_view bytes, std::size_t at, Encoding encoding) {
   return unit;
 }
 
-// Without a mark, a wide encoding shows in that most of the text is ASCII when read that way.
+// Without a byte-order mark, it picks the wide encoding in which most of the text is ASCII, if there is one.
 Encoding encoding_of(std::string_view bytes) {
   constexpr std::array<Encoding, 4> wide{{{4, false}, {4, true}, {2, false}, {2, true}}};
   for (const Encoding encoding : wide) {
@@ -103,26 +98,6 @@ void append_utf8(std::string& text, char32_t code) {
 }
 
 }  // namespace
-
-std::string read_file(const std::string& path, std::size_t max_bytes) {
-  std::error_code error;
-  const auto status = std::filesystem::status(path, error);
-  if (error) throw std::invalid_argument(error.message());
-  // Opening a pipe or a device could wait for ever.
-  if (!std::filesystem::is_regular_file(status)) throw std::invalid_argument("it is not a regular file");
-  const std::uintmax_t size = std::filesystem::file_size(path, error);
-  if (error) throw std::invalid_argument(error.message());
-  if (size > max_bytes) {
-    throw std::invalid_argument("it is larger than the limit of " + std::to_string(max_bytes >> 20) + " MiB");
-  }
-  std::ifstream file(path, std::ios::binary);
-  if (!file) throw std::invalid_argument(std::generic_category().message(errno));
-  std::string bytes(size, '\0');
-  if (!file.read(bytes.data(), static_cast<std::streamsize>(size))) {
-    throw std::invalid_argument("it could not be read to its end");
-  }
-  return bytes;
-}
 
 std::string plain_text(std::string_view bytes) {
   const Encoding encoding = encoding_of(bytes);

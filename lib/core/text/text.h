@@ -1,17 +1,13 @@
 #pragma once
 
-#include <cstddef>
 #include <string>
 #include <string_view>
 
 namespace tsm {
 
-/// The bytes of a regular file. Throws std::invalid_argument with the cause, which does not name the file.
-std::string read_file(const std::string& path, std::size_t max_bytes);
-
 /// Turns UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, into valid UTF-8 whose lines end in
 /// '\n'. Bytes that are not UTF-8 count as Latin-1. Typographic spaces, quotes and minus signs and full-width
-/// forms become their ASCII kin, and invisible marks are dropped.
+/// forms become their ASCII equivalents, and invisible marks are dropped.
 std::string plain_text(std::string_view bytes);
 
 std::string_view trimmed(std::string_view text) noexcept;

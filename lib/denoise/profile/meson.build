@@ -1,1 +1,1 @@
-lib_sources += files('noise_profile.cpp', 'replace_file.cpp')
+lib_sources += files('noise_profile.cpp')

@@ -7,8 +7,8 @@
 #include <optional>
 #include <stdexcept>
 
+#include "core/file.h"
 #include "core/text/text.h"
-#include "denoise/profile/replace_file.h"
 #include "tsm_private/parse_decimal.h"
 
 namespace tsm {

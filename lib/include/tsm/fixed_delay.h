@@ -6,7 +6,7 @@
 
 namespace tsm {
 
-/// Runs a processor as a plug-in runs: N frames in, N frames out, always delay() frames late. The processor
+/// Runs a processor like a plug-in: N frames in, N frames out, always delay() frames late. The processor
 /// must keep the length and one latency, as a Denoiser, a Declicker, a Limiter and a PitchShifter with a
 /// PitchRange do. Its setters stay in use; its write(), read(), finish() and reset belong to this.
 class TSM_API FixedDelay {

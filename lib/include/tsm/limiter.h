@@ -12,9 +12,9 @@ struct LimiterSettings {
 
   /// The highest true peak to let through, in dB above full scale. A lossy encoder needs -1 or less.
   double ceiling_db = -0.2;
-  /// Keeps latency() within 2.4 ms, and not 8 ms.
+  /// Lowers latency() from 8 ms to 2.4 ms.
   bool low_latency = false;
-  /// Where peaks are so dense that the sound would get quieter, raises what lies between them.
+  /// Adds make-up gain where peaks are so dense that limiting would lower the loudness.
   bool keep_loudness = false;
 };
 

@@ -17,7 +17,7 @@ struct Format {
   int channels = 2;
 };
 
-/// The streaming shape of every processor. Samples are interleaved floats with full scale at 1.
+/// The streaming interface of every processor. Samples are interleaved floats with full scale at 1.
 ///
 /// Output frame 0 belongs to input frame 0, and the result does not depend on how the input is cut into
 /// blocks. Constructors throw std::invalid_argument with the cause; nothing below allocates, locks or
@@ -39,8 +39,8 @@ class TSM_API Processor {
   /// Ends the input: read() then gives all that is left, and write() takes nothing until a reset.
   virtual void finish() noexcept = 0;
 
-  /// Drops all buffered sound. The next input lies `start_frame` frames into the stream, which matters
-  /// to settings that name a time.
+  /// Drops all buffered audio. The next input lies `start_frame` frames into the stream, which matters
+  /// to time maps and other settings that name a time. Any value is safe.
   virtual void reset_at(std::int64_t start_frame) noexcept = 0;
   void reset() noexcept { reset_at(0); }
 

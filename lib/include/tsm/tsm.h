@@ -1,7 +1,7 @@
 /* The C API of libtsmdsp, in C99. docs/c-api.md lists the settings.
  *
  * Samples are floats with full scale at 1, and times are in seconds. One thread at a time may use a handle.
- * Calls marked "real-time" do not allocate or lock. */
+ * Calls marked "real-time" do not allocate or lock. On Windows, paths are UTF-8. */
 #ifndef TSM_TSM_H
 #define TSM_TSM_H
 
@@ -14,7 +14,7 @@
 extern "C" {
 #endif
 
-/* Such as "0.1.0". */
+/* Such as "0.2.0". */
 TSM_API const char* tsm_version(void);
 
 /* ---- Errors ---- */
@@ -50,7 +50,7 @@ TSM_API void tsm_settings_free(tsm_settings* settings);
 
 /* A number, or 0 or 1 for a switch. Ranges are checked by tsm_new(). */
 TSM_API tsm_status tsm_settings_set(tsm_settings* settings, const char* name, double value, tsm_error* error);
-/* One of a list, as "method" and "wsola". */
+/* Picks a named value, such as "wsola" for "method". */
 TSM_API tsm_status tsm_settings_choose(tsm_settings* settings, const char* name, const char* choice,
                                        tsm_error* error);
 /* Both keep a copy; null takes it away again. */
@@ -64,7 +64,7 @@ TSM_API tsm_status tsm_settings_set_noise_profile(tsm_settings* settings, const 
 TSM_API tsm_processor* tsm_new(const tsm_settings* settings, int sample_rate, int channels, tsm_error* error);
 TSM_API void tsm_free(tsm_processor* processor);
 
-/* The rest of this part is real-time. Planar calls take an array for each channel. */
+/* The rest of this section is real-time. Planar calls take an array for each channel. */
 
 /* Take as many frames as fit, and return their number. Reading makes room for more. */
 TSM_API size_t tsm_write(tsm_processor* processor, const float* samples, size_t frames);
@@ -87,19 +87,19 @@ TSM_API tsm_status tsm_process(tsm_processor* processor, const float* input, flo
 TSM_API tsm_status tsm_process_planar(tsm_processor* processor, const float* const* input,
                                       float* const* output, size_t frames, tsm_error* error);
 
-/* Drops all sound, as for a seek. The next input lies `start_frame` frames into the stream. */
+/* Drops all audio, as for a seek. The next input lies `start_frame` frames into the stream. */
 TSM_API void tsm_reset(tsm_processor* processor, int64_t start_frame);
 /* The most output frames that are held back; with "fixed-delay", the delay. */
 TSM_API size_t tsm_latency(const tsm_processor* processor);
 
-/* Changes a setting while the sound plays. After a failure nothing has changed. */
+/* Changes a setting while the audio plays. A refusal names the range, and changes nothing. */
 TSM_API tsm_status tsm_set(tsm_processor* processor, const char* name, double value, tsm_error* error);
-/* Reads what the processor has measured, as a limiter's "highest-peak". */
+/* Reads what the processor has measured, such as a limiter's "highest-peak". */
 TSM_API tsm_status tsm_measured(const tsm_processor* processor, const char* name, double* value,
                                 tsm_error* error);
 
 /* Which input frame belongs to an output frame and the reverse, both counted from the last reset and without
- * any fixed delay. */
+ * any fixed delay. Frames that have been read stay known for at least a second of output. */
 TSM_API double tsm_input_position(const tsm_processor* processor, double output_frame);
 TSM_API double tsm_output_position(const tsm_processor* processor, double input_frame);
 

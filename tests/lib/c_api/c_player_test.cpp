@@ -70,6 +70,22 @@ TEST(CPlayer, PutsALimiterBehindAProcessor) {
   }
 }
 
+TEST(CPlayer, ResetsAtAnyPosition) {
+  const tsm_key_point point{0.5, 1};
+  const Owned<tsm_time_map> map(tsm_time_map_new(&point, 1, nullptr));
+  for (const char* kind : {"stretcher", "pitch-shifter", "denoiser", "declicker", "limiter"}) {
+    const auto settings = c_settings(kind);
+    // Each is taken by the kinds whose settings name a time.
+    tsm_settings_set_time_map(settings.get(), map.get(), nullptr);
+    tsm_settings_set(settings.get(), "learn-duration", 0.2, nullptr);
+    const auto processor = c_processor(settings);
+    for (const std::int64_t start : {INT64_MIN, INT64_MAX}) {
+      tsm_reset(processor.get(), start);
+      EXPECT_EQ(c_output(processor.get(), c_input()).size(), c_input().size()) << kind << " " << start;
+    }
+  }
+}
+
 TEST(CPlayer, IsToldTheRangeOfARefusedValue) {
   const CValues fixed{{"fixed-delay", 1.0}, {"may-preserve-formants", 0.0}};
   const std::vector<std::tuple<const char*, CValues, const char*, double, const char*>> cases{

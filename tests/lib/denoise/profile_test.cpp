@@ -1,20 +1,14 @@
 #include <gtest/gtest.h>
-#include <sys/resource.h>
-#include <sys/stat.h>
 
-#include <csignal>
 #include <cstdlib>
-#include <filesystem>
-#include <fstream>
 #include <random>
 
-#include "core/text/text.h"
+#include "core/file.h"
+#include "support/temporary_folder.h"
 #include "tsm/noise_profile.h"
 
 namespace tsm {
 namespace {
-
-namespace fs = std::filesystem;
 
 std::string stored_text() { return read_file(TEST_FOLDER "/version-1.profile", 1000); }
 
@@ -127,54 +121,14 @@ TEST(NoiseProfile, FuzzedTextIsReadWholeOrRefused) {
   EXPECT_LT(accepted, rounds / 2);
 }
 
-class ProfileFile : public ::testing::Test {
- protected:
-  void SetUp() override {
-    std::string pattern = fs::temp_directory_path() / "tsm-profile-XXXXXX";
-    ASSERT_NE(mkdtemp(pattern.data()), nullptr);
-    folder = pattern;
-    path = folder / "bruit d'\u00E9t\u00E9 !.txt";
-  }
-  void TearDown() override { fs::remove_all(folder); }
-  [[nodiscard]] auto files() const { return std::distance(fs::directory_iterator(folder), {}); }
-
+TEST(ProfileFile, IsSavedAndLoadedOrRefusedByName) {
   const NoiseProfile profile = NoiseProfile::load(TEST_FOLDER "/version-1.profile");
-  fs::path folder;
-  fs::path path;
-};
-
-TEST_F(ProfileFile, SavingFollowsALinkAndKeepsPermissions) {
-  std::ofstream(path) << "old";
-  fs::permissions(path, fs::perms::owner_read | fs::perms::owner_write);
-  fs::create_symlink(path, folder / "link");
-  profile.save(folder / "link");
+  const testing::TemporaryFolder folder;
+  const std::string path = folder / "bruit d'\u00E9t\u00E9 !.txt";
+  expect_refusal([&] { NoiseProfile::load(path); }, path + ": No such file");
+  expect_refusal([&] { profile.save(folder / "missing/file"); }, "missing/file: No such file");
+  profile.save(path);
   EXPECT_EQ(NoiseProfile::load(path).text(), profile.text());
-  EXPECT_EQ(fs::status(path).permissions(), fs::perms::owner_read | fs::perms::owner_write);
-  EXPECT_EQ(files(), 2);
-}
-
-TEST_F(ProfileFile, AWriteThatFailsHalfwayLeavesTheOldFile) {
-  std::ofstream(path) << "old";
-  rlimit limit = {};
-  getrlimit(RLIMIT_FSIZE, &limit);
-  const rlimit tight = {20, limit.rlim_max};
-  const auto handler = std::signal(SIGXFSZ, SIG_IGN);
-  setrlimit(RLIMIT_FSIZE, &tight);
-  expect_refusal([&] { profile.save(path); }, "File too large");
-  setrlimit(RLIMIT_FSIZE, &limit);
-  std::signal(SIGXFSZ, handler);
-  EXPECT_EQ(read_file(path, 1000), "old");
-  EXPECT_EQ(files(), 1);
-}
-
-TEST_F(ProfileFile, WhatIsNoFileIsRefusedByName) {
-  expect_refusal([&] { NoiseProfile::load(path); }, path.string() + ": No such file");
-  expect_refusal([&] { profile.save(folder / "missing" / "file"); }, "missing/file: No such file");
-  ASSERT_EQ(mkfifo(path.c_str(), 0600), 0);
-  for (const fs::path& odd : {path, folder}) {
-    expect_refusal([&] { NoiseProfile::load(odd); }, odd.string());
-    expect_refusal([&] { profile.save(odd); }, "not a regular file");
-  }
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include <random>
 
 #include "core/text/text.h"
+#include "support/temporary_folder.h"
 #include "tsm/time_map.h"
 
 namespace tsm::testing {
@@ -132,7 +133,8 @@ TEST(TimeMapFile, NamesAFileThatCannotBeUsed) {
       return fault.what();
     }
   };
-  const std::string path = ::testing::TempDir() + "time map " + std::to_string(getpid());
+  const TemporaryFolder folder;
+  const std::string path = folder / "time map";
   const std::string named = "time map \"" + path + "\": ";
   EXPECT_EQ(error(path), named + "No such file or directory");
   std::filesystem::create_directory(path);
