@@ -39,7 +39,7 @@ void ChannelRepairer::reset() noexcept {
   past_candidates_.clear();
   judged_.clear();
   gaps_.clear();
-  classifier_ = {};
+  classifier_.reset();
   declipper_.reset();
   is_filling_ = latest_had_spike_ = previous_had_spike_ = false;
   loud_power_ = 0;

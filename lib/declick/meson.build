@@ -15,4 +15,5 @@ lib_sources += files(
   'classifier/feature_meter.cpp',
   'classifier/twin_finder.cpp',
   'classifier/classifier.cpp',
+  'classifier/damage_history.cpp',
 )

@@ -19,8 +19,8 @@ constexpr int tracked_example_frames = Framing::hops_per_frame;
 Suppressor::Suppressor(const Framing& framing, const DenoiseSettings& settings)
     : framing_(framing),
       known_(framing, settings),
-      network_(framing, settings.method == DenoiseMethod::speech ? NetworkWeights::speech()
-                                                                 : NetworkWeights::automatic()),
+      network_(framing, settings.method == DenoiseMethod::speech ? NetworkLayers::speech()
+                                                                 : NetworkLayers::automatic()),
       hum_(framing),
       example_(framing.bins),
       noise_(framing.bins) {

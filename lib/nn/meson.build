@@ -1,0 +1,1 @@
+lib_sources += files('dense.cpp', 'layer_kernels.cpp', 'recurrent.cpp', 'weights.cpp')

@@ -24,8 +24,7 @@ struct GrainSpectrum {
 };
 
 /// Describes each bin by what sets a voice apart from music: how new it is, how steady its frequency, how
-/// narrow its peak and where it comes from. tools/fit/voice_mask/mask_features.py must compute the same,
-/// but for discount_direction(), which only blends two kinds of input that it has.
+/// narrow its peak and where it comes from. The weights must be fitted again if a feature changes.
 class MaskFeatures {
  public:
   /// The rows, in the order that the weights expect.

@@ -120,62 +120,6 @@ float power_along(const Complex* spectrum, ChannelSums sums, const float* novelt
   return hn::GetLane(hn::SumOfLanes(d, sum));
 }
 
-template <typename V>
-HWY_INLINE void store_units(V low, V high, bool rectified, float* out) {
-  const Bins d;
-  hn::StoreU(rectified ? hn::Max(low, hn::Zero(d)) : low, d, out);
-  hn::StoreU(rectified ? hn::Max(high, hn::Zero(d)) : high, d, out + lanes());
-}
-
-// Four outputs of two vectors at a time fill the registers, and load each value few times.
-void run_layer(Layer layer, const Rows<float>& inputs, int first, Rows<float>& outputs) {
-  const Bins d;
-  const int count = inputs.count();
-  const std::size_t stride = inputs.stride();
-  for (int k = 0; k < outputs.length(); k += 2 * lanes()) {
-    for (int unit = 0; unit < outputs.count(); unit += 4) {
-      auto low0 = hn::Set(d, layer.bias[unit]);
-      auto low1 = hn::Set(d, layer.bias[unit + 1]);
-      auto low2 = hn::Set(d, layer.bias[unit + 2]);
-      auto low3 = hn::Set(d, layer.bias[unit + 3]);
-      auto high0 = low0;
-      auto high1 = low1;
-      auto high2 = low2;
-      auto high3 = low3;
-      const float* weights = layer.weights + unit * count;
-      const float* column = inputs[0].data() + first + k;
-      for (int i = 0; i < count; ++i) {
-        const auto low = hn::LoadU(d, column + i * stride);
-        const auto high = hn::LoadU(d, column + i * stride + lanes());
-        low0 = hn::MulAdd(hn::Set(d, weights[i]), low, low0);
-        high0 = hn::MulAdd(hn::Set(d, weights[i]), high, high0);
-        low1 = hn::MulAdd(hn::Set(d, weights[count + i]), low, low1);
-        high1 = hn::MulAdd(hn::Set(d, weights[count + i]), high, high1);
-        low2 = hn::MulAdd(hn::Set(d, weights[2 * count + i]), low, low2);
-        high2 = hn::MulAdd(hn::Set(d, weights[2 * count + i]), high, high2);
-        low3 = hn::MulAdd(hn::Set(d, weights[3 * count + i]), low, low3);
-        high3 = hn::MulAdd(hn::Set(d, weights[3 * count + i]), high, high3);
-      }
-      store_units(low0, high0, layer.rectified, &outputs[unit][k]);
-      store_units(low1, high1, layer.rectified, &outputs[unit + 1][k]);
-      store_units(low2, high2, layer.rectified, &outputs[unit + 2][k]);
-      store_units(low3, high3, layer.rectified, &outputs[unit + 3][k]);
-    }
-  }
-}
-
-void run_logistic(const float* weights, float bias, const Rows<float>& inputs, float* out) {
-  const Bins d;
-  const auto one = hn::Set(d, 1.0F);
-  for (int k = 0; k < inputs.length(); k += lanes()) {
-    auto sum = hn::Set(d, bias);
-    for (int i = 0; i < inputs.count(); ++i)
-      sum = hn::MulAdd(hn::Set(d, weights[i]), hn::LoadU(d, &inputs[i][k]), sum);
-    sum = hn::Min(hn::Max(sum, hn::Set(d, -15.0F)), hn::Set(d, 15.0F));
-    hn::StoreU(hn::Div(one, hn::Add(one, hn::Exp(d, hn::Neg(sum)))), d, out + k);
-  }
-}
-
 void block_means(const float* values, float* means, int blocks) {
   const Bins d;
   for (int b = 0; b < blocks; ++b) {
@@ -229,8 +173,6 @@ TSM_DEFINE_KERNEL(phase_distance);
 TSM_DEFINE_KERNEL(add_slope_and_axis);
 TSM_DEFINE_KERNEL(scale_slope_and_axis);
 TSM_DEFINE_KERNEL(power_along);
-TSM_DEFINE_KERNEL(run_layer);
-TSM_DEFINE_KERNEL(run_logistic);
 TSM_DEFINE_KERNEL(block_means);
 TSM_DEFINE_KERNEL(sum_mask);
 TSM_DEFINE_KERNEL(share_above_floor);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "core/aligned.h"
 #include "core/fft.h"
 #include "core/kernel.h"
 
@@ -40,18 +39,6 @@ extern Kernel<void(const float* magnitude, Complex centring, ChannelSums sums, f
 extern Kernel<float(const Complex* spectrum, ChannelSums sums, const float* novelty, int bins) noexcept>
     power_along;
 
-struct Layer {
-  /// A row for each output; their number is a multiple of 4.
-  const float* weights;
-  const float* bias;
-  bool rectified = true;
-};
-/// Fills each column of `outputs` from the column of `inputs` that lies `first` farther on.
-extern Kernel<void(Layer layer, const Rows<float>& inputs, int first, Rows<float>& outputs) noexcept>
-    run_layer;
-/// One output for each column, from 0 to 1.
-extern Kernel<void(const float* weights, float bias, const Rows<float>& inputs, float* out) noexcept>
-    run_logistic;
 /// The mean of each 32 values.
 extern Kernel<void(const float* values, float* means, int blocks) noexcept> block_means;
 

@@ -1,20 +1,19 @@
 #pragma once
 
-#include <array>
-
 #include "core/aligned.h"
+#include "nn/recurrent.h"
 
 namespace tsm {
 
-struct MaskWeights;
+struct MaskLayers;
 
 /// A small network from each bin's features to the voice's share of it. Two layers run on every bin; the
-/// second also sees the bin's block and a gated recurrent memory (Cho and others, 2014) of the whole
+/// second also sees the bin's block and a recurrent memory of the whole
 /// spectrum. tools/fit/voice_mask fits it.
 class MaskNetwork {
  public:
   static constexpr int most_bins = 640;
-  static constexpr int block_bins = 32;
+  static constexpr int block_bins = nn::block_size;
   static constexpr int units = 16;
   static constexpr int state_size = 24;
   static constexpr int bands = 4;
@@ -29,7 +28,7 @@ class MaskNetwork {
   void pool_blocks() noexcept;
   void remember() noexcept;
 
-  const MaskWeights* weights_;
+  const MaskLayers* layers_;
   int blocks_;
   Rows<float> hidden_;
   // A column for each block: its mean units, those of the grain before, those beside it, and the state.
@@ -37,7 +36,8 @@ class MaskNetwork {
   Rows<float> context_units_;
   Rows<float> offsets_;
   Rows<float> block_units_;
-  std::array<float, state_size> state_{};
+  AlignedVector<float> log_odds_;
+  nn::Gru memory_;
   bool started_ = false;
 };
 

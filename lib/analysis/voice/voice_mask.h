@@ -29,6 +29,8 @@ class VoiceMask {
   void take(const GrainSpectrum& grain) noexcept;
 
   [[nodiscard]] std::span<const float> shares() const noexcept { return shares_; }
+  /// What the network saw, for fitting it.
+  [[nodiscard]] const Rows<float>& features() const noexcept { return features_.rows(); }
   /// From this bin on the shares are too small to matter.
   [[nodiscard]] int voiced_bins() const noexcept { return voiced_bins_; }
   /// Over the network's bins.

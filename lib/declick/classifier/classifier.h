@@ -1,24 +1,52 @@
 #pragma once
 
-#include <array>
+#include <string>
 
+#include "declick/classifier/damage_history.h"
 #include "declick/classifier/features.h"
+#include "nn/dense.h"
 
 namespace tsm::declick {
 
-/// Weighs the features of a channel's candidates, by two small networks. The first sees one candidate alone.
-/// The second also sees what the first made of the recent ones, since a worn record has many clicks and a
-/// clean one has none.
+/// A perceptron with two hidden layers, from features to log odds. tools/fit/declick/model.py is the same in
+/// PyTorch.
+class Perceptron {
+ public:
+  Perceptron(nn::Weights weights, const std::string& name, int inputs);
+
+  [[nodiscard]] float log_odds(const float* inputs) const noexcept;
+
+ private:
+  static constexpr int first_units = 48;
+  static constexpr int second_units = 24;
+
+  nn::Dense first_;
+  nn::Dense second_;
+  nn::Dense last_;
+};
+
+struct ClassifierNetworks {
+  /// They are decoded at the first call, and then serve every declicker.
+  static const ClassifierNetworks& fitted();
+
+  /// Sees the features of one candidate.
+  Perceptron alone;
+  /// Also sees the history of what the first made of the candidates before.
+  Perceptron in_context;
+};
+
+/// Tells clicks from the sharp parts of the audio, for the candidates of one channel in their order.
 class Classifier {
  public:
-  /// The natural logarithm of the odds that taking the candidate out does good. `seconds` is its time in the
+  void reset() noexcept { history_ = {}; }
+
+  /// The natural logarithm of the odds that repairing the candidate does good. `seconds` is its time in the
   /// stream.
   [[nodiscard]] double log_odds(const Features& features, double seconds) noexcept;
 
  private:
-  /// For a short and a long memory: the rates of all candidates, of likely clicks and of certain ones.
-  std::array<std::array<double, 3>, 2> rates_{};
-  double last_seconds_ = 0;
+  const ClassifierNetworks* networks_ = &ClassifierNetworks::fitted();
+  DamageHistory history_;
 };
 
 }  // namespace tsm::declick

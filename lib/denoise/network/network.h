@@ -3,7 +3,8 @@
 #include <span>
 
 #include "core/aligned.h"
-#include "denoise/network/weights.h"
+#include "denoise/network/layers.h"
+#include "nn/recurrent.h"
 
 namespace tsm::denoise {
 
@@ -12,11 +13,11 @@ namespace tsm::denoise {
 /// PyTorch.
 class Network {
  public:
-  /// `weights` must outlive this. Only the lowest `bands` exist at the sample rate.
-  Network(const NetworkWeights& weights, int bands);
+  /// `layers` must outlive this. Only the lowest `bands` exist at the sample rate.
+  Network(const NetworkLayers& layers, int bands);
 
   void reset() noexcept;
-  /// Takes rows with a value for each band, one for each feature, and gives one for each term.
+  /// Takes a row for each feature, and gives one for each term. A row has a value for each band.
   std::span<const float> step(std::span<const float> features) noexcept;
 
  private:
@@ -24,14 +25,10 @@ class Network {
   void step_wide() noexcept;
   void step_narrow() noexcept;
 
-  const NetworkWeights& weights_;
+  const NetworkLayers& layers_;
   int bands_;
-  // Each LSTM's inputs end with its own last output.
-  AlignedVector<float> wide_input_;
-  AlignedVector<float> wide_cells_;
-  AlignedVector<float> narrow_input_;
-  AlignedVector<float> narrow_cells_;
-  AlignedVector<float> gates_;
+  nn::Lstm<nn::Dense> wide_;
+  nn::Lstm<nn::SharedDense> narrow_;
   AlignedVector<float> blended_;
   AlignedVector<float> terms_;
 };

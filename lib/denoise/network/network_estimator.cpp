@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <bit>
 
-#include "denoise/network/network_kernels.h"
+#include "denoise/network/bin_kernels.h"
 #include "denoise/spectral_kernels.h"
+#include "nn/layer_kernels.h"
 
 namespace tsm::denoise {
 namespace {
@@ -14,10 +15,10 @@ constexpr float noise_share = 0.13F;
 
 }  // namespace
 
-NetworkEstimator::NetworkEstimator(const Framing& framing, const NetworkWeights& weights)
+NetworkEstimator::NetworkEstimator(const Framing& framing, const NetworkLayers& layers)
     : bin_features_(framing),
       features_(framing),
-      network_(weights, static_cast<int>(features_.bands().size())),
+      network_(layers, static_cast<int>(features_.bands().size())),
       bands_(features_.bands().begin(), features_.bands().end()),
       noise_now_(framing.bins),
       noise_level_(framing.bins),
@@ -41,9 +42,9 @@ void NetworkEstimator::add(const FilterBank& bank, std::span<const float> known_
   between_steps_ = bin_features_.add(bank, known_noise);
   if (!between_steps_) return;
   features_.add(bank, bin_features_, static_cast<int>(known_noise.size()));
-  judge_bins(network_.step(features_.values()));
+  apply_terms(network_.step(features_.values()));
   std::swap(shares_, between_);
-  layers::logistic(log_odds_.data(), shares_.data(), static_cast<int>(shares_.size()));
+  nn::logistic(log_odds_.data(), shares_.data(), static_cast<int>(shares_.size()));
   if (!started_) {
     std::ranges::copy(shares_, between_.begin());
     std::ranges::copy(noise_now_, noise_level_.begin());
@@ -56,21 +57,20 @@ void NetworkEstimator::add(const FilterBank& bank, std::span<const float> known_
   }
 }
 
-void NetworkEstimator::judge_bins(std::span<const float> terms) noexcept {
+void NetworkEstimator::apply_terms(std::span<const float> terms) noexcept {
   const NoiseFloors& floors = bin_features_.floors();
-  const layers::BinLevels levels{
-      floors[NoiseFloors::settled].data(),
-      {floors[NoiseFloors::fast].data(), floors[NoiseFloors::slow].data(),
-       floors[NoiseFloors::valley].data()},
-      {bin_features_[BinFeatures::own].data(), bin_features_[BinFeatures::patch].data(),
-       bin_features_[BinFeatures::held].data(), bin_features_[BinFeatures::region].data()},
-      bin_features_[BinFeatures::comb].data()};
+  const BinLevels levels{floors[NoiseFloors::settled].data(),
+                         {floors[NoiseFloors::fast].data(), floors[NoiseFloors::slow].data(),
+                          floors[NoiseFloors::valley].data()},
+                         {bin_features_[BinFeatures::own].data(), bin_features_[BinFeatures::patch].data(),
+                          bin_features_[BinFeatures::held].data(), bin_features_[BinFeatures::region].data()},
+                         bin_features_[BinFeatures::comb].data()};
   for (std::size_t b = 0; b < bands_.size(); ++b) {
-    std::array<float, sizeof(layers::Terms) / sizeof(float)> column{};
+    std::array<float, Terms::count> column{};
     for (std::size_t row = 0; row < column.size(); ++row) column[row] = terms[row * network_band_count + b];
     const Band band = bands_[b];
-    layers::judge_bins(levels, std::bit_cast<layers::Terms>(column), band.first, band.first + band.count,
-                       noise_now_.data(), log_odds_.data());
+    judge_bins(levels, std::bit_cast<Terms>(column), band.first, band.first + band.count, noise_now_.data(),
+               log_odds_.data());
   }
 }
 

@@ -17,7 +17,7 @@ class NetworkEstimator {
   /// shares() are those of the frame this many hops before the newest.
   static constexpr int lookahead = BinFeatures::lookahead + Framing::hops_per_step - 1;
 
-  NetworkEstimator(const Framing& framing, const NetworkWeights& weights);
+  NetworkEstimator(const Framing& framing, const NetworkLayers& layers);
 
   void reset() noexcept;
   /// Takes the newest frame of `bank`. `known_noise` is used as far up as it goes.
@@ -30,7 +30,7 @@ class NetworkEstimator {
   void find_noise(std::span<float> noise) const noexcept;
 
  private:
-  void judge_bins(std::span<const float> terms) noexcept;
+  void apply_terms(std::span<const float> terms) noexcept;
 
   BinFeatures bin_features_;
   BandFeatures features_;

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "analysis/coherence_kernels.h"
+#include "core/aligned.h"
 #include "support/each_target.h"
 
 namespace tsm::testing {
@@ -67,31 +68,12 @@ TEST_P(MaskKernels, MakeTheFeaturesOfSlopeAndDirection) {
   EXPECT_NEAR(kernels::power_along(x.data(), sums, novelty.data(), bins), along, 1e-4);
 }
 
-TEST_P(MaskKernels, RunTheLayers) {
-  Rows<float> inputs(5, bins);
-  for (int i = 0; i < 5; ++i) std::ranges::copy(random_values(bins, i), inputs[i].begin());
-  const Samples weights = random_values(40, 7);
-  const Samples bias = random_values(8, 8);
-  Rows<float> rectified(8, 64);
-  Rows<float> plain(8, 64);
-  Samples logistic(bins);
+TEST_P(MaskKernels, AverageBlocks) {
+  const Samples values = random_values(bins, 1);
   Samples means(3);
-  kernels::run_layer({weights.data(), bias.data()}, inputs, 32, rectified);
-  kernels::run_layer({weights.data(), bias.data(), false}, inputs, 32, plain);
-  kernels::run_logistic(weights.data(), bias[0], inputs, logistic.data());
-  kernels::block_means(inputs[0].data(), means.data(), 3);
-  double last_mean = 0;
-  for (int k = 0; k < 64; ++k) {
-    for (int unit = 0; unit < 8; ++unit) {
-      double sum = bias[unit];
-      for (int i = 0; i < 5; ++i) sum += weights[5 * unit + i] * inputs[i][32 + k];
-      EXPECT_NEAR(plain[unit][k], sum, 1e-5);
-      EXPECT_NEAR(rectified[unit][k], std::max(sum, 0.0), 1e-5);
-    }
-    EXPECT_NEAR(logistic[32 + k], 1 / (1 + std::exp(-plain[0][k])), 1e-5);
-    last_mean += inputs[0][64 + k / 2] / 64;
-  }
-  EXPECT_NEAR(means[2], last_mean, 1e-5);
+  kernels::block_means(values.data(), means.data(), 3);
+  for (int k = 0; k < bins; ++k) means[k / 32] -= values[k] / 32;
+  for (const float rest : means) EXPECT_NEAR(rest, 0, 1e-5);
 }
 
 TEST_P(MaskKernels, SumAndExtendTheMask) {

@@ -1,14 +1,13 @@
 """Clicks and crackle of many shapes."""
 import numpy as np
-from numpy.random import Generator
 from scipy import signal
 
-from synthesis import log_uniform
+from ..common.augmentation import Random, log_uniform
 
 SHAPES = ("ring", "ring", "ring", "burst", "tick", "tick", "pulse", "decay", "samples")
 
 
-def click(shape: str, longest: float, random: Generator, rate: int) -> np.ndarray:
+def click(shape: str, longest: float, random: Random, rate: int) -> np.ndarray:
     n = np.arange(max(2, int(rate * log_uniform(random, 5e-5, longest))))
     fading = np.exp(-random.uniform(1.5, 5) * n / len(n))
     if shape == "ring":
@@ -27,7 +26,7 @@ def click(shape: str, longest: float, random: Generator, rate: int) -> np.ndarra
     return np.exp(-t / random.uniform(3e-5, 1e-4)) - random.uniform(0, 0.15) * np.exp(-t / 4e-4)
 
 
-def crackle(per_second: float, random: Generator, frames: int, rate: int) -> np.ndarray:
+def crackle(per_second: float, random: Random, frames: int, rate: int) -> np.ndarray:
     """Its loudest clicks are about 1 high."""
     shapes = random.choice(SHAPES, size=random.choice([1, 1, 2, 4]))
     longest = min(log_uniform(random, 7e-4, 2.5e-3), max(1e-4, 0.25 / per_second))

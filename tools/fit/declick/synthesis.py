@@ -1,11 +1,8 @@
 """Sharp sounds that are no faults: synthesizers, percussion and rain."""
 import numpy as np
-from numpy.random import Generator
 from scipy import signal
 
-
-def log_uniform(random: Generator, least: float, most: float) -> float:
-    return float(least * (most / least) ** random.random())
+from ..common.augmentation import Random, log_uniform
 
 
 def resonator(x: np.ndarray, hertz: float, q: float, rate: int) -> np.ndarray:
@@ -16,7 +13,7 @@ def resonator(x: np.ndarray, hertz: float, q: float, rate: int) -> np.ndarray:
     return signal.lfilter([sum(poles)], poles, x)
 
 
-def oscillator(random: Generator, frames: int, rate: int) -> np.ndarray:
+def oscillator(random: Random, frames: int, rate: int) -> np.ndarray:
     oversampling = int(random.choice([1, 3, 3]))  # at 1 it aliases, as cheap ones do
     t = np.arange(frames * oversampling) / (rate * oversampling)
     hertz = log_uniform(random, 26, 160 if random.random() < 0.7 else 700)
@@ -40,7 +37,7 @@ def oscillator(random: Generator, frames: int, rate: int) -> np.ndarray:
     return signal.resample_poly(x, 1, oversampling)
 
 
-def coloured(x: np.ndarray, random: Generator, rate: int) -> np.ndarray:
+def coloured(x: np.ndarray, random: Random, rate: int) -> np.ndarray:
     style = random.integers(5)
     if style == 0:
         return x
@@ -54,7 +51,7 @@ def coloured(x: np.ndarray, random: Generator, rate: int) -> np.ndarray:
     return other + (one - other) * np.exp(-np.arange(len(x)) / rate / log_uniform(random, 0.05, 1))
 
 
-def synthesizer(random: Generator, frames: int, rate: int) -> np.ndarray:
+def synthesizer(random: Random, frames: int, rate: int) -> np.ndarray:
     x = np.zeros(frames)
     start = 0
     while start < frames - 200:
@@ -71,7 +68,7 @@ def synthesizer(random: Generator, frames: int, rate: int) -> np.ndarray:
     return x
 
 
-def strike(random: Generator, rate: int, shortest: float) -> np.ndarray:
+def strike(random: Random, rate: int, shortest: float) -> np.ndarray:
     """Noise and a few modes that die away, like wood or a drop."""
     decay = log_uniform(random, shortest, 0.015)
     t = np.arange(int(8 * decay * rate)) / rate
@@ -82,7 +79,7 @@ def strike(random: Generator, rate: int, shortest: float) -> np.ndarray:
     return x
 
 
-def pattern(hits: list[np.ndarray], per_second: float, random: Generator, frames: int, rate: int) -> np.ndarray:
+def pattern(hits: list[np.ndarray], per_second: float, random: Random, frames: int, rate: int) -> np.ndarray:
     x = np.zeros(frames)
     for start in random.integers(frames, size=1 + int(per_second * frames / rate)):
         hit = hits[random.integers(len(hits))][:frames - start]
@@ -90,19 +87,19 @@ def pattern(hits: list[np.ndarray], per_second: float, random: Generator, frames
     return x
 
 
-def percussion(random: Generator, frames: int, rate: int) -> np.ndarray:
+def percussion(random: Random, frames: int, rate: int) -> np.ndarray:
     hits = [strike(random, rate, 0.0015) for _ in range(6)]
     return pattern(hits, log_uniform(random, 3, 20), random, frames, rate)
 
 
-def reverberated(x: np.ndarray, random: Generator, rate: int) -> np.ndarray:
+def reverberated(x: np.ndarray, random: Random, rate: int) -> np.ndarray:
     t = np.arange(rate // 8) / rate
     room = random.standard_normal(len(t)) * np.exp(-t / log_uniform(random, 0.005, 0.04))
     room *= t > random.uniform(0, 0.01)
     return x + signal.fftconvolve(x, room * log_uniform(random, 0.1, 1) / np.linalg.norm(room))[:len(x)]
 
 
-def rain(random: Generator, frames: int, rate: int) -> np.ndarray:
+def rain(random: Random, frames: int, rate: int) -> np.ndarray:
     kinds = [strike(random, rate, 0.0008) for _ in range(40)]
     drops = pattern(kinds, log_uniform(random, 20, 400), random, frames, rate)
     wash = resonator(random.standard_normal(frames), log_uniform(random, 1000, 12000), 0.6, rate)

@@ -17,7 +17,7 @@ LOSS_OF_SOUND_WEIGHT = 1.5
 # The bands from 140 Hz to 4.5 kHz, and a third of a second: where and how long envelopes carry words.
 ENVELOPE_BANDS = slice(3, 21)
 ENVELOPE_STEPS = 16
-# Features count up to 48 dB above the settled floor and 36 dB below. lib/denoise/network/network_kernels.h agrees.
+# Features count up to 48 dB above the settled floor and 36 dB below. lib/denoise/network/bin_kernels.h agrees.
 FEATURE_RANGE = (-12, 16)
 # Noise that is 25 dB below the settled floor is as good as none.
 NEGLIGIBLE_NOISE = 0.003

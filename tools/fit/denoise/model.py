@@ -25,7 +25,7 @@ class Network(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.embed = nn.Linear(FEATURES, WIDTH, bias=False)
-        self.band_bias = nn.Parameter(torch.zeros(BANDS, WIDTH))
+        self.band_bias = nn.Parameter(torch.zeros(WIDTH, BANDS))
         self.digest = nn.Linear(WIDTH, DIGEST)
         self.wide = nn.LSTM(DIGEST * BANDS + WIDTH, WIDE)
         self.context = nn.Linear(WIDE, CONTEXT * BANDS)
@@ -48,7 +48,7 @@ class Network(nn.Module):
         """Takes steps by streams by bands by features, and gives terms in place of the features."""
         steps, streams = features.shape[:2]
         present = (features[..., -1:] > 0).float()
-        embedded = relu(self.embed(features) + self.band_bias) * present
+        embedded = relu(self.embed(features) + self.band_bias.T) * present
         digest = self.digest(embedded) * present
         pooled = embedded.sum(2) / present.sum(2)
         wide, wide_state = self.wide(torch.cat([digest.transpose(2, 3).flatten(2), pooled], 2), state[:2])

@@ -32,7 +32,7 @@ extern "C" {
 
 /// Gives the hop, the numbers of bins, features, features and floors, and then the bin that ends each band.
 /// Returns the number of bands.
-int probe_layout(int rate, int* numbers) {
+int denoise_layout(int rate, int* numbers) {
   const Framing framing({rate, 1});
   const auto bands = network_bands(framing);
   for (const int number : {framing.hop, framing.bins, int{BandFeatures::count}, int{BinFeatures::count},
@@ -44,7 +44,7 @@ int probe_layout(int rate, int* numbers) {
 }
 
 /// The mean power of frames that lie `stride` hops apart.
-void probe_mean_power(int rate, int channels, const float* samples, int frames, int stride, float* mean) {
+void denoise_mean_power(int rate, int channels, const float* samples, int frames, int stride, float* mean) {
   const Framing framing({rate, channels});
   const SampleQueue input = queue_of(framing, samples, frames);
   FilterBank bank(framing);
@@ -59,9 +59,9 @@ void probe_mean_power(int rate, int channels, const float* samples, int frames, 
 
 /// For each step, writes the band features, and for the picked bins the features, the floors, the power of
 /// `mixture` and of `clean`, and the real part of their cross-spectrum. Returns the number of steps.
-int probe_describe(int rate, int channels, const float* mixture, const float* clean, int frames,
-                   const float* known_noise, int known_bins, const int* picked_bins, int pick_count,
-                   float* features, float* picked) {
+int denoise_describe(int rate, int channels, const float* mixture, const float* clean, int frames,
+                     const float* known_noise, int known_bins, const int* picked_bins, int pick_count,
+                     float* features, float* picked) {
   const FlushDenormals flush;
   const Framing framing({rate, channels});
   const SampleQueue mixture_input = queue_of(framing, mixture, frames);

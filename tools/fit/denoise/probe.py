@@ -1,12 +1,12 @@
 """Turns a scene into what a network sees and is judged on, by way of the denoiser's own analysis."""
 import ctypes
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
+from ..common.augmentation import Random, log_uniform
+from ..common.command import pointer
 from .scenes import Scene
-from .shaping import Random, log_uniform
 
 BANDS = 32
 # Only this many bins of each band are judged. Weighted, they stand for all.
@@ -26,11 +26,6 @@ class Description:
     widths: np.ndarray  # of the bands, in bins
 
 
-def pointer(array: np.ndarray) -> ctypes.c_void_p:
-    assert array.flags.c_contiguous and array.itemsize == 4
-    return array.ctypes.data_as(ctypes.c_void_p)
-
-
 def pick_bins(random: Random, power: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Loud bins are picked more often and weighted less, so that a lone tone in a wide band is not missed."""
     picks, weights = np.zeros((PICKS, BANDS), np.int32), np.zeros((PICKS, BANDS), np.float32)
@@ -45,17 +40,17 @@ def pick_bins(random: Random, power: np.ndarray, ends: np.ndarray) -> tuple[np.n
 
 
 class Probe:
-    def __init__(self, module: Path) -> None:
-        self.module = ctypes.CDLL(str(module.resolve()))
+    def __init__(self, module: ctypes.CDLL) -> None:
+        self.module = module
 
     def mean_power(self, samples: np.ndarray, rate: int, bins: int, stride: int) -> np.ndarray:
         samples, mean = np.ascontiguousarray(samples, np.float32), np.zeros(bins, np.float32)
-        self.module.probe_mean_power(rate, samples.shape[1], pointer(samples), len(samples), stride, pointer(mean))
+        self.module.denoise_mean_power(rate, samples.shape[1], pointer(samples), len(samples), stride, pointer(mean))
         return mean
 
     def describe(self, random: Random, scene: Scene) -> Description:
         layout = np.zeros(5 + BANDS, np.int32)
-        bands = self.module.probe_layout(scene.rate, pointer(layout))
+        bands = self.module.denoise_layout(scene.rate, pointer(layout))
         hop, bins, feature_count, bin_feature_count, floor_count = map(int, layout[:5])
         ends = layout[5:5 + bands]
         mixture, clean = (np.ascontiguousarray(x, np.float32) for x in (scene.mixture, scene.clean))
@@ -69,9 +64,9 @@ class Probe:
         most_steps = len(mixture) // (2 * hop) + 1
         features = np.empty((most_steps, feature_count, BANDS), np.float32)
         picked = np.empty((most_steps, bin_feature_count + floor_count + 3, PICKS, BANDS), np.float32)
-        steps = self.module.probe_describe(scene.rate, mixture.shape[1], pointer(mixture), pointer(clean), len(mixture),
-                                           pointer(known), len(known), pointer(picks), picks.size, pointer(features),
-                                           pointer(picked))
+        steps = self.module.denoise_describe(
+            scene.rate, mixture.shape[1], pointer(mixture), pointer(clean), len(mixture), pointer(known), len(known),
+            pointer(picks), picks.size, pointer(features), pointer(picked))
         picked = picked[:steps]
         widths = np.pad(np.diff(ends, prepend=0), (0, BANDS - bands), constant_values=1)
         return Description(features[:steps].transpose(0, 2, 1), picked[:, :bin_feature_count],

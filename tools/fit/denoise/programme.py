@@ -1,14 +1,14 @@
 """Sound that is to be kept: speech, music, synthetic notes and effects. Each has an RMS of 1."""
 import numpy as np
 
-from .shaping import (Random, Spectrum, add_at, amplitude, excerpt, log_uniform, source_frames, through, unit, wander,
-                      white)
-from .sources import Library
+from ..common.augmentation import (Random, Spectrum, add_at, amplitude, excerpt, log_uniform, source_frames, through,
+                                   unit, wander, white)
+from ..common.corpus import Corpus
 
 
-def speech(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+def speech(random: Random, corpus: Corpus, frames: int, rate: int) -> np.ndarray:
     wide = random.random() < (0.65 if rate > 24000 else 0.15)
-    group = library.pick("wide speech" if wide else "speech", random)
+    group = corpus.pick("wide speech" if wide else "speech", random)
     source_rate = group[0].rate
     track = np.zeros(source_frames(frames, rate, source_rate, log_uniform(random, 0.84, 1.2)), np.float32)
     start = 0
@@ -33,8 +33,8 @@ def speech(random: Random, library: Library, frames: int, rate: int) -> np.ndarr
     return spectrum.sound()
 
 
-def music(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
-    recording = library.pick("music", random)[0]
+def music(random: Random, corpus: Corpus, frames: int, rate: int) -> np.ndarray:
+    recording = corpus.pick("music", random)[0]
     length = source_frames(frames, rate, recording.rate, log_uniform(random, 0.8, 1.25))
     spectrum = Spectrum(excerpt(random, recording, length), frames, rate).colour(random, 3, random.normal(0, 1))
     return spectrum.limit(log_uniform(random, 20, 120), rate * log_uniform(random, 0.15, 3), 6).sound()
@@ -54,7 +54,7 @@ def note(random: Random, hertz: float, frames: int, rate: int, partials: np.ndar
     return below + (table[(index + 1) & (table_size - 1)] - below) * (place - index).astype(np.float32)
 
 
-def notes(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+def notes(random: Random, corpus: Corpus, frames: int, rate: int) -> np.ndarray:
     """From one tone held throughout to several voices of short notes."""
     track = np.zeros(frames, np.float32)
     held = random.random() < 0.45
@@ -81,7 +81,7 @@ def notes(random: Random, library: Library, frames: int, rate: int) -> np.ndarra
     return Spectrum(track, frames, rate).room(random, random.uniform(0.3, 2.5), random.uniform(-3, 12)).sound()
 
 
-def drone(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+def drone(random: Random, corpus: Corpus, frames: int, rate: int) -> np.ndarray:
     """An organ, a pad or a test tone: one to seven notes that do not change."""
     steps = random.choice([0, 4, 7, 12, 15, 16, 19, 22, 24, 28, 31, 36], random.integers(1, 8), replace=False)
     lone = random.random() < 0.3
@@ -93,14 +93,14 @@ def drone(random: Random, library: Library, frames: int, rate: int) -> np.ndarra
     return unit(track)
 
 
-def incidents(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+def incidents(random: Random, corpus: Corpus, frames: int, rate: int) -> np.ndarray:
     """Short sounds with long gaps: steps, doors and birds, or bursts in one band, as of brushes."""
     track = np.zeros(frames, np.float32)
     narrow = random.random() < 0.5
     start = int(random.uniform(0, 0.4) * frames)
     while start < frames:
         length = int(log_uniform(random, 0.05, 0.7) * rate)
-        sound = white(random, length) if narrow else library.pick("event", random)[0].samples[:length]
+        sound = white(random, length) if narrow else corpus.pick("event", random)[0].samples[:length]
         add_at(track, start, sound * np.linspace(1, 0, len(sound), dtype=np.float32) ** 0.5)
         start += length + int(random.uniform(0.1, 1.5) * rate)
     spectrum = Spectrum(track, frames, rate).colour(random, 3)
@@ -123,8 +123,8 @@ def rumble(random: Random, frames: int, rate: int) -> np.ndarray:
     return track
 
 
-def roll(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
-    recording = library.pick("drum", random)[0]
+def roll(random: Random, corpus: Corpus, frames: int, rate: int) -> np.ndarray:
+    recording = corpus.pick("drum", random)[0]
     track = np.zeros(source_frames(frames, rate, recording.rate, log_uniform(random, 0.6, 1.3)), np.float32)
     stroke = recording.samples[:recording.rate].astype(np.float32)
     stroke *= np.linspace(1, 0, len(stroke), dtype=np.float32)
@@ -137,7 +137,7 @@ def roll(random: Random, library: Library, frames: int, rate: int) -> np.ndarray
     return spectrum.sound() * wander(random, frames, rate, 0.4, 4)
 
 
-def even_roll(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+def even_roll(random: Random, corpus: Corpus, frames: int, rate: int) -> np.ndarray:
     """A snare's strokes at one level, which only their beat tells from hiss."""
     interval = 1 / log_uniform(random, 8, 28)
     beats = np.arange(frames) / rate / interval
@@ -148,13 +148,13 @@ def even_roll(random: Random, library: Library, frames: int, rate: int) -> np.nd
     return spectrum.sound()
 
 
-def effect(random: Random, library: Library, frames: int, rate: int) -> np.ndarray:
+def effect(random: Random, corpus: Corpus, frames: int, rate: int) -> np.ndarray:
     choice = random.random()
     if choice < 0.3:
         return unit(rumble(random, frames, rate))
     if choice < 0.6:
-        return unit(roll(random, library, frames, rate))
-    recording = library.pick("effect", random)[0]
+        return unit(roll(random, corpus, frames, rate))
+    recording = corpus.pick("effect", random)[0]
     track = np.zeros(source_frames(frames, rate, recording.rate, log_uniform(random, 0.5, 1.2)), np.float32)
     for start in range(0, len(track), int(len(recording.samples) * random.uniform(0.7, 1.5)) + recording.rate // 2):
         add_at(track, start, recording.samples.astype(np.float32))

@@ -1,16 +1,15 @@
 """Mixes programme and noise. The recipes here are what makes one network differ from the other."""
 from dataclasses import dataclass, replace
-from typing import Callable, Optional, TypeVar
+from typing import Callable, Optional
 
 import numpy as np
 from scipy import fft
 
+from ..common.augmentation import Random, amplitude, choose, log_uniform, rms, spread, through, unit, wander, white
+from ..common.corpus import Corpus
 from . import noises, programme
-from .shaping import Random, amplitude, log_uniform, rms, spread, through, unit, wander, white
-from .sources import Library
 
-Maker = Callable[[Random, Library, int, int], np.ndarray]
-Choice = TypeVar("Choice")
+Maker = Callable[[Random, Corpus, int, int], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -76,17 +75,12 @@ class Scene:
     noise_example: Optional[np.ndarray]  # what a user gave to learn from
 
 
-def choose(random: Random, shares: dict[Choice, float]) -> Choice:
-    weights = np.array(list(shares.values()))
-    return list(shares)[random.choice(len(weights), p=weights / weights.sum())]
-
-
-def noise_bed(random: Random, library: Library, setting: Setting, frames: int, rate: int) -> np.ndarray:
-    bed = choose(random, setting.noises)(random, library, frames, rate)
+def noise_bed(random: Random, corpus: Corpus, setting: Setting, frames: int, rate: int) -> np.ndarray:
+    bed = choose(random, setting.noises)(random, corpus, frames, rate)
     if random.random() < 0.45:
-        bed = bed + choose(random, setting.noises)(random, library, frames, rate) * amplitude(random.uniform(-15, 0))
+        bed = bed + choose(random, setting.noises)(random, corpus, frames, rate) * amplitude(random.uniform(-15, 0))
     if setting.name == "speech" and random.random() < 0.25:
-        bed = bed + noises.clatter(random, library, frames, rate) * amplitude(random.uniform(-20, -4))
+        bed = bed + noises.clatter(random, corpus, frames, rate) * amplitude(random.uniform(-20, -4))
     if setting.name in ("speech", "noise") and random.random() < 0.2:
         bed = bed + noises.bumps(random, frames, rate) * amplitude(random.uniform(-12, 3))
     return unit(bed)
@@ -112,35 +106,35 @@ def noise_course(random: Random, jumps: bool, frames: int, rate: int) -> tuple[n
     return through(gain / rms(gain), frames)[:, None], through(new / rms(gain), frames)[:, None]
 
 
-def wanted_sound(random: Random, library: Library, setting: Setting, frames: int, rate: int) -> np.ndarray:
+def wanted_sound(random: Random, corpus: Corpus, setting: Setting, frames: int, rate: int) -> np.ndarray:
     if setting.programme is None:
         return np.zeros(frames, np.float32)
-    sound = setting.programme(random, library, frames, rate)
+    sound = setting.programme(random, corpus, frames, rate)
     if setting.keeps_onsets and random.random() < 0.12:
         other = choose(random, {programme.music: 1.0, programme.effect: 1.0, programme.speech: 0.5})
-        sound = unit(sound + other(random, library, frames, rate) * amplitude(random.uniform(-12, 0)))
+        sound = unit(sound + other(random, corpus, frames, rate) * amplitude(random.uniform(-12, 0)))
     if random.random() < (0.7 if setting.name == "speech" else 0.5):
         lead = int(min(random.uniform(0.1, 1.2 if setting.name == "speech" else 2), 0.3 * frames / rate) * rate)
         sound = np.concatenate([np.zeros(lead, np.float32), sound[:frames - lead]])
     return sound
 
 
-def make_scene(random: Random, library: Library, recipe: str, seconds: float) -> Scene:
+def make_scene(random: Random, corpus: Corpus, recipe: str, seconds: float) -> Scene:
     setting = RECIPES[recipe][choose(random, {index: share for index, (share, _) in enumerate(RECIPES[recipe])})][1]
     channels, rate = choose(random, CHANNELS), choose(random, setting.rates)
     frames = fft.next_fast_len(int((seconds + SECONDS_AFTER_JUMP * setting.noise_jumps) * rate), True)
     level = amplitude(random.uniform(*setting.level_db) + (random.uniform(-30, 6) if random.random() < 0.08 else 0))
-    clean = spread(random, wanted_sound(random, library, setting, frames, rate) * level, channels, rate)
+    clean = spread(random, wanted_sound(random, corpus, setting, frames, rate) * level, channels, rate)
     if random.random() < 0.6:
         clean = clean + white(random, frames)[:, None] * level * amplitude(random.uniform(-85, -62))
     snr_db = choose(random, setting.snr_db)
     if snr_db is None:
         return Scene(f"clean {setting.name}", rate, clean, clean, None)
 
-    bed = noise_bed(random, library, setting, frames, rate)
+    bed = noise_bed(random, corpus, setting, frames, rate)
     known = random.random() < KNOWN_NOISE_SHARE
     if known and random.random() < 0.3:
-        bed = unit(bed + noises.whine(random, library, frames, rate) * amplitude(random.uniform(-15, 25)))
+        bed = unit(bed + noises.whine(random, corpus, frames, rate) * amplitude(random.uniform(-15, 25)))
     apart = rate // 2 if random.random() < 0.7 else 0
     noise = np.stack([np.roll(bed, c * apart) for c in range(channels)], axis=1)
     noise *= level * amplitude(-random.uniform(*snr_db))

@@ -1,5 +1,4 @@
 """Trains one network, and prints how it does on recordings that are held out."""
-import argparse
 import time
 from collections import defaultdict
 from pathlib import Path
@@ -9,13 +8,15 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from ..common import command, weights
+from ..common.augmentation import Random
+from ..common.corpus import Corpus, load
 from . import sources
 from .loss import (BIN_FEATURES, ENVELOPE_STEPS, FLOORS, LEAST_GAIN, Example, envelope_mismatch, errors, loss,
                    make_example)
 from .model import Network, State, noise_and_odds
 from .probe import BANDS, Probe
 from .scenes import RECIPES, make_scene
-from .shaping import Random
 
 STREAMS = 12
 # An update sees 1.4 s of each stream. The state is carried on, so the network meets longer stretches too.
@@ -31,9 +32,9 @@ VALIDATION_SCENES = 160
 CHECKPOINT_UPDATES = 1000
 
 
-def fresh_example(random: Random, library: sources.Library, probe: Probe, recipe: str, chunks: int) -> Example:
+def fresh_example(random: Random, corpus: Corpus, probe: Probe, recipe: str, chunks: int) -> Example:
     while True:
-        scene = make_scene(random, library, recipe, (chunks * CHUNK_STEPS + 3) * LONGEST_STEP_SECONDS)
+        scene = make_scene(random, corpus, recipe, (chunks * CHUNK_STEPS + 3) * LONGEST_STEP_SECONDS)
         described = probe.describe(random, scene)
         if len(described.features) >= CHUNK_STEPS:
             return make_example(scene.name, described)
@@ -47,7 +48,7 @@ def batch_of(parts: list[tuple[Example, slice]]) -> Example:
                    torch.stack([e.tracked for e, _ in parts]))
 
 
-def batches(random: Random, library: sources.Library, probe: Probe, recipe: str) -> Iterator[tuple[Example, Tensor]]:
+def batches(random: Random, corpus: Corpus, probe: Probe, recipe: str) -> Iterator[tuple[Example, Tensor]]:
     """Each with a 1 for the streams that go on from the batch before, and a 0 for those that start afresh."""
     kept: list[Example] = []
     queues: list[list[tuple[Example, slice]]] = [[] for _ in range(STREAMS)]
@@ -57,7 +58,7 @@ def batches(random: Random, library: sources.Library, probe: Probe, recipe: str)
             if queue:
                 continue
             if len(kept) < SCENES_KEPT // 4 or random.random() < 1 / USES:
-                example = fresh_example(random, library, probe, recipe, random.choice(CHUNKS_IN_SCENE))
+                example = fresh_example(random, corpus, probe, recipe, random.choice(CHUNKS_IN_SCENE))
                 kept = [*kept[1 - SCENES_KEPT:], example]
             else:
                 example = kept[random.integers(len(kept))]
@@ -118,28 +119,23 @@ def validate(network: Network, examples: list[Example]) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = command.parser(__doc__)
     parser.add_argument("recipe", choices=RECIPES)
     parser.add_argument("checkpoint", type=Path, help="is written as training goes on")
-    parser.add_argument("--data", type=Path, required=True, help="the folder of recordings")
-    parser.add_argument("--probe", type=Path, required=True, help="the built module denoise-probe.so")
-    parser.add_argument("--start", type=Path, help="a checkpoint to go on from")
+    parser.add_argument("--start", type=Path, help="a checkpoint, or weights of the library, to go on from")
     parser.add_argument("--updates", type=int, required=True)
     parser.add_argument("--stop", type=int, help="an earlier update to stop at, for another run to go on from")
     parser.add_argument("--rate", type=float, default=4e-3, help="the learning rate, before it falls")
     parser.add_argument("--envelopes", type=float, default=1.5, help="the weight of intelligibility in the loss")
-    parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
-    torch.manual_seed(options.seed)
-    probe, (training, held_out) = Probe(options.probe), sources.load(options.data)
+    probe = Probe(command.start(options))
+    training, held_out = load(options.data, sources.SOURCES, sources.screen)
     random = np.random.default_rng(0)
     validation = [fresh_example(random, held_out, probe, options.recipe, 3) for _ in range(VALIDATION_SCENES)]
 
     network = Network()
     if options.start:
-        network.load_state_dict(torch.load(options.start))
+        weights.load(network, options.start)
     optimiser, state, losses = Optimiser(network), network.fresh_state(STREAMS), []
     last = options.stop or options.updates
     stream = batches(np.random.default_rng(options.seed), training, probe, options.recipe)
@@ -152,7 +148,7 @@ def main() -> None:
         optimiser.step(options.rate * min(update / 50, 1, 0.02 + 1.4 * (1 - update / options.updates)))
         losses.append(value.item())
         if update % CHECKPOINT_UPDATES == 0 or update == last:
-            torch.save(network.state_dict(), options.checkpoint)
+            weights.save(network, options.checkpoint)
             print(f"{update} ({time.process_time():.0f} s) loss {np.mean(losses[-CHECKPOINT_UPDATES:]):.3f} |",
                   validate(network, validation), flush=True)
 

@@ -1,10 +1,18 @@
 """Ways to make many sounds of one: speed, colour, rooms, channels and level."""
-import numpy as np
-from scipy import fft
+from typing import TypeVar
 
-from .sources import Recording
+import numpy as np
+from scipy import fft, signal
+
+from .corpus import Recording
 
 Random = np.random.Generator
+Choice = TypeVar("Choice")
+
+
+def choose(random: Random, shares: dict[Choice, float]) -> Choice:
+    weights = np.array(list(shares.values()))
+    return list(shares)[random.choice(len(weights), p=weights / weights.sum())]
 
 
 def log_uniform(random: Random, low: float, high: float) -> float:
@@ -43,7 +51,7 @@ def excerpt(random: Random, recording: Recording, frames: int) -> np.ndarray:
     """From a random place; a short recording goes on backwards and forwards, which leaves no jump."""
     samples = recording.samples
     if len(samples) < frames:
-        samples = np.tile(np.concatenate([samples, samples[::-1]]), frames // (2 * len(samples)) + 2)
+        samples = np.concatenate([samples, samples[::-1]] * (frames // (2 * len(samples)) + 2))
     start = random.integers(len(samples) - frames + 1)
     return samples[start:start + frames].astype(np.float32)
 
@@ -51,6 +59,11 @@ def excerpt(random: Random, recording: Recording, frames: int) -> np.ndarray:
 def add_at(track: np.ndarray, start: int, sound: np.ndarray) -> None:
     part = track[start:start + len(sound)]
     part += sound[:len(part)]
+
+
+def resampled(samples: np.ndarray, rate: int, new_rate: int, beta: float = 5) -> np.ndarray:
+    """As a converter does it, with the ringing of its filter. Spectrum is cheaper where that does not matter."""
+    return signal.resample_poly(samples, new_rate, rate, window=("kaiser", beta))
 
 
 def source_frames(frames: int, rate: int, source_rate: int, speed: float) -> int:

@@ -1,60 +1,34 @@
 """Voices over music, mixed from Debian's packages and generated notes."""
-import subprocess
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
-import soundfile
 from scipy import signal
 
-from mask_features import RATE
+from ..common.augmentation import Random, excerpt, resampled
+from ..common.corpus import MUSIC, SPEECH, Corpus, Recording, Source
 
-# A folder for each package, as `dpkg -x` leaves it, and the files in it that are used.
-SPEECH = {"festvox-ru": "*.wav", "fillets-ng-data-cs": "*.ogg", "fillets-ng-data-nl": "*.ogg",
-          "klettres-data": "*.ogg", "ktuberling-data": "*.ogg",
-          "asterisk-core-sounds-en-g722": "[a-u]*-*.g722", "asterisk-core-sounds-fr-g722": "vm-*.g722",
-          "asterisk-core-sounds-it-g722": "vm-*.g722", "asterisk-core-sounds-ru-g722": "vm-*.g722"}
-MUSIC = {"wesnoth-1.16-music": "*.ogg", "drascula-music": "*.ogg", "hyperrogue-music": "hr*.ogg",
-         "singularity-music": "*.ogg", "planetblupi-music-ogg": "*.ogg", "colobot-common-sounds": "*.[ow][ga][gv]",
-         "asterisk-moh-opsound-g722": "*.g722", "sonic-pi-samples": "loop_[!c]*.flac"}
-PIECE_SECONDS = 15
-
-
-def read(path: Path, rng: np.random.Generator) -> np.ndarray:
-    """A piece of the file in stereo at RATE."""
-    if path.suffix == ".g722":
-        raw = subprocess.run(["ffmpeg", "-v", "error", "-nostdin", "-f", "g722", "-i", f"file:{path}", "-t", "60",
-                              "-f", "f32le", "-"], check=True, capture_output=True).stdout
-        return np.frombuffer(raw, np.float32)[:, None][:, [0, 0]]
-    with soundfile.SoundFile(path) as file:
-        frames = PIECE_SECONDS * file.samplerate
-        file.seek(int(rng.integers(max(1, file.frames - frames))))
-        x = file.read(frames, dtype="float32", always_2d=True)[:, [0, -1]]
-        return signal.resample_poly(x, RATE, file.samplerate).astype(np.float32) if len(x) else x
-
-
-def gather(data: Path, packages: dict[str, str], each: int, rng: np.random.Generator) -> list[list[np.ndarray]]:
-    groups = []
-    for package, pattern in packages.items():
-        paths = sorted(path for path in (data / package).rglob(pattern) if not path.is_symlink())
-        if not paths:
-            raise SystemExit(f"{data / package} holds no {pattern}: unpack the package there with dpkg -x")
-        count = min(each // 3, len(paths)) if pattern.endswith("g722") else min(each, 2 * len(paths))
-        pieces = [read(paths[n % len(paths)], rng) for n in rng.permutation(max(count, len(paths)))[:count]]
-        groups.append([x for x in pieces if len(x) > RATE and x.std() > 1e-3])
-    return groups
+RATE = 16000
+SOURCES = [
+    *(replace(source, kind="speech", weight=1) for source in SPEECH
+      if source.folder.startswith(("festvox", "fillets", "ktuberling"))),
+    Source("speech", "klettres-data", r"klettres/(\w+)/.*ogg", 1, 300),
+    Source("speech", "asterisk-core-sounds-en-g722", r"/(en_\w+)/[a-u]\w*-.*g722", 1, 80),
+    *(Source("speech", f"asterisk-core-sounds-{language}-g722", rf"/({language}_\w+)/vm-.*g722", 1, 80)
+      for language in ("fr", "it", "ru")),
+    *(replace(source, weight=1, channels=2) for source in MUSIC if source.folder != "fillets-ng-data"),
+    Source("music", "asterisk-moh-opsound-g722", r"\.g722", 1, channels=2),
+    Source("music", "sonic-pi-samples", r"/loop_[^c].*flac", 1, channels=2),
+]
 
 
 class Scenes:
-    def __init__(self, data: Path, rng: np.random.Generator) -> None:
-        self.rng = rng
-        self.speech = gather(data, SPEECH, 240, rng)
-        self.music = gather(data, MUSIC, 80, rng)
+    def __init__(self, corpus: Corpus, rng: Random) -> None:
+        self.corpus, self.rng = corpus, rng
 
-    def varied(self, x: np.ndarray, frames: int, slowest: int, fastest: int) -> np.ndarray:
-        """A part of it at another speed and pitch, given in twentieths, and with another tone."""
-        speed = int(self.rng.integers(slowest, fastest + 1))
-        part = x[(self.rng.integers(len(x)) + np.arange(frames * speed // 20 + 2)) % len(x)]
-        part = signal.resample_poly(part, 20, speed)[:frames]
+    def varied(self, recording: Recording, frames: int, slowest: int, fastest: int) -> np.ndarray:
+        """A part of it at RATE, at another speed and pitch, given in twentieths, and with another tone."""
+        rate = recording.rate * int(self.rng.integers(slowest, fastest + 1)) // 20 // 100 * 100
+        part = resampled(excerpt(self.rng, recording, frames * rate // RATE + 2), rate, RATE)[:frames]
         b, a = (np.r_[1, self.rng.uniform(-0.45, 0.45, 2)] for _ in range(2))
         part = signal.lfilter(b, a, part, axis=0)
         return part / (part.std() + 1e-9)
@@ -81,10 +55,11 @@ class Scenes:
 
     def voice(self, frames: int, channels: int) -> np.ndarray:
         rng = self.rng
-        group = self.speech[rng.integers(len(self.speech))]
-        parts = [np.r_[x[:, 0] / x.std(), np.zeros(int(rng.exponential(0.2) * RATE))]
-                 for x in (group[n] for n in rng.integers(len(group), size=4))]
-        x = self.vowels(frames) if rng.random() < 0.08 else self.varied(np.concatenate(parts), frames, 13, 24)
+        group = self.corpus.pick("speech", rng)
+        parts = [np.r_[group[n].samples, np.zeros(int(rng.exponential(0.2) * group[0].rate))]
+                 for n in rng.integers(len(group), size=4)]
+        speech = Recording(np.concatenate(parts), group[0].rate)
+        x = self.vowels(frames) if rng.random() < 0.08 else self.varied(speech, frames, 13, 24)
         angle = np.pi / 4 + rng.normal(0, 0.2)
         voice = x[:, None] * np.array([np.cos(angle), np.sin(angle)])[:channels]
         if rng.random() < 0.3:
@@ -116,8 +91,7 @@ class Scenes:
         if rng.random() < 0.15:
             x = self.notes(frames)
         else:
-            group = self.music[rng.integers(len(self.music))]
-            x = self.varied(group[rng.integers(len(group))], frames, 14, 28)
+            x = self.varied(self.corpus.pick_one("music", rng), frames, 14, 28)
         if rng.random() < 0.15:
             decay = np.exp(-np.arange(RATE // 4) / RATE / 10 ** rng.uniform(-2.7, -1.3))
             hits = (rng.random(frames) < 3 / RATE) * rng.uniform(2, 20, frames)

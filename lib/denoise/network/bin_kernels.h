@@ -1,30 +1,11 @@
 #pragma once
 
 #include <array>
-#include <cstdint>
 
 #include "core/kernel.h"
 
-// The network's arithmetic, dispatched at run time. Outputs are distinct from inputs.
-namespace tsm::denoise::layers {
-
-/// Values lie in rows of this many: one for each band, or so many outputs of a wide layer.
-inline constexpr int row_length = 32;
-/// mix_rows() makes this many rows at a time.
-inline constexpr int rows_at_once = 4;
-
-/// out[o] += the sum over i of weights[o * inputs + i] * rows[i]. `outputs` is a multiple of rows_at_once.
-extern Kernel<void(const float* weights, const float* rows, int inputs, float* out, int outputs) noexcept>
-    mix_rows;
-
-/// out = the sum over i of factors[i] * rows[i]. `inputs` is even.
-extern Kernel<void(const float* factors, const std::int8_t* rows, int inputs, float* out) noexcept> sum_rows;
-
-/// One step of `count` LSTM cells. `gates` holds that many of each: input, forget, candidate and output.
-extern Kernel<void(const float* gates, float* cells, float* hidden, int count) noexcept> step_cells;
-
-/// out = 1 / (1 + e^-values), to within 0.0001.
-extern Kernel<void(const float* values, float* out, int count) noexcept> logistic;
+// Turns the network's output for a band into a decision for each of its bins.
+namespace tsm::denoise {
 
 /// What is known of each bin, as log2 of a power: the settled floor, the other floors, and the features.
 struct BinLevels {
@@ -36,6 +17,8 @@ struct BinLevels {
 
 /// How the bins of one band are judged: the network's output, in its order.
 struct Terms {
+  static constexpr int count = 10;
+
   float noise_offset;
   std::array<float, 3> floor_weights;
   float odds_offset;
@@ -54,4 +37,4 @@ extern Kernel<void(const BinLevels& levels, const Terms& terms, int first, int e
                    float* log_odds) noexcept>
     judge_bins;
 
-}  // namespace tsm::denoise::layers
+}  // namespace tsm::denoise

@@ -2,8 +2,11 @@
 import torch
 from torch import nn
 
-from mask_features import BLOCK, FEATURES
+from ..common import weights
+from ..common.command import PROJECT
 
+FEATURES = 16
+BLOCK = 32  # bins that share their context
 UNITS = 16
 STATE = 24
 BANDS = 4
@@ -14,7 +17,7 @@ class MaskNetwork(nn.Module):
 
     def __init__(self, bins: int) -> None:
         super().__init__()
-        self.blocks = bins // BLOCK
+        self.bins, self.blocks = bins, bins // BLOCK
         # Each band ends at twice the frequency of the one before.
         band = torch.tensor([sum(block >= self.blocks >> n for n in range(1, BANDS)) for block in range(self.blocks)])
         members = nn.functional.one_hot(band).T.float()
@@ -37,8 +40,11 @@ class MaskNetwork(nn.Module):
         context = self.context(torch.cat([blocks, before, edged[:, :, :-2] + edged[:, :, 2:], state], 3))
         return self.last((self.second(hidden) + self.offset(context.relu())[:, :, :, None]).relu()).flatten(2)
 
-    def in_order(self) -> list[torch.Tensor]:
-        """The weights as the fields of MaskWeights list them."""
-        memory = [self.memory.weight_ih_l0, self.memory.bias_ih_l0, self.memory.weight_hh_l0, self.memory.bias_hh_l0]
-        return [self.first.weight, self.first.bias, *memory, self.context.weight, self.context.bias,
-                self.offset.weight, self.offset.bias, self.second.weight, self.last.weight, self.last.bias]
+
+def golden(network: MaskNetwork) -> torch.Tensor:
+    """The last step's share of each bin."""
+    return network(weights.golden_input(FEATURES, network.bins).transpose(1, 2)[None])[0, -1].sigmoid()
+
+
+def export(network: MaskNetwork, name: str) -> None:
+    weights.export(network, PROJECT / f"lib/analysis/voice/{name}_weights.inc", f"voice_mask_{name}", golden)

@@ -1,0 +1,40 @@
+#include "denoise/network/layers.h"
+
+#include "denoise/network/band_features.h"
+#include "denoise/network/bin_kernels.h"
+#include "nn/recurrent.h"
+
+namespace tsm::denoise {
+namespace {
+
+constexpr nn::Tensor automatic_tensors[] = {
+#include "denoise/network/auto_weights.inc"
+};
+constexpr nn::Tensor speech_tensors[] = {
+#include "denoise/network/speech_weights.inc"
+};
+
+}  // namespace
+
+NetworkLayers::NetworkLayers(nn::Weights weights)
+    : embed(weights, "embed", {BandFeatures::count, band_width, nn::Activation::relu},
+            nn::SharedDense::Bias::none),
+      band_bias(nn::decode_values(weights, "band_bias", band_width, network_band_count)),
+      digest(weights, "digest", {band_width, digest_width}),
+      wide(weights, "wide", nn::lstm_shape(digest_width * network_band_count + band_width, wide_width)),
+      context(weights, "context", {wide_width, context_width * network_band_count}),
+      narrow(weights, "narrow", nn::lstm_shape(2 * digest_width + context_width + band_width, band_width)),
+      blend(weights, "blend", {2 * band_width, band_width, nn::Activation::relu}),
+      terms(weights, "terms", {band_width, Terms::count}) {}
+
+const NetworkLayers& NetworkLayers::automatic() {
+  static const NetworkLayers layers(automatic_tensors);
+  return layers;
+}
+
+const NetworkLayers& NetworkLayers::speech() {
+  static const NetworkLayers layers(speech_tensors);
+  return layers;
+}
+
+}  // namespace tsm::denoise

@@ -1,0 +1,16 @@
+// Written by tools/fit, whose README.md gives the recipe and credits the recordings.
+{"output", 10, 25, nn::Encoding::floats,
+"FEc9vrDwKz1wGaA8IAKbvaCKZj1qpSc+9SyoPpHNrD6e1b8+CPP0Pu6kqD50etY+L28uP0jBKD8F8jw/zVF7P4fjUj85+2Q/RaZWPyDGQz8x"
+"A0c/FIU+Pwg5Bj8f/ww/7iHlPhFdnj5WzrY+CPanPpjimz4tRMg+1cTBPiwNuT7A/Lw+zpTJPhUo2T61P98+Ke7qPvZfvD7A/LQ+tiF7PpKQ"
+"cT7OjYM+CI2PPj7pjj7EVZQ+QgOkPgZjpD6db9k+wI+0PpjVqz6AdZK7+ohTPZgZDT1A5bg6KDZbPDClBj1KHUI9tnpzPd3AlD3EJo49ATiQ"
+"PdGErD1PG7w9+uGrPfqZwD2cbc89kmC6PYiRqj0ZLq09Z/qLPdBSoT1/ZIk9fmmEPS+WjD0ccEA9lKZRPfAngDyAQTu7QIc9PQRhWz3CUNQ9"
+"eMUAPohloz3EZz4+7HgrPjykBD4Eyho+bG1KPoufQT7QKok+ViaEPpaOeT7Ujns+SMOXPmhXlD7OK50+EUObPpIsiz538aA+ZvqiPutIIMGT"
+"wcbAVWOywFypgMB6mqfA7tb5wCHDFcFBZCHBeDsfwa3ZDMGN5AzBhvINwc82HMElKR7BtDUWwV5lKcFvZSHB4wMpwdOzKMGDrSzBF68twXl3"
+"Q8EQQknBNPFGwU1pQsEXImW/aY1Hv0v/NL+ATz6/cL05v3eYRL8zWE+/8mtNv1V8SL+RlUK/c+M/v/X1Or/swkK/p01DvyDpQ79nqle/541O"
+"v5jIV78n3l+/DYFlv/n5ZL9c+Xi/B75/v9mEfb/zt3e/eGgYviguSD6oYZQ+QS3aPmC3Dz4AAbi7eEHyvYAd2r2w02u+wCMwviiswb2sBxy+"
+"iEUjvhBkNb4AYsa9FEwGvrjJ0L10Bym+wE83vlw8Wb6CJo++ep6gvvY+0r4OQbi+CpOcvugGVT9w/jw/WpgVPyOyKz+klxU/gBE+P3DJNz9G"
+"3TE/oKUvP5rzED/yVhE/vhQbP6J3ED854xs//AwnPxSyJD/CYSY/LOkpP75OJD/M/zo/Wv4yPwJIQj/MTV4/dP9oP6AlWD+nuy0/icWyPnkk"
+"uD6Zsp8+RUMQPzUhCz/VRBU/H14TP9tlET8M3wE//z72PplYyD59AcA+DFrQPgWRfz4SIqM+Y1+oPpJMmT5zLak+p6WvPmr7pz6KVf8+M1oO"
+"P29L+T7PEgU/kiQBvm/tLD4nTj0/DJu6P9mKaD+ahws/hdDkPkaHgz7g6BM/kKItP+huRT/EdY0/QOJ0P1QuUD+w9Dg/Yf7cPs0Zsz7LNbI+"
+"ft2DPiQctz7YOaE+QP1IPhxUEz75I5w+oKRlPg"
+},

@@ -1,0 +1,1 @@
+"""The scripts that fit every weight in the library. See README.md."""

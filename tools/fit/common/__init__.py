@@ -1,0 +1,1 @@
+"""What the models share: recordings, augmentation, the probe and the weight format."""

@@ -1,1 +1,0 @@
-shared_module('declick-candidates', 'candidates.cpp', dependencies: tsmdsp_parts_dep, build_by_default: false)

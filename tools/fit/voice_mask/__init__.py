@@ -1,0 +1,1 @@
+"""Fits the voice mask of the default stretcher."""
