@@ -14,17 +14,21 @@ class StretcherHandle final : public ProcessorOf<StretcherHandle, Stretcher> {
  public:
   static constexpr std::string_view kind_name = "stretcher";
   static constexpr std::string_view joint_limits =
-      "the speed times the tempo, and times each tempo of a time map, must be 1/128 to 128 and suit the "
-      "method";
+      "the speed times the tempo, and times each tempo of a time map, must be 1/128 to 128; they and the "
+      "pause tempo must suit the method";
   struct Options : StretchSettings {
     bool limiter = false;
     Ratio speed;
+    double min_pause = 0;
   };
 
   StretcherHandle(Format format, const Options& options)
-      : ProcessorOf(format, [&] { return Stretcher(format, options); }) {
+      : ProcessorOf(format, [&] { return Stretcher(format, options); }), sample_rate_(format.sample_rate) {
     if (!play_at(options.tempo, options.speed)) {
       throw std::invalid_argument(std::string(joint_limits));
+    }
+    if (!set_pauses(options.pause_tempo, options.min_pause)) {
+      throw std::invalid_argument("\"min-pause\" must be 0 to 10 seconds");
     }
     processor().reset();
   }
@@ -42,7 +46,14 @@ class StretcherHandle final : public ProcessorOf<StretcherHandle, Stretcher> {
         {"low-latency", toggle, [](Options& o, double v) { o.low_latency = v != 0; }},
         {"speech-aware", [](Options& o, double v) { o.speech_aware = chosen<SpeechAware>(v); },
          speech_aware_choices},
-        {"pause-tempo", number, [](Options& o, double v) { o.pause_tempo = v; }},
+        {"pause-tempo", number, [](Options& o, double v) { o.pause_tempo = v; },
+         [](StretcherHandle& h, double v) { return h.set_pauses(v, h.min_pause_); },
+         [](const StretcherHandle&) { return tempo_range_at({}); }},
+        {"min-pause", number, [](Options& o, double v) { o.min_pause = v; },
+         [](StretcherHandle& h, double v) { return h.set_pauses(h.pause_tempo_, v); },
+         [](const StretcherHandle&) {
+           return Range{0, Stretcher::longest_min_pause};
+         }},
         {"stride", number, [](Options& o, double v) { o.stride_seconds = v; }},
         {"overlap", number, [](Options& o, double v) { o.overlap_fraction = v; }},
         {"search", number, [](Options& o, double v) { o.search_seconds = v; }},
@@ -56,7 +67,19 @@ class StretcherHandle final : public ProcessorOf<StretcherHandle, Stretcher> {
     return settings;
   }
 
+  [[nodiscard]] std::optional<double> measured(std::string_view name) const noexcept override {
+    if (name == "time-saved") return processor().saved_frames() / sample_rate_;
+    return {};
+  }
+
  private:
+  bool set_pauses(double pause_tempo, double min_pause) noexcept {
+    if (!processor().set_pauses(pause_tempo, min_pause)) return false;
+    pause_tempo_ = pause_tempo;
+    min_pause_ = min_pause;
+    return true;
+  }
+
   bool play_at(Ratio tempo, Ratio speed) noexcept {
     if (!processor().set_tempo(tempo, speed)) return false;
     tempo_ = tempo;
@@ -64,8 +87,11 @@ class StretcherHandle final : public ProcessorOf<StretcherHandle, Stretcher> {
     return true;
   }
 
+  int sample_rate_;
   Ratio tempo_;
   Ratio speed_;
+  double pause_tempo_ = 1;
+  double min_pause_ = 0;
 };
 
 }  // namespace

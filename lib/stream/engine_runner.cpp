@@ -11,11 +11,6 @@ namespace {
 // More than any queue holds, and few enough that 128 times as many fit a 32-bit count.
 constexpr std::size_t most_frames_asked = 1 << 24;
 
-Reach looking_back(Reach reach, int frames) {
-  reach.input_behind = std::max(reach.input_behind, frames);
-  return reach;
-}
-
 int queue_capacity(Reach reach, double max_tempo) {
   // The 4 covers rounding at both ends of the reach.
   return reach.input_behind + static_cast<int>(reach.output_ahead * max_tempo) + reach.input_ahead +
@@ -25,13 +20,12 @@ int queue_capacity(Reach reach, double max_tempo) {
 }  // namespace
 
 EngineRunner::EngineRunner(int channels, std::unique_ptr<Engine> engine, FrameMap& map, double max_tempo,
-                           int planning_frames)
+                           int most_planning_frames)
     : BlockStream(channels),
-      planning_frames_(planning_frames),
       engine_(std::move(engine)),
-      reach_(looking_back(engine_->reach(), planning_frames)),
-      map_(map),
-      input_(channels, queue_capacity(reach_, max_tempo) + planning_frames),
+      reach_(engine_->reach()),
+      map_(&map),
+      input_(channels, queue_capacity(reach_, max_tempo) + most_planning_frames),
       block_(channels, reach_.output_ahead) {
   reset();
 }
@@ -39,6 +33,11 @@ EngineRunner::EngineRunner(int channels, std::unique_ptr<Engine> engine, FrameMa
 std::size_t EngineRunner::latency(double slowest) const noexcept {
   return reach_.output_ahead +
          static_cast<std::size_t>(std::ceil((reach_.input_ahead + planning_frames_ + 2) / slowest));
+}
+
+void EngineRunner::follow(FrameMap& map, int planning_frames) noexcept {
+  map_ = &map;
+  planning_frames_ = planning_frames;
 }
 
 void EngineRunner::reset() noexcept {
@@ -59,7 +58,7 @@ std::size_t EngineRunner::input_missing(std::size_t output_frames, std::int64_t 
   const std::int64_t output_end =
       delivered() + static_cast<std::int64_t>(std::min(output_frames, most_frames_asked));
   if (finished() || output_end <= block_end_) return 0;
-  const bool stays_idle = !engine_running_ && output_end <= std::min(map_.identity_end(), start_by);
+  const bool stays_idle = !engine_running_ && output_end <= std::min(map_->identity_end(), start_by);
   const std::int64_t input_end = (stays_idle ? output_end : horizon_at(output_end - 1)) + planning_frames_;
   return std::max<std::int64_t>(input_end - written(), 0);
 }
@@ -76,15 +75,15 @@ void EngineRunner::take_input(std::span<const float> samples) noexcept {
 std::size_t EngineRunner::read(std::span<float> samples, std::int64_t settled,
                                std::int64_t start_by) noexcept {
   settled_ = std::min(settled, written());
-  idle_until_ = std::min({map_.identity_end(), start_by, written()});
-  return BlockStream::read(samples, finished() ? unlimited : map_.output_length(settled_));
+  idle_until_ = std::min({map_->identity_end(), start_by, written()});
+  return BlockStream::read(samples, finished() ? unlimited : map_->output_length(settled_));
 }
 
 std::int64_t EngineRunner::ready_end() const noexcept { return engine_running_ ? block_end_ : idle_until_; }
 
 // One frame more than the reach, so that a tempo change to come cannot touch what the engine sees.
 std::int64_t EngineRunner::horizon_at(std::int64_t block_begin) const noexcept {
-  const double farthest = map_.input_at(static_cast<double>(block_begin + reach_.output_ahead));
+  const double farthest = map_->input_at(static_cast<double>(block_begin + reach_.output_ahead));
   return static_cast<std::int64_t>(std::ceil(farthest)) + reach_.input_ahead + 1;
 }
 
@@ -103,7 +102,7 @@ void EngineRunner::give_output(std::span<float> samples, std::int64_t position) 
 bool EngineRunner::make_block() noexcept {
   // Also before waiting for input, which needs the room.
   forget_the_past();
-  Source source{input_, map_, horizon_at(block_end_), std::nullopt};
+  Source source{input_, *map_, horizon_at(block_end_), std::nullopt};
   if (settled_ < source.horizon) {
     if (!finished()) return false;
     source.length = written();
@@ -125,9 +124,9 @@ void EngineRunner::start_engine(const Source& source) noexcept {
 }
 
 void EngineRunner::forget_the_past() noexcept {
-  const double oldest = std::floor(map_.input_at(static_cast<double>(block_end_))) - reach_.input_behind;
+  const double oldest = std::floor(map_->input_at(static_cast<double>(block_end_))) - reach_.input_behind;
   input_.discard_before(static_cast<std::int64_t>(oldest));
-  map_.forget_before(oldest);
+  map_->forget_before(oldest);
 }
 
 }  // namespace tsm

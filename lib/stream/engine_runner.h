@@ -13,15 +13,20 @@ namespace tsm {
 /// left idle, and the input passes as it is, for as long as the map is the identity.
 class EngineRunner final : public BlockStream {
  public:
-  /// `map` outlives the runner, and never passes `max_tempo`. Its owner may take up to `planning_frames` of
-  /// input to decide on a tempo, and may look as far back in input().
+  /// `map` outlives the runner, and never passes `max_tempo`. There is room for `most_planning_frames`:
+  /// see follow().
   EngineRunner(int channels, std::unique_ptr<Engine> engine, FrameMap& map, double max_tempo,
-               int planning_frames = 0);
+               int most_planning_frames = 0);
 
   [[nodiscard]] const Engine& engine() const noexcept { return *engine_; }
+  [[nodiscard]] const FrameMap& map() const noexcept { return *map_; }
   [[nodiscard]] const SampleQueue& input() const noexcept { return input_; }
   /// In output frames, if the tempo is never below `slowest`.
   [[nodiscard]] std::size_t latency(double slowest) const noexcept;
+
+  /// Changes to a map that agrees with the current one up to the last frame written. Its owner may take
+  /// `planning_frames` of input to decide on a tempo.
+  void follow(FrameMap& map, int planning_frames) noexcept;
 
   void reset() noexcept;
   void finish(std::int64_t output_length) noexcept { finish_at(output_length); }
@@ -47,10 +52,10 @@ class EngineRunner final : public BlockStream {
   void start_engine(const Source& source) noexcept;
   void forget_the_past() noexcept;
 
-  int planning_frames_;
+  int planning_frames_ = 0;
   std::unique_ptr<Engine> engine_;
   Reach reach_;
-  FrameMap& map_;
+  FrameMap* map_;
   SampleQueue input_;
   Rows<float> block_;  // the output from block_begin_ to block_end_
   std::int64_t block_begin_ = 0;

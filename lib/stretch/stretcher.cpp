@@ -29,40 +29,37 @@ const StretchSettings& checked(const StretchSettings& settings) {
   return settings;
 }
 
-std::unique_ptr<SpeechPacer> pacer_for(Format format, const StretchSettings& settings) {
-  if (settings.speech_aware == SpeechAware::off && settings.pause_tempo == 1) return nullptr;
-  return std::make_unique<SpeechPacer>(format, settings.speech_aware, settings.pause_tempo);
-}
-
 }  // namespace
 
-// The schedule says what the user asked for, the pacer bends that to the speech, and the runner plays it.
+// The schedule holds the tempo that the user asked for, the pacer adapts it to the speech, and the runner
+// plays the result. The pacer adds latency, so it is bypassed until a setting needs it.
 class Stretcher::Driver {
  public:
   Driver(Format format, const StretchSettings& settings)
       : editor_(format, settings.time_map),
         schedule_(editor_.continuous_map(), format.sample_rate, settings.tempo),
-        pacer_(pacer_for(format, settings)),
-        map_(pacer_ ? pacer_->map() : schedule_.map()),
-        runner_(format.channels, make_engine(format, settings), map_, max_tempo,
-                pacer_ ? pacer_->delay() : 0) {
+        pacer_(format, settings.speech_aware),
+        runner_(format.channels, make_engine(format, settings), schedule_.map(), max_tempo, pacer_.delay()) {
     if (!can_follow(settings.tempo, {})) {
       throw std::invalid_argument("this method cannot follow the tempos of the time map");
     }
-    constexpr double uneven_tempo = 1.01;
-    if (pacer_ && !runner_.engine().follows(Ratio(uneven_tempo))) {
+    pacer_.set_pauses(settings.pause_tempo, 0);
+    if (pacer_.has_work() && !can_follow_speech()) {
       throw std::invalid_argument("this method cannot follow a tempo that depends on the speech");
     }
     reset_at(0);
   }
 
   MapEditor& editor() { return editor_; }
-  [[nodiscard]] const FrameMap& map() const { return map_; }
+  [[nodiscard]] const FrameMap& map() const { return runner_.map(); }
+  [[nodiscard]] double saved_frames() const { return is_paced_ ? pacer_.saved_frames() : 0; }
 
   void reset_at(std::int64_t start_frame) {
     schedule_.reset_at(editor_.reset_at(start_frame));
-    if (pacer_) pacer_->reset(schedule_.map());
+    is_paced_ = false;
+    runner_.follow(schedule_.map(), 0);
     runner_.reset();
+    start_pacer_if_needed();
   }
 
   bool set_tempo(Ratio tempo, Ratio speed) {
@@ -71,13 +68,22 @@ class Stretcher::Driver {
     return true;
   }
 
+  bool set_pauses(double pause_tempo, double min_pause_seconds) {
+    const bool in_range =
+        in_tempo_range(pause_tempo) && min_pause_seconds >= 0 && min_pause_seconds <= longest_min_pause;
+    if (!in_range || (pause_tempo != 1 && !can_follow_speech())) return false;
+    pacer_.set_pauses(pause_tempo, min_pause_seconds);
+    start_pacer_if_needed();
+    return true;
+  }
+
   std::size_t write(std::span<const float> samples) {
     const std::size_t frames = runner_.write(samples);
     if (frames == 0) return 0;
     schedule_.advance_to(runner_.written());
-    if (pacer_) {
+    if (is_paced_) {
       const FlushDenormals flush;
-      pacer_->advance(runner_.input(), schedule_.map());
+      pacer_.advance(runner_.input(), schedule_.map());
     }
     return frames;
   }
@@ -85,12 +91,12 @@ class Stretcher::Driver {
   void finish() {
     if (runner_.finished()) return;
     schedule_.finish();
-    if (pacer_) pacer_->finish(runner_.input(), schedule_.map());
-    runner_.finish(map_.output_length(runner_.written()));
+    if (is_paced_) pacer_.finish(runner_.input(), schedule_.map());
+    runner_.finish(map().output_length(runner_.written()));
   }
 
   std::size_t read(std::span<float> samples) {
-    return pacer_ && !runner_.finished() ? runner_.read(samples, pacer_->settled()) : runner_.read(samples);
+    return is_paced_ && !runner_.finished() ? runner_.read(samples, pacer_.settled()) : runner_.read(samples);
   }
 
   std::size_t input_needed(std::size_t output_frames) {
@@ -99,8 +105,8 @@ class Stretcher::Driver {
 
   [[nodiscard]] std::size_t latency() const {
     double coming = schedule_.slowest();
-    if (pacer_) coming = pacer_->slowest(std::min(coming, schedule_.map().slowest_from(0)));
-    const double slowest = std::min(coming, map_.slowest_from(static_cast<double>(runner_.delivered())));
+    if (is_paced_) coming = pacer_.slowest(std::min(coming, schedule_.map().slowest_from(0)));
+    const double slowest = std::min(coming, map().slowest_from(static_cast<double>(runner_.delivered())));
     return runner_.latency(slowest) + editor_.latency(slowest);
   }
 
@@ -111,10 +117,22 @@ class Stretcher::Driver {
     });
   }
 
+  [[nodiscard]] bool can_follow_speech() const {
+    constexpr double arbitrary_tempo = 1.01;
+    return runner_.engine().follows(Ratio(arbitrary_tempo));
+  }
+
+  void start_pacer_if_needed() {
+    if (is_paced_ || !pacer_.has_work() || runner_.finished()) return;
+    pacer_.start(schedule_.map(), runner_.written());
+    runner_.follow(pacer_.map(), pacer_.delay());
+    is_paced_ = true;
+  }
+
   MapEditor editor_;
   TempoSchedule schedule_;
-  std::unique_ptr<SpeechPacer> pacer_;
-  FrameMap& map_;
+  SpeechPacer pacer_;
+  bool is_paced_ = false;
   EngineRunner runner_;
 };
 
@@ -136,6 +154,10 @@ std::size_t Stretcher::input_needed(std::size_t output_frames) noexcept {
   return driver_->editor().input_needed(*driver_, output_frames);
 }
 bool Stretcher::set_tempo(Ratio tempo, Ratio speed) noexcept { return driver_->set_tempo(tempo, speed); }
+bool Stretcher::set_pauses(double pause_tempo, double min_pause_seconds) noexcept {
+  return driver_->set_pauses(pause_tempo, min_pause_seconds);
+}
+double Stretcher::saved_frames() const noexcept { return driver_->saved_frames(); }
 
 double Stretcher::input_position(double output_frame) const noexcept {
   return driver_->editor().input_at(driver_->map().input_at(output_frame));

@@ -13,10 +13,10 @@ constexpr float silent_level = -50;
 constexpr float smoothing_share = 0.3F;
 // Steady noise strays this far above its lowest level.
 constexpr float least_margin = 9;
-// Where speech stands far above the floor, the margin takes this share of the distance, to cover a restless
-// room.
+// Where speech stands far above the floor, the margin takes this share of the distance, to cover noise
+// that fluctuates.
 constexpr float margin_share = 0.4F;
-// A floor deeper than this below the peaks is digital silence, which says nothing about the room.
+// A floor deeper than this below the peaks is digital silence, which says nothing about the noise.
 constexpr float deepest_floor = 55;
 // A pause is at least this far below the speech.
 constexpr float least_depth = 8;

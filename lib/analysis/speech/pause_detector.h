@@ -7,15 +7,15 @@
 namespace tsm {
 
 enum class Presence {
-  /// Nothing but the room.
+  /// Background noise only.
   quiet,
   /// Far below the speech: the edge of a word if one is near, and otherwise a breath or a clatter.
   faint,
   speech,
 };
 
-/// Tells the room from the speaker. It follows the level of both, so neither the volume nor the noise needs
-/// to be known, and sound that never rises above its own floor, such as a held chord, is no pause.
+/// A voice activity detector. It tracks the noise floor and the speech level, so it needs no threshold.
+/// Steady audio with no louder speech before it, such as a held chord, does not count as a pause.
 class PauseDetector {
  public:
   PauseDetector() { reset(); }

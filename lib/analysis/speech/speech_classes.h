@@ -2,7 +2,7 @@
 
 #include "analysis/speech/speech_measures.h"
 
-// The two segmentations of Holtzman (1980). `quiet` is the pause detector's verdict.
+// The two segmentations of Holtzman (1980). `quiet` is the pause detector's result.
 namespace tsm {
 
 enum class SpeechClass { pause, voiced, unvoiced, transition };

@@ -18,7 +18,7 @@ constexpr float least_speech_power = 1e-12F;
 
 float level_of(float power) { return 10 * std::log10(power + least_speech_power); }
 
-// About the mean, so that an offset does not hide them.
+// Crossings of the mean, so that a DC offset does not hide them.
 int count_crossings(std::span<const float> samples) {
   const float mean = std::reduce(samples.begin(), samples.end()) / static_cast<float>(samples.size());
   int crossings = 0;

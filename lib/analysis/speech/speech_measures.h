@@ -10,7 +10,7 @@
 
 namespace tsm {
 
-/// What one moment of speech is like, over all channels.
+/// The features of one analysis frame, over all channels.
 struct SpeechMeasures {
   /// Octaves from 125 Hz up; a word shows in some band even under rumble or hiss.
   static constexpr int bands = 6;
@@ -23,7 +23,7 @@ struct SpeechMeasures {
   float similarity = 1;
 };
 
-/// Takes the measures of Holtzman (1980), once every step.
+/// Computes the features of Holtzman (1980), once every step.
 class SpeechMeter {
  public:
   static constexpr double step_seconds = 0.01;

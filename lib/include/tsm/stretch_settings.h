@@ -51,7 +51,7 @@ struct StretchSettings {
   /// `tempo` applies after the map's last key point.
   TimeMap time_map;
   SpeechAware speech_aware = SpeechAware::off;
-  /// Multiplies the tempo in pauses, so the output's length depends on the sound.
+  /// Multiplies the tempo in pauses, so the output's length depends on the audio.
   double pause_tempo = 1;
 
   // For the overlap-add methods; each has its own values for those left unset.

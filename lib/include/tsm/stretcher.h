@@ -14,6 +14,8 @@ class TSM_API Stretcher final : public Processor {
   /// Wider than the elements' `tempo`, which a segment rate or a pitch shift multiplies.
   static constexpr double min_tempo = 1.0 / 128;
   static constexpr double max_tempo = 128;
+  /// In seconds: see set_pauses().
+  static constexpr double longest_min_pause = 10;
 
   explicit Stretcher(Format format, const StretchSettings& settings = {});
   ~Stretcher() override;
@@ -34,9 +36,18 @@ class TSM_API Stretcher final : public Processor {
   /// cannot follow it.
   bool set_tempo(Ratio tempo, Ratio speed = {}) noexcept;
 
-  /// The time map in use, in frames since the last reset. Exact from the next frame to be read up to the
-  /// last one written, and continued in a straight line outside. Where the tempo depends on the sound, the
-  /// last 0.3 s written are an estimate until finish().
+  /// Replaces StretchSettings::pause_tempo. The first `min_pause_seconds` of input in each pause keep their
+  /// tempo, so no shorter pause changes. The first pause tempo other than 1 adds 0.27 s of look-ahead to
+  /// latency(), which stays until a reset. Returns false, and changes nothing, if a value is out of range or
+  /// the method cannot follow a pause tempo.
+  bool set_pauses(double pause_tempo, double min_pause_seconds = 0) noexcept;
+  /// The output frames that the pause tempo has saved since the last reset; negative if it is below 1.
+  [[nodiscard]] double saved_frames() const noexcept;
+
+  /// The time map in use, in frames since the last reset. It is exact up to the last frame written, and
+  /// continues in a straight line from there. Frames that have been read stay known for at least a second of
+  /// output, so a player can ask for the one being heard. Where the tempo depends on the audio, the last
+  /// 0.3 s written are an estimate until finish().
   [[nodiscard]] double input_position(double output_frame) const noexcept;
   [[nodiscard]] double output_position(double input_frame) const noexcept;
 

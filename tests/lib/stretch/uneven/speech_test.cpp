@@ -5,9 +5,11 @@
 
 #include "analysis/speech/pause_detector.h"
 #include "analysis/speech/speech_classes.h"
+#include "support/allocation_counter.h"
 #include "support/measures.h"
 #include "support/streaming.h"
 #include "tsm/stretcher.h"
+#include "tsm/tsm.h"
 
 namespace tsm::testing {
 namespace {
@@ -33,8 +35,9 @@ Samples in_a_room(const Samples& speech, float level) {
 }
 
 // The output time of each 10 ms of the input.
-std::vector<double> schedule_of(const Samples& input, const StretchSettings& settings) {
+std::vector<double> schedule_of(const Samples& input, const StretchSettings& settings, double min_pause = 0) {
   Stretcher stretcher({speech_rate, 1}, settings);
+  EXPECT_TRUE(stretcher.set_pauses(settings.pause_tempo, min_pause));
   std::vector<double> times;
   std::array<float, 16> block{};
   std::size_t delivered = 0;
@@ -143,6 +146,81 @@ TEST(PauseTempo, HurriesThroughAClatterButNotThroughASofterSpeaker) {
   const std::vector<double> times = schedule_of(input, settings);
   EXPECT_NEAR(tempo_between(times, 1.1, 1.5), 4, 1e-4);
   EXPECT_NEAR(tempo_between(times, 1.8, 2.6), 1, 1e-4);
+}
+
+TEST(PauseTempo, KeepsTheShortestPauseAskedFor) {
+  StretchSettings settings;
+  settings.pause_tempo = 32;
+  const auto length_of_pause = [&](double min_pause) {
+    return 1 / tempo_between(schedule_of(in_a_room(sentences(), 0.001F), settings, min_pause), 0.8, 1.8);
+  };
+  EXPECT_LT(length_of_pause(0), 0.3);
+  EXPECT_NEAR(length_of_pause(0.6), 0.65, 0.05);
+  EXPECT_NEAR(length_of_pause(1), 1, 1e-6);
+}
+
+TEST(PauseTempo, StartsAndStopsWhilePlayingAndCountsWhatItSaves) {
+  const Samples input = in_a_room(sentences(), 0.001F);
+  const std::size_t sentence = input.size() / 3;
+  for (const double tempo : {1.0, 1.5}) {
+    StretchSettings settings;
+    settings.tempo = Ratio(tempo);
+    Stretcher stretcher({speech_rate, 1}, settings);
+    const std::size_t plain_latency = stretcher.latency();
+    Samples output;
+    feed(stretcher, 1, Signal(input).first(sentence + 77), output);
+    const std::size_t allocations = allocation_count();
+    ASSERT_TRUE(stretcher.set_pauses(4));
+    EXPECT_EQ(allocation_count(), allocations);
+    EXPECT_GT(stretcher.latency(), plain_latency);
+    feed(stretcher, 1, Signal(input).subspan(sentence + 77, sentence + speech_rate / 2), output);
+    ASSERT_TRUE(stretcher.set_pauses(1));
+    feed(stretcher, 1, Signal(input).subspan(2 * sentence + 77 + speech_rate / 2), output);
+    drain(stretcher, 1, output);
+
+    // Three quarters of the inner 0.8 s of the second pause.
+    EXPECT_NEAR(stretcher.saved_frames() / speech_rate * tempo, 0.6, 0.04);
+    EXPECT_NEAR(output.size() + stretcher.saved_frames(), input.size() / tempo, 1);
+    stretcher.reset();
+    EXPECT_EQ(stretcher.saved_frames(), 0);
+    EXPECT_EQ(stretcher.latency(), plain_latency);
+  }
+}
+
+TEST(PauseTempo, ChangesWhilePlayingInTheCApi) {
+  const Samples input = sentences();
+  tsm_settings* settings = tsm_settings_new("stretcher", nullptr);
+  tsm_processor* stretcher = tsm_new(settings, speech_rate, 1, nullptr);
+  tsm_settings_free(settings);
+  Samples output(input.size());
+  std::size_t made = 0;
+  const auto read = [&] { made += tsm_read(stretcher, output.data(), output.size()); };
+  for (std::size_t at = 0; at < input.size(); read()) {
+    at += tsm_write(stretcher, &input[at], std::min<std::size_t>(input.size() - at, 160));
+    if (at != input.size() / 3) continue;
+    EXPECT_EQ(tsm_set(stretcher, "min-pause", 0.5, nullptr), TSM_OK);
+    EXPECT_EQ(tsm_set(stretcher, "pause-tempo", 2, nullptr), TSM_OK);
+    EXPECT_EQ(tsm_set(stretcher, "min-pause", 11, nullptr), TSM_ERROR_INVALID);
+  }
+  tsm_finish(stretcher);
+  read();
+  double saved = 0;
+  EXPECT_EQ(tsm_measured(stretcher, "time-saved", &saved, nullptr), TSM_OK);
+  // Half of what is past 0.5 s in two pauses of 1 s.
+  EXPECT_NEAR(saved, 0.5, 0.06);
+  EXPECT_NEAR(saved * speech_rate, input.size() - made, 1);
+  tsm_free(stretcher);
+}
+
+TEST(PauseTempo, RefusesWhatItCannotPlay) {
+  Stretcher stretcher({speech_rate, 1});
+  for (const double bad : {-1.0, 129.0, std::nan("")}) {
+    EXPECT_FALSE(stretcher.set_pauses(bad));
+    EXPECT_FALSE(stretcher.set_pauses(2, bad));
+  }
+  StretchSettings settings;
+  settings.method = StretchMethod::expansion;
+  EXPECT_FALSE(Stretcher({speech_rate, 1}, settings).set_pauses(2));
 }
 
 TEST(PauseTempo, FindsNoPauseInSteadySound) {
