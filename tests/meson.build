@@ -23,6 +23,9 @@ if gtest_dep.found() and python.found()
   if have_ladspa
     subdir('tools/ladspa')
   endif
+  if have_launcher
+    subdir('tools/run')
+  endif
   if have_gstreamer
     subdir('gst')
     subdir('published')

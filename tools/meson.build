@@ -1,3 +1,4 @@
 subdir('conform')
 subdir('ladspa')
+subdir('run')
 subdir('fit')

@@ -1,0 +1,20 @@
+launcher_parts = [rubberband_stand_in, rubberband_links]
+launcher_suites = files('test_launcher.py', 'test_rubberband_hosts.py')
+if have_element_stand_ins
+  launcher_parts += [plugin, element_stand_ins]
+  launcher_suites += files('test_gstreamer_hosts.py')
+endif
+test('launcher', python,
+  args: pytest_args + ['--junitxml=' + test_reports / 'launcher.xml', launcher_suites],
+  env: foreign_host_env + {'TSM_RUN': meson.project_build_root() / 'tools/run/tsm-run', 'OPENBLAS_NUM_THREADS': '1'},
+  depends: launcher_parts, suite: 'launcher', timeout: 600)
+
+# Built against the real library's header and linked to the real library, as users' programs are.
+real_rubberband_dep = dependency('rubberband', version: '>= 3', include_type: 'system', required: tests_wanted)
+if real_rubberband_dep.found()
+  test('rubberband-interface',
+    executable('rubberband-tests', 'rubberband_test.cpp',
+      dependencies: [lib_test_deps, real_rubberband_dep, dependency('dl')], override_options: test_options),
+    env: {'LD_LIBRARY_PATH': import('fs').parent(rubberband_stand_in.full_path())},
+    depends: launcher_parts, protocol: 'gtest', suite: 'launcher', timeout: 600)
+endif
