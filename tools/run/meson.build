@@ -1,6 +1,7 @@
 # The launcher is a shell script that works through the search path of the ELF loader.
 have_launcher = get_option('launcher').disable_auto_if(meson.is_subproject()).require(
   host_machine.system() == 'linux', error_message: 'tsm-run needs Linux').allowed()
+launcher_parts = []
 if not have_launcher
   subdir_done()
 endif
@@ -8,6 +9,7 @@ endif
 # Neither the loader nor GStreamer looks here unless the launcher tells them to.
 stand_in_dir = get_option('libdir') / 'tsm-run'
 subdir('rubberband')
+launcher_parts += [rubberband_stand_in, rubberband_links]
 have_element_stand_ins = false
 if have_gstreamer
   subdir('gstreamer')

@@ -1,7 +1,5 @@
-launcher_parts = [rubberband_stand_in, rubberband_links]
 launcher_suites = files('test_launcher.py', 'test_rubberband_hosts.py')
 if have_element_stand_ins
-  launcher_parts += [plugin, element_stand_ins]
   launcher_suites += files('test_gstreamer_hosts.py')
 endif
 test('launcher', python,

@@ -7,4 +7,5 @@ if have_element_stand_ins
     gnu_symbol_visibility: 'inlineshidden',
     install: true,
     install_dir: stand_in_dir / 'gstreamer')
+  launcher_parts += [plugin, element_stand_ins]
 endif
