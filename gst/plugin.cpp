@@ -8,7 +8,7 @@ gboolean register_elements(GstPlugin* plugin) {
   using namespace tsm::gst;
   register_log_categories();
   return register_tsmstretch(plugin) && register_retime(plugin) && register_pitchshift(plugin) &&
-         register_denoise(plugin) && register_declick(plugin);
+         register_denoise(plugin) && register_declick(plugin) && register_conformbin(plugin);
 }
 
 }  // namespace

@@ -9,5 +9,6 @@ bool register_retime(GstPlugin* plugin);
 bool register_pitchshift(GstPlugin* plugin);
 bool register_denoise(GstPlugin* plugin);
 bool register_declick(GstPlugin* plugin);
+bool register_conformbin(GstPlugin* plugin);
 
 }  // namespace tsm::gst
