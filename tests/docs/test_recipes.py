@@ -24,16 +24,18 @@ def recipes():
     for page in ROOT / "README.md", ROOT / "docs" / "recipes.md":
         for number, block in enumerate(re.findall("```sh\n(.*?)```", page.read_text(), re.S)):
             if re.search("^(gst-launch|tsm-conform)", block, re.M):
-                yield pytest.param(block, id=f"{page.stem}-{number}")
+                # Tests have no audio device, so what would be played is saved.
+                saved = block.replace("autoaudiosink", "wavenc ! filesink location=talk-fast.wav")
+                yield pytest.param(saved, id=f"{page.stem}-{number}")
 
 
 @pytest.fixture(scope="module")
 def inputs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("inputs")
-    sound = ["-f", "lavfi", "-i", "aevalsrc=0.3*sin(2*PI*220*t)+0.02*random(0):d=2:s=48000"]
-    picture = ["-f", "lavfi", "-i", "testsrc2=size=64x48:rate=24:duration=2"]
-    for arguments in ([*picture, *sound, "-c:v", "libx264", "-c:a", "flac", "film.mkv"], [*sound, "song.flac"],
-                      [*sound, "talk.wav"], [*sound, "track.wav"],
+    audio = ["-f", "lavfi", "-i", "aevalsrc=0.3*sin(2*PI*220*t)+0.02*random(0):d=2:s=48000"]
+    video = ["-f", "lavfi", "-i", "testsrc2=size=64x48:rate=24:duration=2"]
+    for arguments in ([*video, *audio, "-c:v", "libx264", "-c:a", "flac", "film.mkv"], [*audio, "song.flac"],
+                      [*audio, "talk.wav"], [*audio, "track.wav"],
                       ["-f", "lavfi", "-i", "anoisesrc=d=15:a=0.2:seed=1", "-c:a", "flac", "bluray.mkv"],
                       ["-i", "bluray.mkv", "-af", "asetrate=50000,aresample=48000", "dub.ac3"]):
         subprocess.run(["ffmpeg", "-v", "error", *arguments], cwd=folder, check=True, env=PLAIN_ENV)
