@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Play a recording faster, hurry through its pauses, and show the position in the recording's own time."""
+"""Play a recording faster, shorten its pauses, and show the position in the recording's own time."""
 import argparse
 import sys
 

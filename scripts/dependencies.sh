@@ -24,7 +24,8 @@ build_with_cmake() {
   shift 2
   folder=$(mktemp -d)
   cmake -S "$source" -B "$folder" -G Ninja -Wno-dev --log-level=WARNING -DCMAKE_BUILD_TYPE=Release \
-    -DCMAKE_INSTALL_PREFIX="$prefix" -DCMAKE_INSTALL_LIBDIR=lib -DCMAKE_INSTALL_MESSAGE=NEVER "$@"
+    -DCMAKE_INSTALL_PREFIX="$prefix" -DCMAKE_INSTALL_LIBDIR=lib -DCMAKE_INSTALL_INCLUDEDIR=include \
+    -DCMAKE_INSTALL_MESSAGE=NEVER "$@"
   cmake --build "$folder" --target install
   rm -r "$folder"
 }

@@ -1,5 +1,5 @@
 tests_wanted = get_option('tests').disable_auto_if(meson.is_subproject())
-gtest_dep = dependency('gtest', main: true, required: tests_wanted)
+gtest_dep = dependency('gtest', main: true, include_type: 'system', required: tests_wanted)
 python = find_program('/usr/bin/python3', 'python3', required: tests_wanted)
 
 subdir('support')

@@ -1,5 +1,5 @@
 // The worst single call in an audio callback, for 48 kHz stereo. Each call is timed in several passes over
-// the same sound and counts with its shortest time, which leaves out what other programs took from it.
+// the same audio and counts with its shortest time, which leaves out the time that other programs took.
 #include <algorithm>
 #include <array>
 #include <chrono>
@@ -27,8 +27,8 @@ constexpr double callback_seconds = 4;
 
 // A voice over a chord, with hits, hiss, clicks, dropouts and peaks over full scale: work for every
 // processor.
-const Samples& callback_sound() {
-  static const Samples sound = [] {
+const Samples& callback_audio() {
+  static const Samples audio = [] {
     constexpr double seconds = 2 * callback_seconds;
     Samples left =
         mixed(mixed(voice(140, seconds, bench_rate), chord({110, 277, 330}, seconds, bench_rate, 0.05F)),
@@ -42,7 +42,7 @@ const Samples& callback_sound() {
     }
     return interleave({left, right});
   }();
-  return sound;
+  return audio;
 }
 
 // make() gives a new callback, which takes the input that is left and the output to fill, and returns the
@@ -54,7 +54,7 @@ void time_callbacks(benchmark::State& state, Make make) {
   Samples output(2 * frames);
   while (state.KeepRunning()) {
     auto callback = make();
-    std::span<const float> input = callback_sound();
+    std::span<const float> input = callback_audio();
     for (double& time : times) {
       const auto start = std::chrono::steady_clock::now();
       input = input.subspan(2 * callback(input, std::span(output)));
@@ -103,7 +103,7 @@ void callback_tempo_change(benchmark::State& state) {
     std::size_t written = 0;
     double waited = 0;
     for (int call = 1; call <= calls; ++call) {
-      const auto input = std::span(callback_sound()).subspan(2 * written);
+      const auto input = std::span(callback_audio()).subspan(2 * written);
       written += stretcher.write(asks ? input.first(2 * stretcher.input_needed(frames)) : input);
       stretcher.read(output);
       waited += stretcher.output_position(static_cast<double>(written)) - static_cast<double>(call * frames);

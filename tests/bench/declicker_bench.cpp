@@ -1,5 +1,5 @@
 // The declicker's slowest call of 128 frames, at 48 kHz stereo, for each kind of fault. A call counts with
-// its shortest time over several passes, which leaves out what other programs took from it.
+// its shortest time over several passes, which leaves out the time that other programs took.
 #include <algorithm>
 #include <chrono>
 #include <cmath>
@@ -14,31 +14,31 @@ namespace {
 
 enum class Fault { none, dropouts, longest_dropouts, scratches, crackle, clipping };
 
-Samples faulty_sound(Fault fault, unsigned seed) {
-  Samples sound = mixed(mixed(voice(140, 2, bench_rate), chord({110, 277, 330}, 2, bench_rate, 0.05F)),
+Samples faulty_audio(Fault fault, unsigned seed) {
+  Samples audio = mixed(mixed(voice(140, 2, bench_rate), chord({110, 277, 330}, 2, bench_rate, 0.05F)),
                         noise(2, bench_rate, seed, 0.001F));
   const Samples bursts = noise(2, bench_rate, seed + 2, 0.2F);
   std::mt19937 random(seed);
-  for (int i = 0; i < std::ssize(sound); ++i) {
+  for (int i = 0; i < std::ssize(audio); ++i) {
     const int milliseconds = i / (bench_rate / 1000) % 250 - 100;
     const auto lasts = [=](int length) { return milliseconds >= 0 && milliseconds < length; };
     if ((fault == Fault::dropouts && lasts(15)) || (fault == Fault::longest_dropouts && lasts(50)))
-      sound[i] = 0;
+      audio[i] = 0;
     if ((fault == Fault::scratches && lasts(2)) || (fault == Fault::crackle && random() % 32 == 0))
-      sound[i] += bursts[i];
-    if (fault == Fault::clipping) sound[i] = std::clamp(sound[i], -0.12F, 0.12F);
+      audio[i] += bursts[i];
+    if (fault == Fault::clipping) audio[i] = std::clamp(audio[i], -0.12F, 0.12F);
   }
-  return sound;
+  return audio;
 }
 
 void declicker_call(benchmark::State& state, Fault fault) {
   constexpr std::size_t frames = 128;
-  const Samples sound = interleave({faulty_sound(fault, 1), faulty_sound(fault, 2)});
+  const Samples audio = interleave({faulty_audio(fault, 1), faulty_audio(fault, 2)});
   DeclickSettings settings;
   if (fault == Fault::longest_dropouts) settings.max_gap = DeclickSettings::longest_max_gap;
   Declicker declicker({bench_rate, 2}, settings);
   declicker.set_declipping(fault == Fault::clipping);
-  std::vector<double> seconds(sound.size() / (2 * frames), HUGE_VAL);
+  std::vector<double> seconds(audio.size() / (2 * frames), HUGE_VAL);
   Samples output(2 * frames);
   std::size_t repairs = 0;
   while (state.KeepRunning()) {
@@ -46,7 +46,7 @@ void declicker_call(benchmark::State& state, Fault fault) {
     repairs = 0;
     for (std::size_t call = 0; call < seconds.size(); ++call) {
       const auto start = std::chrono::steady_clock::now();
-      declicker.write(std::span(sound).subspan(call * output.size(), output.size()));
+      declicker.write(std::span(audio).subspan(call * output.size(), output.size()));
       declicker.read(output);
       seconds[call] = std::min(
           seconds[call], std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());

@@ -24,7 +24,7 @@ double resident_megabytes() {
   if (std::ifstream("/proc/self/statm") >> size >> resident >> shared) {
     return (resident - shared) * static_cast<double>(sysconf(_SC_PAGESIZE)) / 1e6;
   }
-  // Without /proc there is only the highest use so far.
+  // Without /proc only the peak memory use is known.
 #ifdef __APPLE__
   constexpr double bytes_per_unit = 1;
 #else

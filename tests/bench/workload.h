@@ -12,7 +12,7 @@ namespace tsm::testing {
 inline constexpr int bench_rate = 48000;
 inline constexpr int bench_block = 1024;
 
-/// One case of a stretching benchmark: the same sound, in the same blocks, for each tool.
+/// One case of a stretching benchmark: the same audio, in the same blocks, for each tool.
 class Workload {
  public:
   /// Adds the cases: speech and music, stereo and 5.1, at three tempos.
@@ -27,7 +27,7 @@ class Workload {
   using Sink = std::function<void(std::span<const float>)>;
   /// Gives `sink` this many seconds of interleaved blocks.
   void play(double seconds, const Sink& sink) const;
-  /// Times `sink`, and reports the CPU time for each second of sound and the growth of resident memory.
+  /// Times `sink`, and reports the CPU time for each second of audio and the growth of resident memory.
   void measure(benchmark::State& state, const Sink& sink) const;
   /// The growth of resident memory since this was made.
   [[nodiscard]] double megabytes() const;

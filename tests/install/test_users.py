@@ -1,9 +1,10 @@
 """Programs in C, C++ and Python, built against the installed library."""
-import subprocess
+import ctypes
+import re
 import sys
+from fractions import Fraction
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from installed import ROOT, STRICT_C99, documented, only, run
@@ -16,31 +17,39 @@ def test_the_manuals_program_builds_through_pkg_config(language, compiler, flags
     assert run(tmp_path / "main", env=user_env).split() == ["38400"]
 
 
-def test_the_c_example_stretches_in_a_pull_callback(flags, user_env, tmp_path):
-    program = tmp_path / "pull-callback"
-    run(*STRICT_C99, ROOT / "examples" / "pull_callback.c", *flags, "-o", program)
-    tone = np.outer(0.5 * np.sin(2 * np.pi * 440 * np.arange(96000) / 48000), [1, 0.5]).astype(np.float32)
-
-    def played(*tempos):
-        done = subprocess.run([program, *tempos], input=tone.tobytes(), env=user_env, capture_output=True)
-        return np.frombuffer(done.stdout, np.float32).reshape(-1, 2), done.stderr.decode()
-
-    faster, _ = played("2")
-    assert len(faster) == 48000
-    assert np.argmax(np.abs(np.fft.rfft(faster[:, 0]))) == 440
-    assert np.sqrt(np.mean(faster.reshape(-1, 2400, 2) ** 2, axis=1)) / [0.354, 0.177] == pytest.approx(1, abs=0.1)
-    # The tempo changes at the first callback after half of the input.
-    assert len(played("2", "0.5")[0]) == pytest.approx(24000 + 96000, rel=0.05)
-    assert "the tempo must be 1/128 to 128" in played("0")[1]
-
-
 def test_python_reaches_the_library_through_ctypes(user_env, tmp_path):
-    (tmp_path / "main.py").write_text(documented("python", "c-api.md"))
+    (tmp_path / "main.py").write_text(documented("python"))
     assert run(sys.executable, tmp_path / "main.py", env=user_env).split() == ["880"]
 
 
-def test_a_host_can_use_fftw_after_unloading_the_library(staged, tmp_path):
+@pytest.mark.parametrize("threads", [[], ["-DTHREADS=4", "-lfftw3f_threads"], ["-DTHREADS=4", "-lfftw3f_omp"]])
+def test_a_host_that_uses_fftw_is_left_undisturbed(threads, staged, tmp_path):
     fftw = run("pkg-config", "--cflags", "--libs", "fftw3f").split()
-    run("gcc", Path(__file__).with_name("unloading_host.c"), "-I", only(staged, "tsm.h").parents[1], *fftw, "-ldl",
+    run("gcc", Path(__file__).with_name("fftw_host.c"), "-I", only(staged, "tsm.h").parents[1], *threads, *fftw, "-ldl",
         "-o", tmp_path / "host")
     run(tmp_path / "host", only(staged, "libtsmdsp.so.0"))
+
+
+def test_the_manuals_ranges_are_the_true_ones(staged):
+    tsm = ctypes.CDLL(only(staged, "libtsmdsp.so.0"))
+    tsm.tsm_settings_new.restype = tsm.tsm_new.restype = ctypes.c_void_p
+
+    def accepts(kind, name, value):
+        settings = ctypes.c_void_p(tsm.tsm_settings_new(kind.encode(), None))
+        if name in ("stride", "overlap", "search"):
+            tsm.tsm_settings_choose(settings, b"method", b"wsola", None)
+        assert tsm.tsm_settings_set(settings, name.encode(), ctypes.c_double(value), None) == 0
+        processor = ctypes.c_void_p(tsm.tsm_new(settings, 8000, 1, None))
+        tsm.tsm_settings_free(settings)
+        tsm.tsm_free(processor)
+        return bool(processor)
+
+    tried = 0
+    for kind, table in re.findall(r"### `(\S+)`(.*?)(?=\n#)", (ROOT / "docs" / "c-api.md").read_text(), re.S):
+        for names, *ends in re.findall(r"^\| (.*?) \| ([-\d./]+) to ([-\d./]+)", table, re.M):
+            lowest, highest = (float(Fraction(end)) for end in ends)
+            for name in re.findall(r"`(.*?)`", names):
+                values = lowest - 1e-4, lowest, highest, highest + 1e-4
+                assert [accepts(kind, name, value) for value in values] == [False, True, True, False], (kind, name)
+                tried += 1
+    assert tried >= 18

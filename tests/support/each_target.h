@@ -11,7 +11,7 @@
 
 namespace tsm::testing {
 
-/// Runs a test once for each instruction set that is built and that this processor has.
+/// Runs a test once for each instruction set that is built and that this CPU has.
 class EachTarget : public ::testing::TestWithParam<std::int64_t> {
  protected:
   void SetUp() override { hwy::SetSupportedTargetsForTest(GetParam()); }

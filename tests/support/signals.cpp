@@ -42,7 +42,7 @@ Samples sweep(double from_hertz, double to_hertz, double seconds, int rate, floa
 
 Samples noise(double seconds, int rate, unsigned seed, float rms) {
   std::mt19937 random(seed);
-  // Scaled afterwards, as the distribution may not have a width of 0.
+  // Scaled afterwards, because the distribution does not allow a standard deviation of 0.
   std::normal_distribution<float> normal;
   return generate(seconds, rate, [&](double /*t*/) { return rms * normal(random); });
 }

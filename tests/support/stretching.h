@@ -6,7 +6,7 @@
 #include "support/streaming.h"
 #include "tsm/stretcher.h"
 
-// What the tests of the default method's sound have in common.
+// Helpers for the tests of the default method's quality.
 namespace tsm::testing::automatic {
 
 inline constexpr int rate = 48000;

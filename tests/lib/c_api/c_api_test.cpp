@@ -215,11 +215,11 @@ TEST(CApi, ProcessesWithAFixedDelay) {
     expected.insert(expected.begin(), 2 * tsm_latency(processor.get()), 0);
     expected.resize(c_input().size());
 
-    Samples sound = c_input();
-    EXPECT_EQ(tsm_write(processor.get(), sound.data(), 100), 0);
+    Samples audio = c_input();
+    EXPECT_EQ(tsm_write(processor.get(), audio.data(), 100), 0);
     tsm_finish(processor.get());
-    EXPECT_EQ(tsm_process(processor.get(), sound.data(), sound.data(), sound.size() / 2, nullptr), TSM_OK);
-    EXPECT_TRUE(sound == expected) << kind;
+    EXPECT_EQ(tsm_process(processor.get(), audio.data(), audio.data(), audio.size() / 2, nullptr), TSM_OK);
+    EXPECT_TRUE(audio == expected) << kind;
 
     tsm_reset(processor.get(), 0);
     std::vector<Samples> planes{channel_of(c_input(), 0, 2), channel_of(c_input(), 1, 2)};
@@ -255,8 +255,8 @@ TEST(CApi, ReportsEachRepairOnce) {
       static_cast<std::vector<std::string>*>(user)->emplace_back(kind);
   };
   ASSERT_EQ(tsm_on_repair(declicker.get(), note, &kinds, nullptr), TSM_OK);
-  Samples sound = c_input();
-  tsm_process(declicker.get(), sound.data(), sound.data(), sound.size() / 2, nullptr);
+  Samples audio = c_input();
+  tsm_process(declicker.get(), audio.data(), audio.data(), audio.size() / 2, nullptr);
   EXPECT_EQ(kinds, (std::vector<std::string>{"click", "dropout"}));
 }
 

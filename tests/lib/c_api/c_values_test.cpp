@@ -102,7 +102,7 @@ TEST_F(CValuesInFiles, ANoiseProfileIsLearnedSavedAndUsedAgain) {
   tsm_noise_profile_points(parsed.get(), points.data(), points.size());
   EXPECT_NEAR(points.at(points.size() / 2).level_db, 10 * std::log10(0.01 * 0.01 / (c_rate / 2.0)), 3);
 
-  // A noise far below the real one leaves the sound as it is, which tracking would not.
+  // A noise far below the real one leaves the audio as it is, which tracking would not.
   const auto settings = c_settings("denoiser", {{"method", "wiener"}});
   const auto level_with = [&](const tsm_noise_profile* given) {
     EXPECT_EQ(tsm_settings_set_noise_profile(settings.get(), given, nullptr), TSM_OK);

@@ -25,7 +25,7 @@ TEST(Ratio, FindsTheFractionBehindADouble) {
   EXPECT_NEAR(Ratio(std::sqrt(2.0)).value(), std::sqrt(2.0), 1e-15);
 }
 
-TEST(Ratio, IsZeroForWhatIsNoPositiveNumber) {
+TEST(Ratio, IsZeroUnlessPositive) {
   for (const Ratio ratio : {Ratio(0.0), Ratio(-1.0), Ratio(std::nan("")), Ratio(1, 0), Ratio(-1, 2)}) {
     EXPECT_EQ(ratio.value(), 0);
   }
@@ -53,9 +53,9 @@ TEST(AllocationCounter, SeesAnAllocation) {
   EXPECT_GT(allocation_count(), before);
 }
 
-TEST(FlushDenormals, TakesThemForZeroWhileItLives) {
+TEST(FlushDenormals, FlushesThemToZeroWhileItLives) {
 #if !defined(__SSE2__) && !defined(__aarch64__) && !defined(__ARM_FP)
-  GTEST_SKIP() << "this processor's mode is left alone";
+  GTEST_SKIP() << "denormals are not flushed on this CPU";
 #endif
   const volatile float smallest = std::numeric_limits<float>::min();
   volatile float flushed = 1;

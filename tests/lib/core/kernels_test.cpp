@@ -11,7 +11,7 @@ namespace {
 
 using Kernels = EachTarget;
 
-// No multiple of any vector's length, so that the last lanes are covered.
+// Not a multiple of any vector's length, so that the remainder loop is tested too.
 constexpr int odd_count = 203;
 
 TEST_P(Kernels, DotAndCorrelateMatchTheirSums) {

@@ -20,7 +20,7 @@ Samples limited(const Samples& input, const LimiterSettings& settings = {}, Form
   return process(limiter, format.channels, input);
 }
 
-// By a long filter at eight times the rate, around the samples that are high enough to matter.
+// Measured with a long filter at eight times the rate, around the samples that are high enough to matter.
 double true_peak_db(const Samples& samples) {
   constexpr int half = 32;
   double highest = peak(samples);
@@ -39,14 +39,14 @@ double true_peak_db(const Samples& samples) {
   return decibels(highest);
 }
 
-// Noise that thins out towards half the sample rate, as recordings do, over a low note.
+// Noise that rolls off towards half the sample rate, as recordings do, over a low note.
 Samples dense_mix(double seconds, int sample_rate, float level) {
   Samples samples = noise(seconds, sample_rate, 3, 0.5F * level);
   for (std::size_t i = 0; i + 1 < samples.size(); ++i) samples[i] += samples[i + 1];
   return mixed(samples, tone(110, seconds, sample_rate, level));
 }
 
-TEST(Limiter, LeavesSoundUnderTheCeilingAlone) {
+TEST(Limiter, LeavesAudioUnderTheCeilingAlone) {
   const Samples input = mixed(tone(60, 0.5, rate, 0.6F), noise(0.5, rate, 1, 0.05F));
   Limiter limiter({rate, 1}, {.keep_loudness = true});
   EXPECT_EQ(process(limiter, 1, input), input);
@@ -113,7 +113,7 @@ TEST(Limiter, DoesNotDistortNotes) {
   }
 }
 
-TEST(Limiter, DoesNotDistortBassUnderBrightSound) {
+TEST(Limiter, DoesNotDistortBassUnderBrightAudio) {
   const Samples output = limited(mixed(tone(50, 1, rate, 1.3F), noise(1, rate, 1, 0.08F)));
   EXPECT_LT(decibels(amplitude_at(output, 150, rate) / amplitude_at(output, 50, rate)), -45);
 }
@@ -130,7 +130,7 @@ TEST(Limiter, KeepsTheLoudnessOfADenseMixAndDoesNotRaiseWhatFollows) {
   EXPECT_TRUE(std::ranges::equal(between(kept, 1.1, 1.5, rate), between(input, 1.1, 1.5, rate)));
 }
 
-TEST(Limiter, BypassedItMeasuresAndChangesNothing) {
+TEST(Limiter, WhenBypassedMeasuresAndChangesNothing) {
   const Samples input = tone(100, 0.5, rate, 2);
   Limiter limiter({rate, 1});
   limiter.set_bypassed(true);

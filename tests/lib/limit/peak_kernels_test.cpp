@@ -11,7 +11,7 @@ namespace {
 
 using PeakKernels = EachTarget;
 
-TEST_P(PeakKernels, FindTheExtremesInVectorsAndInTheRest) {
+TEST_P(PeakKernels, FindTheExtremesInVectorsAndInTheRemainder) {
   constexpr int stride = 3;
   constexpr int count = 37;
   for (int place = 0; place < count; ++place) {
@@ -23,7 +23,7 @@ TEST_P(PeakKernels, FindTheExtremesInVectorsAndInTheRest) {
   }
 }
 
-TEST_P(PeakKernels, ReadTheAmplitudeOfATonesWaveAtAnyPhase) {
+TEST_P(PeakKernels, ReadTheAmplitudeOfAToneAtAnyPhase) {
   const limit::Timing timing({44100, 1}, false);
   limit::TruePeakMeter meter(timing);
   for (const double cycles_per_sample : {0.05, 0.125, 0.25, 1.0 / 3, 0.4}) {
@@ -38,7 +38,7 @@ TEST_P(PeakKernels, ReadTheAmplitudeOfATonesWaveAtAnyPhase) {
   }
 }
 
-TEST_P(PeakKernels, NeverSkipAPeakOverTheLeast) {
+TEST_P(PeakKernels, NeverSkipAPeakOverTheThreshold) {
   const limit::Timing timing({48000, 2}, false);
   limit::TruePeakMeter meter(timing);
   for (unsigned seed = 0; seed < 200; ++seed) {

@@ -11,7 +11,8 @@ namespace {
 
 constexpr Reach probe_reach{300, 200, 100};
 
-// The input counts its frames from 1. The probe checks both ends of its reach, and puts out where it reads.
+// Each input sample is its frame number plus 1. The probe checks both ends of its reach, and outputs the
+// position that it reads.
 class ProbeEngine final : public Engine {
  public:
   explicit ProbeEngine(std::int64_t length) : length_(length) {}

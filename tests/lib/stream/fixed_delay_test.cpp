@@ -25,20 +25,20 @@ Samples line_input() {
 }
 
 void expect_the_streams_output_but_later(Processor& processor) {
-  Samples sound = line_input();
-  Samples expected = process(processor, 2, sound);
+  Samples audio = line_input();
+  Samples expected = process(processor, 2, audio);
   FixedDelay line(line_format, processor);
   expected.insert(expected.begin(), 2 * line.delay(), 0);
-  expected.resize(sound.size());
+  expected.resize(audio.size());
   std::mt19937 random(1);
   const std::size_t before = allocation_count();
-  for (std::span<float> rest = sound; !rest.empty();) {
+  for (std::span<float> rest = audio; !rest.empty();) {
     const auto block = rest.first(std::min<std::size_t>(rest.size(), 2 * (random() % (2U << random() % 12))));
     ASSERT_TRUE(line.process(block, block));
     rest = rest.subspan(block.size());
   }
   EXPECT_EQ(allocation_count(), before);
-  EXPECT_TRUE(sound == expected);
+  EXPECT_TRUE(audio == expected);
   EXPECT_EQ(line.delay(), processor.latency());
 }
 
@@ -82,16 +82,16 @@ void expect_no_gap_under_changing_shifts(int rate, PitchMethod method, bool low_
     return std::array{lowest, highest,
                       std::min(highest, std::lerp(lowest, highest, 0.01 * (random() % 100)))}[random() % 3];
   };
-  Samples sound = noise(1.5, rate, 1);
+  Samples audio = noise(1.5, rate, 1);
   std::size_t next_change = 0;
-  for (std::size_t at = 0; at + 4 <= sound.size(); at += 4) {
+  for (std::size_t at = 0; at + 4 <= audio.size(); at += 4) {
     if (at >= next_change) {
       ASSERT_TRUE(shifter.set_shift({pick(range.lowest_pitch, range.highest_pitch),
                                      range.may_preserve_formants && random() % 2 == 0,
                                      pick(range.lowest_formants, range.highest_formants)}));
-      next_change = at + (at > sound.size() * 3 / 4 ? 0 : random() % (rate / 8));
+      next_change = at + (at > audio.size() * 3 / 4 ? 0 : random() % (rate / 8));
     }
-    const auto block = std::span(sound).subspan(at, 4);
+    const auto block = std::span(audio).subspan(at, 4);
     ASSERT_TRUE(line.process(block, block)) << at;
     ASSERT_EQ(shifter.latency(), line.delay());
   }
@@ -111,16 +111,16 @@ TEST(FixedDelay, HoldsForEveryShiftInAPitchRange) {
 TEST(FixedDelay, KeepsAHitInPlaceWhileThePitchMoves) {
   constexpr int rate = 48000;
   const std::vector<double> times{0.2, 0.6, 1.0};
-  Samples sound = hits(times, 1.6, rate, 1);
+  Samples audio = hits(times, 1.6, rate, 1);
   PitchShifter shifter({rate, 1}, {}, {});
   FixedDelay line({rate, 1}, shifter);
   constexpr std::size_t block_frames = rate * 2 / 5;
   for (std::size_t i = 0; i < 4; ++i) {
     ASSERT_TRUE(shifter.set_shift({.pitch = std::array{0.5, 2.0, 0.9, 1.0}[i]}));
-    const auto block = std::span(sound).subspan(i * block_frames, block_frames);
+    const auto block = std::span(audio).subspan(i * block_frames, block_frames);
     ASSERT_TRUE(line.process(block, block));
   }
-  const Signal output = Signal(sound).subspan(line.delay());
+  const Signal output = Signal(audio).subspan(line.delay());
   for (const double time : times) {
     const Signal around = between(output, time - 0.1, time + 0.1, rate);
     const double threshold = peak(around) / 4;
@@ -156,9 +156,9 @@ TEST(FixedDelay, ReportsAProcessorThatChangesTheLength) {
   for (const Ratio tempo : {Ratio(2, 1), Ratio(1, 4)}) {
     PitchShifter shifter(line_format, {.shift = {.tempo = tempo}});
     FixedDelay line(line_format, shifter);
-    Samples sound = line_input();
-    EXPECT_FALSE(line.process(sound, sound));
-    EXPECT_TRUE(all_finite(sound));
+    Samples audio = line_input();
+    EXPECT_FALSE(line.process(audio, audio));
+    EXPECT_TRUE(all_finite(audio));
   }
 }
 

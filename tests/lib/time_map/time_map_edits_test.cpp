@@ -77,7 +77,7 @@ TEST(EditByTimeMap, JoinsWithoutAClickOrADropout) {
   EXPECT_NEAR(process(stretcher, 1, Samples(input.size(), 0.5F))[12000 - edit_fade / 2], 0.5, 1e-6);
 }
 
-TEST(EditByTimeMap, PlacesSoundsWhileStretchingOrShifting) {
+TEST(EditByTimeMap, PlacesOnsetsWhileStretchingOrShifting) {
   const TimeMap map({{1s, 0s}, {2s, 1250ms}, {2s, 2s}, {3s, 2800ms}, {4s, 2800ms}});
   const Samples input = hits({0.5, 1.4, 2.5, 3.5, 4.5}, 5, edit_rate, 1);
   Stretcher stretcher({edit_rate, 1}, with_edits(map, {5, 4}));

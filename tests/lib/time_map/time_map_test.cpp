@@ -76,7 +76,7 @@ TEST(TimeMap, RefusesPointsThatCannotBePlayed) {
   EXPECT_THROW(TimeMap({{TimeMap::Time::min(), 1s}}), std::invalid_argument);
 }
 
-TEST(StretchByTimeMap, PutsEachSoundWhereTheMapSays) {
+TEST(StretchByTimeMap, PutsEachOnsetWhereTheMapSays) {
   const Samples input = hits({0.5, 1.5, 3, 4.5}, 5, 16000, 1);
   for (const StretchMethod method : {StretchMethod::automatic, StretchMethod::resample}) {
     Stretcher stretcher({16000, 1}, along(bent, {2, 1}, method));

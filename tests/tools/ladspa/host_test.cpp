@@ -51,14 +51,14 @@ class Host {
     return ports.at(std::find(plugin_->PortNames, plugin_->PortNames + ports.size(), name) -
                     plugin_->PortNames);
   }
-  void run(std::span<float> sound) {
-    for (const int from_end : {2, 3}) plugin_->connect_port(handle_, ports.size() - from_end, sound.data());
-    plugin_->run(handle_, sound.size());
+  void run(std::span<float> audio) {
+    for (const int from_end : {2, 3}) plugin_->connect_port(handle_, ports.size() - from_end, audio.data());
+    plugin_->run(handle_, audio.size());
   }
-  Samples output_for(Samples sound) {
+  Samples output_for(Samples audio) {
     activate();
-    run(sound);
-    return sound;
+    run(audio);
+    return audio;
   }
 
   Samples ports;
@@ -70,8 +70,8 @@ class Host {
 
 constexpr std::array mono_labels{"tsm_pitchshift_mono", "tsm_denoise_mono", "tsm_declick_mono"};
 
-// Hosts store these, and the controls by their place.
-TEST(Ladspa, KeepsItsLabelsNumbersAndPorts) {
+// Hosts store these, and the controls by their index.
+TEST(Ladspa, KeepsItsLabelsIdsAndPorts) {
   std::string listing;
   for (const LADSPA_Descriptor* plugin : descriptors()) {
     listing += std::to_string(plugin->UniqueID) + " " + plugin->Label;
@@ -100,9 +100,9 @@ TEST(Ladspa, TakesAnyControlsAtAnyTimeWithoutAllocating) {
   std::mt19937 random(1);
   for (const char* label : mono_labels) {
     Host host(label);
-    Samples sound = voice(140, 3, host_rate);
+    Samples audio = voice(140, 3, host_rate);
     const std::size_t before = allocation_count();
-    for (std::span<float> rest = sound; !rest.empty();) {
+    for (std::span<float> rest = audio; !rest.empty();) {
       host.ports[random() % (host.ports.size() - 3)] = values[random() % values.size()];
       const auto block = rest.first(std::min<std::size_t>(rest.size(), random() % 3000));
       host.run(block);
@@ -110,11 +110,11 @@ TEST(Ladspa, TakesAnyControlsAtAnyTimeWithoutAllocating) {
     }
     host.activate();
     EXPECT_EQ(allocation_count(), before) << label;
-    EXPECT_TRUE(all_finite(sound)) << label;
+    EXPECT_TRUE(all_finite(audio)) << label;
   }
 }
 
-TEST(Ladspa, StartsAfreshWhenActivatedAndStatesItsDelayBeforeAnySound) {
+TEST(Ladspa, StartsAfreshWhenActivatedAndStatesItsDelayBeforeAnyAudio) {
   const Samples input = mixed(voice(140, 1, host_rate), noise(1, host_rate, 1, 0.01F));
   for (const char* label : mono_labels) {
     Host host(label);
@@ -131,20 +131,20 @@ TEST(Ladspa, StartsAfreshWhenActivatedAndStatesItsDelayBeforeAnySound) {
 
 TEST(Ladspa, KeepsOneDelayAndAnUnbrokenToneWhileThePitchMoves) {
   Host host("tsm_pitchshift_mono");
-  Samples sound = tone(440, 3, host_rate);
+  Samples audio = tone(440, 3, host_rate);
   std::set<float> delays;
-  for (std::size_t at = 0; at < sound.size(); at += 64) {
+  for (std::size_t at = 0; at < audio.size(); at += 64) {
     host["Semitones"] = 12 * std::sin(static_cast<float>(at) / 4000);
-    host.run(std::span(sound).subspan(at, 64));
+    host.run(std::span(audio).subspan(at, 64));
     delays.insert(host["latency"]);
   }
   EXPECT_EQ(delays.size(), 1);
   for (double time = 0.4; time < 2.9; time += 0.02) {
-    EXPECT_GT(rms(between(sound, time, time + 0.02, host_rate)), 0.25) << time;
+    EXPECT_GT(rms(between(audio, time, time + 0.02, host_rate)), 0.25) << time;
   }
 }
 
-TEST(Ladspa, LimitsThePeaksOfShiftedSoundOnly) {
+TEST(Ladspa, LimitsThePeaksOfShiftedAudioOnly) {
   const Samples loud = tone(440, 1, host_rate, 1.5F);
   Host host("tsm_pitchshift_mono");
   EXPECT_EQ(peak(host.output_for(loud)), peak(loud));

@@ -43,18 +43,18 @@ def through(request, tmp_path):
     host, layout = request.param
     gains = [1] if layout == "mono" else [1, -0.5]
 
-    def run(effect, sound, *controls, compensate=True):
-        soundfile.write(tmp_path / "in.wav", np.outer(sound, gains), RATE, "FLOAT")
+    def run(effect, audio, *controls, compensate=True):
+        soundfile.write(tmp_path / "in.wav", np.outer(audio, gains), RATE, "FLOAT")
         run_host(host(f"tsm_{effect}_{layout}", controls, compensate), tmp_path)
         output = soundfile.read(tmp_path / "out.wav", always_2d=True)[0]
-        assert len(output) == len(sound)
+        assert len(output) == len(audio)
         assert level(output[:, -1] - gains[-1] * output[:, 0]) < -60
         return output[:, 0]
     return run
 
 
-def level(sound):
-    return 10 * np.log10(np.mean(sound ** 2) + 1e-30)
+def level(audio):
+    return 10 * np.log10(np.mean(audio ** 2) + 1e-30)
 
 
 def hiss(rms):
@@ -64,16 +64,16 @@ def hiss(rms):
 @pytest.mark.parametrize("effect, controls", [("pitchshift", []), ("pitchshift", [0, 0, 0, 1]), ("denoise", [0]),
                                               ("declick", [0]), ("declick", [0, 0])])
 def test_the_stated_delay_is_the_true_one(through, effect, controls):
-    sound = hiss(0.1)[:RATE // 2]
-    assert np.max(np.abs(through(effect, sound, *controls) - sound)) < 1e-6
+    audio = hiss(0.1)[:RATE // 2]
+    assert np.max(np.abs(through(effect, audio, *controls) - audio)) < 1e-6
 
 
 def test_the_delay_shows_unless_the_host_makes_up_for_it(through):
-    sound = hiss(0.1)[:RATE // 2]
-    late = through("pitchshift", sound, compensate=False)
+    audio = hiss(0.1)[:RATE // 2]
+    late = through("pitchshift", audio, compensate=False)
     delay = np.flatnonzero(late)[0]
     assert 0.1 < delay / RATE < 0.3
-    assert np.max(np.abs(late[delay:] - sound[:-delay])) < 1e-6
+    assert np.max(np.abs(late[delay:] - audio[:-delay])) < 1e-6
 
 
 @pytest.mark.parametrize("semitones", [-12, 5])
@@ -100,10 +100,10 @@ def test_declick_mends_clicks_by_default(through):
 
 @pytest.mark.parametrize("line", re.findall("^(?:ffmpeg|sox) .*?[^\\\\]$", PAGE.read_text(), re.M | re.S))
 def test_recipe_runs_as_written(line, tmp_path):
-    sound = 0.3 * np.sin(2 * np.pi * 220 * TIME) + hiss(0.01)
-    soundfile.write(tmp_path / "talk.wav", sound, RATE)
-    soundfile.write(tmp_path / "song.flac", np.outer(sound, [1, 0.5]), RATE)
+    audio = 0.3 * np.sin(2 * np.pi * 220 * TIME) + hiss(0.01)
+    soundfile.write(tmp_path / "talk.wav", audio, RATE)
+    soundfile.write(tmp_path / "song.flac", np.outer(audio, [1, 0.5]), RATE)
     run_host(["bash", "-ec", line], tmp_path)
     output = soundfile.read(tmp_path / line.split()[-1 if line.startswith("ffmpeg") else 4], always_2d=True)[0]
-    assert len(output) == len(sound)
-    assert level(output[:, 0] - sound) > -60
+    assert len(output) == len(audio)
+    assert level(output[:, 0] - audio) > -60

@@ -1,5 +1,5 @@
-// A program as it was built against version 0.1.0, whose headers lie beside it. It calls every function of
-// that version, and prints the first check that fails. Its argument is a file that it may write.
+// A program as it was built against the release whose headers lie beside it. It calls every function of that
+// release, and prints the first check that fails. Its argument is a file that it may write.
 #include <tsm/declicker.h>
 #include <tsm/denoiser.h>
 #include <tsm/pitch_shifter.h>

@@ -1,0 +1,3 @@
+#pragma once
+
+#define TSM_API __attribute__((visibility("default")))
