@@ -41,10 +41,22 @@ Samples sweep(double from_hertz, double to_hertz, double seconds, int rate, floa
 }
 
 Samples noise(double seconds, int rate, unsigned seed, float rms) {
+  // Marsaglia's polar method. std::normal_distribution would give other samples with each standard library.
   std::mt19937 random(seed);
-  // Scaled afterwards, because the distribution does not allow a standard deviation of 0.
-  std::normal_distribution<float> normal;
-  return generate(seconds, rate, [&](double /*t*/) { return rms * normal(random); });
+  const auto uniform = [&] { return static_cast<float>(random()) * 0x1p-31F - 1; };
+  const auto length = static_cast<std::size_t>(std::llround(seconds * rate));
+  Samples samples;
+  while (samples.size() < length) {
+    const float x = uniform();
+    const float y = uniform();
+    const float square = x * x + y * y;
+    if (square > 1 || square == 0) continue;
+    const float scale = std::sqrt(-2 * std::log(square) / square);
+    samples.push_back(rms * (y * scale));
+    samples.push_back(rms * (x * scale));
+  }
+  samples.resize(length);
+  return samples;
 }
 
 Samples voice(double pitch_hertz, double seconds, int rate) {
