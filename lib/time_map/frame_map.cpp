@@ -12,11 +12,12 @@ namespace {
 // The most changes of tempo within the stretcher's look-ahead. Beyond that, the shortest pieces are merged.
 constexpr std::size_t max_pieces = 1024;
 
-// The history merges pieces that together last no longer than this many output frames, so any two of its
-// spans last longer. When it is full, it drops its older half.
+// The history covers this many output frames: a second, and the blocks that are made but not yet read.
+constexpr int history_frames = max_sample_rate * 5 / 4;
+// When it is full, it merges pieces that together last no longer than this many output frames.
 constexpr int history_resolution = 256;
 constexpr std::size_t max_history = 4096;
-static_assert(max_history / 2 * history_resolution / 2 > max_sample_rate, "half of it must cover a second");
+static_assert(2 * history_frames / history_resolution + 2 < max_history / 2, "merging must free half of it");
 
 constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
 
@@ -69,14 +70,24 @@ void FrameMap::merge_shortest_pieces() noexcept {
 
 void FrameMap::forget_before(double input_frame) noexcept {
   const auto first_kept = piece_at_input(input_frame);
-  for (auto piece = pieces_.cbegin(); piece != first_kept; ++piece) remember(*piece, piece[1].output);
+  for (auto piece = pieces_.cbegin(); piece != first_kept; ++piece) {
+    history_.push_back({piece->input, piece->output});
+    if (history_.size() == max_history) halve_history(piece[1].output);
+  }
   pieces_.erase(pieces_.begin(), first_kept);
 }
 
-void FrameMap::remember(const Piece& piece, double output_end) noexcept {
-  if (!history_.empty() && output_end - history_.back().output <= history_resolution) return;
-  if (history_.size() == max_history) history_.erase(history_.begin(), history_.begin() + max_history / 2);
-  history_.push_back({piece.input, piece.output});
+// It starts with the oldest points, so that the newest stay exact.
+void FrameMap::halve_history(double output_end) noexcept {
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < history_.size(); ++i) {
+    const double end = i + 1 < history_.size() ? history_[i + 1].output : output_end;
+    const bool expired = end < output_end - history_frames;
+    const bool merges = kept > 0 && end - history_[kept - 1].output <= history_resolution;
+    const bool freed_enough = i - kept == max_history / 2;
+    if (freed_enough || !(expired || merges)) history_[kept++] = history_[i];
+  }
+  history_.resize(kept);
 }
 
 double FrameMap::recall(double frame, double Point::*from, double Point::*to) const noexcept {

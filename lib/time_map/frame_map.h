@@ -48,7 +48,7 @@ class FrameMap {
   [[nodiscard]] Pieces::const_iterator piece_at_output(double output_frame) const noexcept;
   [[nodiscard]] Pieces::const_iterator piece_at_input(double input_frame) const noexcept;
   void merge_shortest_pieces() noexcept;
-  void remember(const Piece& piece, double output_end) noexcept;
+  void halve_history(double output_end) noexcept;
   /// Interpolates between the points of the history, from one axis to the other.
   [[nodiscard]] double recall(double frame, double Point::*from, double Point::*to) const noexcept;
 

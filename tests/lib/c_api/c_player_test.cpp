@@ -40,10 +40,10 @@ double worst_change_of_position(const char* kind, const CValues& values, int rat
 TEST(CPlayer, KnowsTheHeardPositionForASecondWhileTheControlsMove) {
   for (const char* kind : {"stretcher", "pitch-shifter"}) {
     EXPECT_LT(worst_change_of_position(kind, {}, c_rate, 512), 0.001) << kind;
-    EXPECT_LT(worst_change_of_position(kind, {{"limiter", 1.0}}, c_rate, 32), 0.005 * c_rate) << kind;
+    EXPECT_LT(worst_change_of_position(kind, {{"limiter", 1.0}}, c_rate, 32), 0.001) << kind;
   }
   // Enough changes to fill the history.
-  EXPECT_LT(worst_change_of_position("stretcher", {{"method", "ola"}}, 192000, 140), 0.001 * 192000);
+  EXPECT_LT(worst_change_of_position("stretcher", {{"method", "ola"}}, 192000, 40), 0.001 * 192000);
 }
 
 TEST(CPlayer, PutsALimiterBehindAProcessor) {
