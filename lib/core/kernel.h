@@ -11,8 +11,10 @@ using Kernel = Signature* const;
 
 /// Defines the kernel that a header declares as `extern Kernel<Signature> name`, from the functions of that
 /// name in Highway's namespaces. Use it under `#if HWY_ONCE`.
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is the name being declared
 #define TSM_DEFINE_KERNEL(name)                                    \
   HWY_EXPORT(name);                                                \
   constinit decltype(name) name = [](auto... arguments) noexcept { \
     return HWY_DYNAMIC_DISPATCH(name)(arguments...);               \
   }
+// NOLINTEND(bugprone-macro-parentheses)
