@@ -25,8 +25,9 @@ if have_gstreamer
   plugin_deps = gst_deps + tsmdsp_dep
   subdir('glue')
   subdir('timeline')
-  subdir('player')
   subdir('audio')
+  subdir('player')
+  subdir('retiming')
   subdir('elements')
   subdir('presets')
   # What the elements are built from. Tests link it too, to try each part alone.
@@ -36,7 +37,11 @@ if have_gstreamer
     gnu_symbol_visibility: 'inlineshidden',
     pic: true)
   plugin = shared_module('gsttsm', plugin_sources,
-    cpp_args: '-DTSM_PLUGIN_LICENSE="@0@"'.format(get_option('fft') == 'fftw' ? 'GPL' : 'LGPL'),
+    cpp_args: [
+      '-DTSM_PLUGIN_LICENSE="@0@"'.format(get_option('fft') == 'fftw' ? 'GPL' : 'LGPL'),
+      '-DTSM_PACKAGE_NAME="@0@"'.format(get_option('package-name')),
+      '-DTSM_PACKAGE_ORIGIN="@0@"'.format(get_option('package-origin')),
+    ],
     include_directories: gst_includes,
     link_with: plugin_parts,
     dependencies: plugin_deps,

@@ -15,5 +15,5 @@ gboolean register_elements(GstPlugin* plugin) {
 
 #define PACKAGE "gst-tsm"
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, tsm,
-                  "Changes the speed and pitch of sound and cleans it up", register_elements, TSM_VERSION,
-                  TSM_PLUGIN_LICENSE, PACKAGE, "Unknown package origin")
+                  "Changes the speed and pitch of audio and cleans it up", register_elements, TSM_VERSION,
+                  TSM_PLUGIN_LICENSE, TSM_PACKAGE_NAME, TSM_PACKAGE_ORIGIN)

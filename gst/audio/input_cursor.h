@@ -1,70 +1,58 @@
 #pragma once
 
-#include <gst/gst.h>
-
-#include <cstdint>
 #include <optional>
 
+#include "audio/decision.h"
 #include "audio/sample_clock.h"
-#include "timeline/playhead.h"
+#include "timeline/segment.h"
 
 namespace tsm::gst {
 
-/// Where the input has got to in its segment, and in what state it is. Times are the playhead's `elapsed`.
-///
-/// A sound is a stretch of unbroken input. Its frames are numbered from 0.
+/// Where the input has got to in its segment. Frames are numbered from the start of the current span of
+/// unbroken audio.
 class InputCursor {
  public:
-  enum class State {
-    /// Since the start or a flush.
-    no_segment,
-    /// Nothing has been placed in the segment, so it can still be sent again with other times.
-    empty_segment,
-    /// After a gap. The next sound starts at its timestamp.
-    silent,
-    /// The processor holds part of a sound.
-    sounding,
-    /// All audio has come out, and the next may join on to it.
-    drained,
-  };
-
-  /// The frames of a buffer that are to be played.
+  /// The frames of a buffer that are to be played, and the time of the first.
   struct Part {
     std::int64_t first;
     std::int64_t last;
-    Nanoseconds elapsed;
+    InputTime time;
     /// It does not join on to the audio before it.
     bool jumps;
   };
 
+  /// With `clips`, audio outside the segment is left out.
+  explicit InputCursor(bool clips) : clips_(clips) {}
+
   void set_clock(SampleClock clock) { clock_ = clock; }
   void flush();
   void start_segment(bool has_timestamps);
-  /// Ends the state `empty_segment` without any input.
-  void fix_segment();
-  void pass_gap(Nanoseconds end);
-  /// Nothing if all of the buffer lies outside a segment that `clips`.
-  std::optional<Part> locate(GstClockTime timestamp, std::int64_t frames, const Playhead& playhead,
-                             bool clips);
-  void start_audio(Nanoseconds elapsed);
-  void reach_frame(std::int64_t frame) { reached_ = elapsed_at(frame); }
-  void end_audio() { state_ = State::drained; }
+  /// Ends Phase::empty_segment without any input.
+  void fix_segment() { phase_ = std::max(phase_, Phase::at_rest); }
+  void pass_gap(InputTime end);
+  /// Nothing if no frame of the buffer is to be played.
+  std::optional<Part> locate(GstClockTime timestamp, std::int64_t frames, const InputSegment& segment);
+  void start_audio(InputTime time);
+  void reach_frame(std::int64_t frame) { reached_ = time_of(frame); }
+  void end_audio() { phase_ = Phase::at_rest; }
 
-  [[nodiscard]] bool is(State state) const { return state_ == state; }
-  [[nodiscard]] Nanoseconds reached() const { return reached_; }
-  [[nodiscard]] Nanoseconds elapsed_at(std::int64_t frame) const {
+  [[nodiscard]] Phase phase() const { return phase_; }
+  [[nodiscard]] bool is_running() const { return phase_ == Phase::running; }
+  [[nodiscard]] InputTime reached() const { return reached_; }
+  [[nodiscard]] InputTime time_of(std::int64_t frame) const {
     return audio_start_ + clock_.duration_of(frame);
   }
-  [[nodiscard]] std::int64_t frame_at(Nanoseconds elapsed) const {
-    return clock_.frames_in(elapsed - audio_start_);
-  }
+  [[nodiscard]] std::int64_t frame_at(InputTime time) const { return clock_.frames_in(time - audio_start_); }
 
  private:
+  bool clips_;
   SampleClock clock_;
-  State state_ = State::no_segment;
+  Phase phase_ = Phase::at_rest;
+  /// The next buffer may join on to the last. Otherwise it starts at its own timestamp.
+  bool follows_audio_ = false;
   bool has_timestamps_ = true;
-  Nanoseconds reached_ = 0;
-  Nanoseconds audio_start_ = 0;
+  InputTime reached_;
+  InputTime audio_start_;
 };
 
 }  // namespace tsm::gst

@@ -35,7 +35,7 @@ auto scatter_for(std::size_t sample_bytes) {
 MappedAudio::MappedAudio(GstBuffer* buffer, const GstAudioInfo& info) {
   const bool described = gst_buffer_get_audio_meta(buffer) != nullptr;
   if (!described && info.layout != GST_AUDIO_LAYOUT_INTERLEAVED) {
-    throw std::runtime_error("a buffer of non-interleaved sound lacks its GstAudioMeta");
+    throw std::runtime_error("a buffer of non-interleaved audio lacks its GstAudioMeta");
   }
   if (const std::size_t size = gst_buffer_get_size(buffer); !described && size % info.bpf != 0) {
     throw std::runtime_error("a buffer of " + std::to_string(size) + " bytes does not hold whole frames of " +
@@ -59,7 +59,7 @@ void MappedAudio::copy_interleaved(std::int64_t first, std::int64_t count, std::
   }
 }
 
-void InputHistory::append(const MappedAudio& sound, std::int64_t first, std::int64_t count, bool backward) {
+void InputHistory::append(const MappedAudio& audio, std::int64_t first, std::int64_t count, bool backward) {
   // Moving what is kept only once as much again is forgotten copies each frame at most once more.
   if (begin_ > stored_from_ && begin_ - stored_from_ >= end_ - begin_) {
     std::memmove(bytes_.data(), at(begin_), (end_ - begin_) * bytes_per_frame_);
@@ -67,7 +67,7 @@ void InputHistory::append(const MappedAudio& sound, std::int64_t first, std::int
   }
   if (bytes_.size() < offset_of(end_ + count)) bytes_.resize(offset_of(end_ + count));
   const std::span<std::byte> added(bytes_.data() + offset_of(end_), count * bytes_per_frame_);
-  sound.copy_interleaved(backward ? sound.frames() - first - count : first, count, added.data());
+  audio.copy_interleaved(backward ? audio.frames() - first - count : first, count, added.data());
   if (backward) reverse_frames(added, bytes_per_frame_);
   end_ += count;
 }

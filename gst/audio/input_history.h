@@ -34,7 +34,7 @@ class InputHistory {
 
   void clear() { stored_from_ = begin_ = end_ = 0; }
   /// `first` counts in the order of play, so from the buffer's end if it plays `backward`.
-  void append(const MappedAudio& sound, std::int64_t first, std::int64_t count, bool backward);
+  void append(const MappedAudio& audio, std::int64_t first, std::int64_t count, bool backward);
   void forget_before(std::int64_t frame);
 
   [[nodiscard]] std::int64_t begin() const { return begin_; }

@@ -1,45 +1,33 @@
 #pragma once
 
-#include <gst/gst.h>
-
 #include <atomic>
-#include <cstdint>
-#include <functional>
 
 #include "glue/handles.h"
-#include "timeline/playhead.h"
+#include "timeline/segment.h"
 
 namespace tsm::gst {
 
-/// Sends segments, audio and gaps at the places that a playhead names, and remembers what it has sent.
+/// Sends segments, audio and gaps at the places that a Placement names, and remembers what it has sent.
 class Outlet {
  public:
-  /// Sees each segment as it should play, and returns what to send for that.
-  using SegmentFilter = std::function<GstSegment(const GstSegment&)>;
-
-  Outlet(GstPad* src_pad, const Playhead& playhead, SegmentFilter filter)
-      : src_pad_(src_pad), playhead_(playhead), filter_(std::move(filter)) {
-    flush();
-  }
+  Outlet(GstPad* src_pad, const Placement& placement) : src_pad_(src_pad), placement_(placement) {}
 
   void flush();
-
-  /// Later segments stand in for this incoming one.
-  void set_original_segment(Owned<GstEvent> event) { original_segment_ = std::move(event); }
-  [[nodiscard]] GstEvent* original_segment() const { return original_segment_.get(); }
-
-  // An open-ended segment has no stop, where it can do without.
-  bool begin_segment(bool open_ended);
-  /// Carries on from `placed`, with position and stop brought up to date.
-  bool renew_segment(Nanoseconds placed, bool open_ended);
-  bool move_segment_end(bool open_ended);
+  /// Starts a new incoming segment, which the outgoing ones stand in for.
+  void start_segment(Owned<GstEvent> original);
+  [[nodiscard]] bool has_segment() const { return original_ != nullptr; }
+  /// `playing` is the segment as the sink will apply it, which `event` may express in another way.
+  bool send_segment(const GstSegment& playing, Owned<GstEvent> event);
 
   /// Audio ends on a whole frame, a little off its exact place. What belongs there joins on to it.
-  [[nodiscard]] Nanoseconds joined(Nanoseconds placed) const;
+  [[nodiscard]] OutputTime joined(OutputTime time) const;
   void number_frames_from(std::int64_t offset) { next_offset_ = offset; }
-  void flag_next_buffer(GstBufferFlags flag) { next_flags_ |= flag; }
-  void send_audio(Owned<GstBuffer> buffer, std::int64_t frames, Nanoseconds begin, Nanoseconds end);
-  bool send_gap(GstEvent* original, Nanoseconds begin, Nanoseconds end);
+  void flag_discontinuity() { is_discontinuous_ = true; }
+  void send_audio(Owned<GstBuffer> buffer, std::int64_t frames, OutputTime begin, OutputTime end);
+  bool send_gap(GstEvent* original, OutputTime begin, OutputTime end);
+  bool send(Owned<GstEvent> event) { return gst_pad_push_event(src_pad_, event.release()); }
+  /// For an event that cannot be sent now. Tags and other sticky events then go out with the next data.
+  void keep_if_sticky(GstEvent* event);
 
   /// What downstream said to the last buffer since expect_flow().
   [[nodiscard]] GstFlowReturn flow() const { return flow_; }
@@ -47,25 +35,21 @@ class Outlet {
   void expect_flow() { flow_ = GST_FLOW_OK; }
 
   [[nodiscard]] const GstSegment& segment() const { return segment_; }
-  /// Where the last sound or gap of this segment ended.
-  [[nodiscard]] Nanoseconds last_place() const { return last_place_; }
-  [[nodiscard]] bool segment_ends_before(Nanoseconds placed) const;
-  /// What a sink reports as its position when it plays `placed`.
-  [[nodiscard]] Nanoseconds position_at(Nanoseconds placed) const;
-  /// At the end of the last buffer, or negative before the first. For any thread.
+  /// Where the last audio or gap of this segment ended.
+  [[nodiscard]] OutputTime sent_until() const { return sent_until_; }
+  /// What a sink reports as its position when it plays `time`.
+  [[nodiscard]] Nanoseconds position_at(OutputTime time) const;
+  /// At the end of the last buffer, or negative before the first since a flush. For any thread.
   [[nodiscard]] Nanoseconds position() const { return position_; }
 
  private:
-  bool send_segment(bool open_ended);
-
   GstPad* src_pad_;
-  const Playhead& playhead_;
-  SegmentFilter filter_;
-  Owned<GstEvent> original_segment_;
-  GstSegment segment_{};
-  Nanoseconds last_place_ = 0;
+  const Placement& placement_;
+  Owned<GstEvent> original_;
+  GstSegment segment_ = default_segment();
+  OutputTime sent_until_;
   std::int64_t next_offset_ = 0;
-  unsigned next_flags_ = 0;
+  bool is_discontinuous_ = true;
   GstFlowReturn flow_ = GST_FLOW_OK;
   std::atomic<Nanoseconds> position_ = -1;
 };

@@ -20,7 +20,8 @@ struct PeakControl {
 inline GParamSpec* limiter_spec(const char* type_name) {
   return enum_spec({"limiter", "Limiter", "Holds peaks that processing has raised under full scale"},
                    type_name,
-                   {{LimiterUse::automatic, "auto", "For integer samples, which would clip"},
+                   {{LimiterUse::automatic, "auto",
+                     "For integer samples, and for floats that an encoder takes as integers"},
                     {LimiterUse::on, "on", "For floats too"},
                     {LimiterUse::off, "off", "Integers saturate, and floats pass full scale"}});
 }

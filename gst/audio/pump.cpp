@@ -22,8 +22,9 @@ constexpr std::int64_t most_history_bytes = 16 << 20;
 
 }  // namespace
 
-Pump::Pump(const GstAudioInfo& info)
-    : format_(GST_AUDIO_INFO_FORMAT(&info)),
+Pump::Pump(const GstAudioInfo& info, ProcessorSlot& slot)
+    : slot_(slot),
+      format_(GST_AUDIO_INFO_FORMAT(&info)),
       channels_(info.channels),
       bytes_per_frame_(info.bpf),
       rate_(info.rate),
@@ -41,9 +42,9 @@ void Pump::clear(bool real_time) {
   start_run(0);
 }
 
-std::int64_t Pump::append(const MappedAudio& sound, std::int64_t first, std::int64_t last, bool backward) {
+std::int64_t Pump::append(const MappedAudio& audio, std::int64_t first, std::int64_t last, bool backward) {
   const std::int64_t count = std::min(last - first, block_frames);
-  history_.append(sound, first, count, backward);
+  history_.append(audio, first, count, backward);
   return count;
 }
 
@@ -67,17 +68,17 @@ void Pump::start_run(std::int64_t frame, std::int64_t skipped, std::int64_t leew
   aligned_ = true;
 }
 
-void Pump::abandon_run(ProcessorChain& chain, std::int64_t end) {
-  chain.abandon();
+void Pump::abandon_run(std::int64_t end) {
+  slot_.abandon();
   const auto revoked = static_cast<std::ptrdiff_t>(std::min((taken_ - end) * channels_, kept_output_.size()));
   const auto wanted = static_cast<std::ptrdiff_t>(fade_frames_ * channels_);
   const auto first = kept_output_.end() - revoked;
   std::vector<float> fading_out(first, first + std::min(revoked, wanted));
   if (revoked < wanted) {
-    while (waiting() < fade_frames_ && (read(chain) || write(chain, block_frames))) {
+    while (waiting() < fade_frames_ && (read() || write(block_frames))) {
     }
-    chain.finish();
-    while (waiting() < fade_frames_ && read(chain)) {
+    slot_.finish_input();
+    while (waiting() < fade_frames_ && read()) {
     }
     choose_splice();
     const std::span<float> next = output(filled_);
@@ -89,14 +90,14 @@ void Pump::abandon_run(ProcessorChain& chain, std::int64_t end) {
   filled_ = 0;
 }
 
-bool Pump::write(ProcessorChain& chain, std::int64_t most_frames) {
+bool Pump::write(std::int64_t most_frames) {
   if (!has_input()) return false;
   const std::size_t count =
       std::min({history_.end() - next_to_write_, most_frames, block_frames}) * channels_;
   const std::byte* samples = history_.at(next_to_write_);
   if (!input_.empty()) to_floats(format_, samples, std::span(input_).first(count));
   const float* floats = input_.empty() ? reinterpret_cast<const float*>(samples) : input_.data();
-  const std::size_t written = chain.write({floats, count});
+  const std::size_t written = slot_.write({floats, count});
   next_to_write_ += static_cast<std::int64_t>(written);
   return written > 0;
 }
@@ -107,8 +108,9 @@ void Pump::drop_output(std::int64_t frames) {
   filled_ -= frames;
 }
 
-bool Pump::read(ProcessorChain& chain) {
-  const auto frames = static_cast<std::int64_t>(chain.read(std::span(output_).subspan(filled_ * channels_)));
+bool Pump::read() {
+  const auto frames =
+      static_cast<std::int64_t>(slot_.read_output(std::span(output_).subspan(filled_ * channels_)));
   filled_ += frames;
   const std::int64_t dropped = std::min(to_skip_, filled_);
   drop_output(dropped);

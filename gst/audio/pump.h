@@ -7,9 +7,8 @@
 #include <vector>
 
 #include "audio/input_history.h"
-#include "audio/processor_chain.h"
-#include "audio/splice.h"
-#include "glue/handles.h"
+#include "audio/processor_slot.h"
+#include "tsm_private/splice.h"
 
 namespace tsm::gst {
 
@@ -19,25 +18,25 @@ namespace tsm::gst {
 /// start at any frame of the history, or at one still to come.
 class Pump {
  public:
-  explicit Pump(const GstAudioInfo& info);
+  Pump(const GstAudioInfo& info, ProcessorSlot& slot);
 
   /// In real time the pump makes short buffers, and keeps its output so that a run can end earlier.
   void clear(bool real_time);
   /// Takes the next part of `audio` from frame `first` up to `last`, and returns how many frames that was.
-  std::int64_t append(const MappedAudio& sound, std::int64_t first, std::int64_t last, bool backward);
+  std::int64_t append(const MappedAudio& audio, std::int64_t first, std::int64_t last, bool backward);
   void forget_input_before(std::int64_t frame);
   void forget_output_before(std::int64_t frame);
 
   /// The first `skipped` frames of output are dropped, give or take up to `leeway` for the best splice.
   void start_run(std::int64_t frame, std::int64_t skipped = 0, std::int64_t leeway = 0);
   /// Ends the run at a frame of its output that is still kept. The next fades in from what followed there.
-  void abandon_run(ProcessorChain& chain, std::int64_t end);
+  void abandon_run(std::int64_t end);
   /// From here on an output frame no longer lies over the input frame of the same number.
   void note_change_of_speed() { aligned_ = false; }
 
   /// Both return whether any frames moved.
-  bool write(ProcessorChain& chain, std::int64_t most_frames);
-  bool read(ProcessorChain& chain);
+  bool write(std::int64_t most_frames);
+  bool read();
   /// Gives up waiting for enough output to choose a splice from.
   void choose_splice();
   /// Some of what is waiting, as a buffer without times.
@@ -53,6 +52,8 @@ class Pump {
   [[nodiscard]] std::int64_t taken() const { return taken_; }
   [[nodiscard]] std::int64_t waiting() const { return leeway_ > 0 ? 0 : filled_; }
   [[nodiscard]] std::int64_t buffer_frames() const { return buffer_frames_; }
+  [[nodiscard]] bool has_full_buffer() const { return waiting() >= buffer_frames_; }
+  [[nodiscard]] bool is_real_time() const { return real_time_; }
   /// The most that start_run() takes.
   [[nodiscard]] std::int64_t most_leeway() const { return real_time_ ? fade_frames_ / 2 : 0; }
 
@@ -62,6 +63,7 @@ class Pump {
   }
   void drop_output(std::int64_t frames);
 
+  ProcessorSlot& slot_;
   GstAudioFormat format_;
   std::size_t channels_;
   std::size_t bytes_per_frame_;

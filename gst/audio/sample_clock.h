@@ -1,11 +1,6 @@
 #pragma once
 
-#include <gst/gst.h>
-
-#include <algorithm>
-#include <cstdint>
-
-#include "timeline/timeline.h"
+#include "timeline/times.h"
 
 namespace tsm::gst {
 

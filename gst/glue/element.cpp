@@ -47,7 +47,6 @@ gboolean on_query(GstPad* /*pad*/, GstObject* parent, GstQuery* query) {
 GstStateChangeReturn on_state_change(GstElement* instance, GstStateChange change) {
   return guarded(instance, GST_STATE_CHANGE_FAILURE, [=](Element& element) {
     if (change == GST_STATE_CHANGE_READY_TO_PAUSED) element.start();
-    if (change == GST_STATE_CHANGE_PAUSED_TO_PLAYING) element.play();
     const GstStateChangeReturn result = parent_class()->change_state(instance, change);
     if (change == GST_STATE_CHANGE_PAUSED_TO_READY) element.stop();
     return result;

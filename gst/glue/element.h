@@ -25,8 +25,6 @@ class Element {
   /// From READY to PAUSED, and back. No data flows during either.
   virtual void start() {}
   virtual void stop() {}
-  /// From PAUSED to PLAYING.
-  virtual void play() {}
 
   // The defaults forward.
   virtual GstFlowReturn chain(Owned<GstBuffer> buffer) = 0;
@@ -38,6 +36,9 @@ class Element {
   void post_error(const std::exception& error) const;
 
  protected:
+  /// On the thread that has set it.
+  virtual void on_property_set() {}
+
   [[nodiscard]] GstElement* element() const { return element_; }
   [[nodiscard]] GstObject* object() const { return GST_OBJECT_CAST(element_); }
   [[nodiscard]] GstPad* sink_pad() const { return sink_pad_; }

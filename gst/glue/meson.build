@@ -1,5 +1,6 @@
 part_sources += files(
   'element.cpp',
+  'graph.cpp',
   'log.cpp',
   'property_specs.cpp',
 )

@@ -18,27 +18,33 @@ enum class Change { none, adjust, rebuild };
 template <class Settings>
 class Properties {
  public:
+  using Edit = std::function<void(Settings&)>;
+
   struct Entry {
     GParamSpec* spec;
     Change change;
     std::function<void(const Settings&, GValue*)> get;
-    std::function<void(Settings&, const GValue*)> set;
+    /// Converts a value, which may read a file, and returns the quick step that applies it.
+    std::function<Edit(const GValue*)> parse;
+
+    void set(Settings& settings, const GValue* value) const { parse(value)(settings); }
   };
 
   template <class Value, class Owner>
   void add(GParamSpec* spec, Value Owner::*member, Change change = Change::rebuild) {
-    entries_.push_back({spec, change, [=](const Settings& from, GValue* to) { store(to, from.*member); },
-                        [=](Settings& to, const GValue* from) { load(from, to.*member); }});
+    add_computed(
+        spec, [=](const Settings& from) { return from.*member; },
+        [=](Settings& to, const Value& value) { to.*member = value; }, change);
   }
 
   /// For a value that is not a plain member: `get(settings)` returns it, `set(settings, value)` takes it.
   template <class Get, class Set>
   void add_computed(GParamSpec* spec, Get get, Set set, Change change = Change::rebuild) {
     entries_.push_back({spec, change, [=](const Settings& from, GValue* to) { store(to, get(from)); },
-                        [=](Settings& to, const GValue* from) {
-                          decltype(get(to)) value{};
+                        [=](const GValue* from) -> Edit {
+                          auto value = std::invoke_result_t<Get, const Settings&>();
                           load(from, value);
-                          set(to, value);
+                          return [=](Settings& to) { set(to, value); };
                         }});
   }
 
@@ -68,7 +74,8 @@ class Configurable : public Base {
 
   void set_property(std::size_t index, const GValue* value) override {
     const auto& property = properties()[index];
-    edit_settings([&](Settings& settings) { property.set(settings, value); }, property.change);
+    edit_settings(property.parse(value), property.change);
+    this->on_property_set();
   }
 
   void get_property(std::size_t index, GValue* value) const override {
@@ -80,7 +87,7 @@ class Configurable : public Base {
   template <class Read>
   auto with_settings(Read read) const {
     const std::lock_guard lock(mutex_);
-    return read(newest_);
+    return std::invoke(read, newest_);
   }
 
   /// Calls `edit` on the newest settings, under the lock. This is how read-only properties get their values.
@@ -89,6 +96,16 @@ class Configurable : public Base {
     const std::lock_guard lock(mutex_);
     edit(newest_);
     pending_ = std::max(pending_.load(), change);
+  }
+
+  [[nodiscard]] Settings newest_settings() const { return with_settings(std::identity()); }
+
+  /// Reads the file of a property again, since it may have been written or changed since it was named.
+  template <class File, class Owner>
+  void reload(File Owner::*member) {
+    const File file((newest_settings().*member).path);
+    file.check();
+    edit_settings([&](Settings& settings) { settings.*member = file; }, Change::rebuild);
   }
 
   /// The streaming thread's copy, which only refresh_settings() changes.

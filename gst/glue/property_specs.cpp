@@ -1,5 +1,7 @@
 #include "glue/property_specs.h"
 
+#include <algorithm>
+
 namespace tsm::gst {
 namespace {
 
@@ -38,18 +40,21 @@ GParamSpec* frame_rate_spec(PropertyText text) {
                                  flags_for(Access::writable));
 }
 
-GParamSpec* enum_spec(PropertyText text, const char* type_name, std::initializer_list<EnumChoice> choices,
+GParamSpec* enum_spec(PropertyText text, const char* type_name, std::span<const Choice> choices,
                       const char* initial) {
-  // The type system keeps the table for ever; a zeroed entry ends it.
-  GEnumValue* table = g_new0(GEnumValue, choices.size() + 1);
-  int initial_value = choices.begin()->entry.value;
-  GEnumValue* next = table;
-  for (const EnumChoice& choice : choices) {
-    *next++ = choice.entry;
-    if (g_strcmp0(choice.entry.value_nick, initial) == 0) initial_value = choice.entry.value;
+  GType type = g_type_from_name(type_name);
+  if (type == 0) {
+    // The type system keeps the table for ever; a zeroed entry ends it.
+    GEnumValue* table = g_new0(GEnumValue, choices.size() + 1);
+    std::ranges::transform(choices, table, [](Choice one) {
+      return GEnumValue{one.value, one.description, one.name};
+    });
+    type = g_enum_register_static(type_name, table);
   }
-  return g_param_spec_enum(text.name, text.nick, text.blurb, g_enum_register_static(type_name, table),
-                           initial_value, flags_for(Access::writable));
+  const auto named =
+      std::ranges::find_if(choices, [=](Choice one) { return g_strcmp0(one.name, initial) == 0; });
+  return g_param_spec_enum(text.name, text.nick, text.blurb, type,
+                           (named != choices.end() ? *named : choices[0]).value, flags_for(Access::writable));
 }
 
 }  // namespace tsm::gst

@@ -4,8 +4,11 @@
 
 #include <cstdint>
 #include <initializer_list>
+#include <span>
 #include <string>
 #include <type_traits>
+
+#include "tsm_private/choices.h"
 
 // Descriptions of properties, and their values as C++ types.
 namespace tsm::gst {
@@ -13,6 +16,10 @@ namespace tsm::gst {
 struct Fraction {
   int numerator = 0;
   int denominator = 1;
+
+  [[nodiscard]] bool is_set() const { return numerator != 0; }
+  [[nodiscard]] Ratio ratio() const { return {numerator, denominator}; }
+  friend bool operator==(Fraction, Fraction) = default;
 };
 
 struct PropertyText {
@@ -22,13 +29,6 @@ struct PropertyText {
 };
 
 enum class Access { writable, controllable, read_only };
-
-struct EnumChoice {
-  template <class Enum>
-  EnumChoice(Enum value, const char* nick, const char* description)
-      : entry{static_cast<int>(value), description, nick} {}
-  GEnumValue entry;
-};
 
 GParamSpec* bool_spec(PropertyText text, bool initial, Access access = Access::writable);
 GParamSpec* uint_spec(PropertyText text, unsigned least, unsigned most, unsigned initial,
@@ -41,9 +41,14 @@ GParamSpec* double_spec(PropertyText text, double least, double most, double ini
 GParamSpec* string_spec(PropertyText text);
 /// 0/1, the default, means that it is not set.
 GParamSpec* frame_rate_spec(PropertyText text);
-/// Registers the enum as `type_name`. The first choice is the default unless `initial` names a nick.
-GParamSpec* enum_spec(PropertyText text, const char* type_name, std::initializer_list<EnumChoice> choices,
+/// Registers the enum as `type_name`, unless that exists. The first choice is the default unless `initial`
+/// names a nick.
+GParamSpec* enum_spec(PropertyText text, const char* type_name, std::span<const Choice> choices,
                       const char* initial = nullptr);
+inline GParamSpec* enum_spec(PropertyText text, const char* type_name,
+                             std::initializer_list<Choice> choices) {
+  return enum_spec(text, type_name, std::span(choices.begin(), choices.size()));
+}
 
 inline void store(GValue* to, bool value) { g_value_set_boolean(to, value); }
 inline void store(GValue* to, unsigned value) { g_value_set_uint(to, value); }

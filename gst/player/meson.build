@@ -1,1 +1,3 @@
-part_sources += files('paused_seek.cpp', 'rate_relay.cpp', 'sink_gate.cpp', 'sinks.cpp', 'survey.cpp')
+part_sources += files(
+  'change_schedule.cpp', 'instant_seek.cpp', 'paused_seek.cpp', 'player_link.cpp', 'rate_delivery.cpp',
+  'rate_relay.cpp', 'recall.cpp', 'sink_segment.cpp', 'sinks.cpp')

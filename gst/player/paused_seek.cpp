@@ -1,10 +1,8 @@
 #include "player/paused_seek.h"
 
-#include <algorithm>
-
+#include "glue/events.h"
 #include "glue/log.h"
-#include "player/rate_relay.h"
-#include "player/survey.h"
+#include "player/sinks.h"
 
 namespace tsm::gst {
 namespace {
@@ -15,10 +13,8 @@ constexpr std::size_t most_segments = 256;
 constexpr GstClockTime longest_preroll = 5 * GST_SECOND;
 
 bool is_meant_to_be_paused(GstElement* pipeline) {
-  GST_OBJECT_LOCK(pipeline);
-  const bool paused = GST_STATE_TARGET(pipeline) == GST_STATE_PAUSED;
-  GST_OBJECT_UNLOCK(pipeline);
-  return paused;
+  const ObjectLock lock(pipeline);
+  return GST_STATE_TARGET(pipeline) == GST_STATE_PAUSED;
 }
 
 bool has_prerolled(GstElement* pipeline, GstClockTime patience) {
@@ -35,14 +31,6 @@ bool can_seek(GstPad* sink_pad) {
   return seekable;
 }
 
-std::optional<GstSegment> segment_on(GstPad* pad) {
-  const auto event = own(pad != nullptr ? gst_pad_get_sticky_event(pad, GST_EVENT_SEGMENT, 0) : nullptr);
-  if (!event) return std::nullopt;
-  GstSegment segment;
-  gst_event_copy_segment(event.get(), &segment);
-  return segment;
-}
-
 // The other end of the segment, its trick modes and a loop stay as they are.
 GstEvent* seek_within(const GstSegment& segment, double rate, GstClockTime target) {
   const auto flags = static_cast<GstSeekFlags>(GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE |
@@ -55,14 +43,11 @@ GstEvent* seek_within(const GstSegment& segment, double rate, GstClockTime targe
 }
 
 // The pipeline may send the seek through any of its sinks.
-bool all_sinks_follow(const std::vector<Owned<GstPad>>& src_pads, GstElement* pipeline) {
-  auto others = sink_pads_in(pipeline);
+bool all_sinks_follow(const Pads& src_pads, GstElement* pipeline) {
+  Pads others = pads_before_sinks(pipeline);
   for (const auto& src_pad : src_pads) {
-    const Downstream downstream = survey_downstream(src_pad.get());
-    if (!downstream.is_one_line) continue;
-    for (const auto& pad : downstream.sink_pads) {
-      if (keeps_time(pad.get())) std::erase(others, pad);
-    }
+    const Sinks sinks(src_pad.get());
+    if (sinks.form_one_line() && sink_keeps_time(sinks.pads()[0].get())) std::erase(others, sinks.pads()[0]);
   }
   return others.empty();
 }
@@ -83,27 +68,25 @@ void PausedSeek::forget_segments() {
 void PausedSeek::request() {
   if (!is_meant_to_be_paused(pipeline_of(element_).get()) || is_requested_.exchange(true)) return;
   // The call keeps the element alive, and with it this object.
-  const auto run = [](GstElement* element, gpointer data) {
-    auto& self = *static_cast<PausedSeek*>(data);
-    const auto pipeline = pipeline_of(element);
+  call_later(element_, [this] {
+    const auto pipeline = pipeline_of(element_);
     const bool prerolled = has_prerolled(pipeline.get(), longest_preroll);
-    self.is_requested_ = false;
+    is_requested_ = false;
     if (!prerolled) return;
     // With this lock the application's own seeks and state changes come wholly before or after.
     GST_STATE_LOCK(pipeline.get());
     if (has_prerolled(pipeline.get(), 0)) {
-      self.seek(pipeline.get());
+      seek(pipeline.get());
     } else {
-      self.request();
+      request();
     }
     GST_STATE_UNLOCK(pipeline.get());
-  };
-  gst_element_call_async(element_, run, this, nullptr);
+  });
 }
 
 // Nothing if the sink's segment is not one of this element's, as behind a mixer.
-std::optional<Timeline> PausedSeek::timeline_at(GstPad* sink_pad) const {
-  const auto segment = segment_on(own(gst_pad_get_peer(sink_pad)).get());
+std::optional<Timeline> PausedSeek::timeline_at(GstPad* pad) const {
+  const auto segment = segment_on(pad);
   if (!segment) return std::nullopt;
   const std::lock_guard lock(mutex_);
   const auto found = std::ranges::find_if(sent_, [&](const SentSegment& sent) {
@@ -114,14 +97,14 @@ std::optional<Timeline> PausedSeek::timeline_at(GstPad* sink_pad) const {
 
 void PausedSeek::seek(GstElement* pipeline) {
   const Timeline wanted = schedule_.newest();
-  const Downstream downstream = survey_downstream(src_pad_);
+  const Sinks sinks(src_pad_);
   const auto input = segment_on(sink_pad_);
-  if (downstream.sink_pads.size() != 1 || !input || input->format != GST_FORMAT_TIME) return;
-  GstPad* pad = downstream.sink_pads.front().get();
+  if (sinks.pads().size() != 1 || !input) return;
+  GstPad* pad = sinks.pads().front().get();
   const auto shown = timeline_at(pad);
-  if (!shown || *shown == wanted || own(gst_pad_get_sticky_event(pad, GST_EVENT_EOS, 0))) return;
+  if (!shown || *shown == wanted || has_flag(pad, GST_PAD_FLAG_EOS)) return;
 
-  const auto sink = own(gst_pad_get_parent_element(pad));
+  const auto sink = sink_after(pad);
   gint64 position = -1;
   const guint32 seqnum = gst_util_seqnum_next();
   if (!all_sinks_follow(schedule_.expect_seek(seqnum, wanted), pipeline) || !can_seek(sink_pad_) || !sink ||
@@ -129,7 +112,7 @@ void PausedSeek::seek(GstElement* pipeline) {
     GST_CAT_DEBUG_OBJECT(rate_log(), element_, "cannot seek: the position moves once the pipeline plays");
     return;
   }
-  const double rate = input->rate * input->applied_rate * RateRelay::of(element_)->multiplier();
+  const double rate = input->rate * input->applied_rate * multiplier_();
   const GstClockTime target = position == 0 ? 0 : wanted.output_time(shown->input_time(position));
   GST_CAT_INFO_OBJECT(rate_log(), element_,
                       "paused: seeking from %.1f to %.1f ms, the same place on the new timeline",

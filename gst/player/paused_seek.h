@@ -1,14 +1,8 @@
 #pragma once
 
-#include <gst/gst.h>
-
-#include <atomic>
-#include <deque>
 #include <mutex>
-#include <optional>
 
-#include "timeline/change_schedule.h"
-#include "timeline/timeline.h"
+#include "player/change_schedule.h"
 
 namespace tsm::gst {
 
@@ -18,8 +12,13 @@ namespace tsm::gst {
 /// does what the application would: it seeks to the same moment of the source, which nobody hears or sees.
 class PausedSeek {
  public:
-  PausedSeek(GstElement* element, GstPad* sink_pad, GstPad* src_pad, ChangeSchedule& schedule)
-      : element_(element), sink_pad_(sink_pad), src_pad_(src_pad), schedule_(schedule) {}
+  /// `multiplier` gives that of the instant rate change in force.
+  PausedSeek(GstPad* sink_pad, GstPad* src_pad, ChangeSchedule& schedule, std::function<double()> multiplier)
+      : element_(GST_PAD_PARENT(src_pad)),
+        sink_pad_(sink_pad),
+        src_pad_(src_pad),
+        schedule_(schedule),
+        multiplier_(std::move(multiplier)) {}
 
   /// For the streaming thread: an outgoing segment, and the timeline that its stream time is on.
   void note_segment(const GstSegment& segment, const Timeline& timeline);
@@ -37,12 +36,13 @@ class PausedSeek {
   };
 
   void seek(GstElement* pipeline);
-  [[nodiscard]] std::optional<Timeline> timeline_at(GstPad* sink_pad) const;
+  [[nodiscard]] std::optional<Timeline> timeline_at(GstPad* pad) const;
 
   GstElement* element_;
   GstPad* sink_pad_;
   GstPad* src_pad_;
   ChangeSchedule& schedule_;
+  std::function<double()> multiplier_;
   std::atomic<bool> is_requested_ = false;
   mutable std::mutex mutex_;
   std::deque<SentSegment> sent_;

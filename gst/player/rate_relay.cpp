@@ -1,217 +1,263 @@
 #include "player/rate_relay.h"
 
-#include <algorithm>
-
 #include "glue/log.h"
-#include "player/survey.h"
+#include "player/instant_seek.h"
+#include "player/rate_delivery.h"
 
 namespace tsm::gst {
 namespace {
 
-// Half of what an audio sink holds by default, so that waiting this long is not heard.
-constexpr std::chrono::milliseconds harmless_wait{100};
-// A delivery opens the gates when it is done. This only bounds the harm if it never is.
-constexpr std::chrono::milliseconds longest_delivery{30000};
+// A copy of an event is at most a few changes behind.
+constexpr std::size_t most_known_changes = 64;
 
-bool is_playing(GstElement* element) {
-  GST_OBJECT_LOCK(element);
-  const bool playing =
-      GST_STATE(element) == GST_STATE_PLAYING && GST_STATE_PENDING(element) == GST_STATE_VOID_PENDING;
-  GST_OBJECT_UNLOCK(element);
-  return playing;
+// Every source pad that shares a source with the member.
+void add_pads_around(const RateRelay::Member& member, Pads& pads) {
+  Pads roots = pads_upstream(member.sink_pad);
+  roots.insert(roots.begin(), share(member.src_pad));
+  for (auto root = roots.rbegin(); root != roots.rend(); ++root) {
+    if (contains(pads, root->get())) continue;
+    for (auto& pad : pads_downstream(root->get())) add_once(pads, std::move(pad));
+  }
 }
 
 }  // namespace
 
-std::shared_ptr<RateRelay> RateRelay::of(GstElement* element) {
-  using Weak = std::weak_ptr<RateRelay>;
-  static constexpr const char* key = "tsm-rate-relay";
-  static std::mutex mutex;
-  const auto pipeline = pipeline_of(element);
-  const std::lock_guard lock(mutex);
-  const auto* known = static_cast<Weak*>(g_object_get_data(G_OBJECT(pipeline.get()), key));
-  if (auto relay = known != nullptr ? known->lock() : nullptr) return relay;
-  auto relay = std::make_shared<RateRelay>(pipeline.get());
-  g_object_set_data_full(G_OBJECT(pipeline.get()), key, new Weak(relay),
-                         [](gpointer weak) { delete static_cast<Weak*>(weak); });
-  return relay;
+// ---- Members and links
+
+void RateRelay::join(Member& member, GstEvent* sync_time) {
+  if (sync_time != nullptr) on_sync_time(sync_time);
+  refresh(&member, nullptr);
 }
 
-RateRelay::RateRelay(GstElement* pipeline) { g_weak_ref_init(&pipeline_, pipeline); }
-
-RateRelay::~RateRelay() {
-  for (const auto& gate : gates_) gate->detach();
-  g_weak_ref_clear(&pipeline_);
-}
-
-Owned<GstElement> RateRelay::pipeline() const {
-  return own(static_cast<GstElement*>(g_weak_ref_get(&pipeline_)));
-}
-
-std::vector<std::shared_ptr<SinkGate>> RateRelay::gates() const {
-  const std::lock_guard lock(mutex_);
-  return gates_;
-}
-
-void RateRelay::find_sinks() {
-  const auto bin = pipeline();
-  if (!bin) return;
-  const auto pads = sink_pads_in(bin.get());
-  const std::lock_guard lock(mutex_);
-  std::erase_if(gates_, [&](const auto& gate) {
-    const bool is_gone = !gate->is_linked() || pipeline_of(gate->sink()) != bin;
-    if (is_gone) gate->detach();
-    return is_gone;
+void RateRelay::refresh(Member* joining, Member* leaving) {
+  // Freeing a pad may unlink a member, so that must come after the lock.
+  const WatchedLinks earlier = links();
+  const std::lock_guard members_lock(members_mutex_);
+  if (joining != nullptr) members_.push_back(joining);
+  std::erase(members_, leaving);
+  links_may_have_changed_ = false;
+  Pads pads;
+  std::vector<Pads> stretched;
+  for (const Member* member : members_) {
+    add_pads_around(*member, pads);
+    stretched.push_back(member->applies_rates ? pads_downstream(member->src_pad) : Pads());
+  }
+  WatchedLinks all = links();
+  std::erase_if(all, [&](const auto& link) {
+    GstPad* pad = link->pad.get();
+    if (contains(pads, pad) && link->sink_pad == WatchedLink::sink_pad_after(pad)) return false;
+    link->detach();
+    return true;
   });
   for (const auto& pad : pads) {
-    if (std::ranges::find(gates_, pad.get(), &SinkGate::sink_pad) != gates_.end()) continue;
-    if (auto gate = SinkGate::attach(pad.get(), weak_from_this())) gates_.push_back(std::move(gate));
+    if (std::ranges::find(all, pad, &WatchedLink::pad) != all.end()) continue;
+    all.push_back(std::make_shared<WatchedLink>(pad.get()));
+    all.back()->attach([weak = weak_from_this()](WatchedLink& link, GstPadProbeInfo* info) {
+      const auto relay = weak.lock();
+      return relay ? relay->on_probe(link, info) : GST_PAD_PROBE_OK;
+    });
+  }
+
+  std::unique_lock lock(mutex_);
+  links_ = all;
+  member_count_ = members_.size();
+  std::erase_if(flushed_, [&](const Member* one) { return std::ranges::count(members_, one) == 0; });
+  const auto change = flushed_.empty() ? change_ : std::nullopt;
+  lock.unlock();
+  for (const auto& link : all) {
+    if (!link->sink) continue;
+    bool held = false;
+    bool at_once = false;
+    for (std::size_t i = 0; i < members_.size(); ++i) {
+      if (!contains(stretched[i], link->pad.get())) continue;
+      held = true;
+      at_once = at_once || members_[i]->has_sent_segment;
+    }
+    link->sink->set_held(held, at_once);
+    if (change) link->sink->catch_up(*change);
+  }
+  // Of elements in series only one applies a change, and it stays with that one until the next.
+  for (std::size_t i = 0; change && i < members_.size(); ++i) {
+    const auto is_in_series = [&](const Pads& other) {
+      return !other.empty() &&
+             (contains(other, members_[i]->src_pad) || contains(stretched[i], other[0].get()));
+    };
+    if (std::ranges::count_if(stretched, is_in_series) == 1) members_[i]->catch_up(change->rate);
   }
 }
 
-std::shared_ptr<SinkGate> RateRelay::gate_at(const GstPad* sink_pad) const {
+WatchedLinks RateRelay::links() const {
   const std::lock_guard lock(mutex_);
-  const auto found = std::ranges::find(gates_, sink_pad, &SinkGate::sink_pad);
-  return found != gates_.end() ? *found : nullptr;
+  return links_;
 }
 
-void RateRelay::set_judge(const GstElement* element, std::function<bool(double)> can_play_at) {
-  const std::lock_guard lock(judges_mutex_);
-  judges_.erase(element);
-  if (can_play_at) judges_.emplace(element, std::move(can_play_at));
-}
-
-bool RateRelay::allows_seek(double rate) {
-  const std::lock_guard lock(judges_mutex_);
-  return std::ranges::all_of(judges_, [=](const auto& judge) { return judge.second(rate); });
-}
-
-bool RateRelay::has_change(guint32 seqnum) const {
+std::shared_ptr<WatchedLink> RateRelay::link_at(const GstPad* pad) const {
   const std::lock_guard lock(mutex_);
-  return change_seqnum_ == seqnum;
+  const auto found = std::ranges::find_if(links_, [=](const auto& link) { return link->pad.get() == pad; });
+  return found != links_.end() ? *found : nullptr;
+}
+
+GstPadProbeReturn RateRelay::on_probe(WatchedLink& link, GstPadProbeInfo* info) {
+  switch (GST_IS_EVENT(info->data) ? GST_EVENT_TYPE(info->data) : GST_EVENT_GAP) {
+    case GST_EVENT_INSTANT_RATE_CHANGE:
+      request(GST_PAD_PROBE_INFO_EVENT(info));
+      return GST_PAD_PROBE_HANDLED;
+    case GST_EVENT_INSTANT_RATE_SYNC_TIME:
+      on_sync_time(GST_PAD_PROBE_INFO_EVENT(info));
+      break;
+    case GST_EVENT_SEEK:
+      return link.sink ? on_seek(info) : GST_PAD_PROBE_OK;
+    // A new link announces itself upstream, perhaps under a lock that a walk would need.
+    case GST_EVENT_RECONFIGURE:
+      links_may_have_changed_ = true;
+      break;
+    // A pad that has been linked sends this before anything else, so new sinks are found in time.
+    case GST_EVENT_STREAM_START:
+      refresh();
+      break;
+    case GST_EVENT_GAP:
+    case GST_EVENT_EOS:
+      before_data(link);
+      break;
+    default:
+      break;
+  }
+  return GST_PAD_PROBE_OK;
+}
+
+// ---- Changes
+
+bool RateRelay::is_known(guint32 seqnum) const {
+  const std::lock_guard lock(mutex_);
+  return std::ranges::count(known_, seqnum) != 0;
 }
 
 double RateRelay::multiplier() const {
   const std::lock_guard lock(mutex_);
-  return multiplier_;
+  gdouble multiplier = change_ ? change_->rate.multiplier : 1;
+  if (waiting_) gst_event_parse_instant_rate_change(waiting_.get(), &multiplier, nullptr);
+  return multiplier;
 }
 
-bool RateRelay::is_new(guint32 seqnum) const {
-  return !newest_seqnum_ || gst_util_seqnum_compare(seqnum, *newest_seqnum_) > 0;
+// The seek may be on a branch that has no member, so it is judged for all of them here.
+GstPadProbeReturn RateRelay::on_seek(GstPadProbeInfo* info) {
+  GstEvent* event = GST_PAD_PROBE_INFO_EVENT(info);
+  const Seek seek(event);
+  std::unique_lock lock(members_mutex_);
+  if (!std::ranges::all_of(members_, [&](const Member* member) { return member->can_play_at(seek.rate); })) {
+    // A probe cannot make an event fail, so one that no element knows goes on in its place.
+    gst_event_unref(event);
+    info->data =
+        gst_event_new_custom(GST_EVENT_CUSTOM_UPSTREAM, gst_structure_new_empty("GstTsmRefusedSeek"));
+    return GST_PAD_PROBE_OK;
+  }
+  const auto stretcher = std::ranges::find(members_, true, &Member::applies_rates);
+  if (!seek.is_instant() || stretcher == members_.end()) return GST_PAD_PROBE_OK;
+  const auto sink_pad = share((*stretcher)->sink_pad);
+  const auto src_pad = share((*stretcher)->src_pad);
+  lock.unlock();
+  return take_seek(event, sink_pad.get(), src_pad.get()) ? GST_PAD_PROBE_HANDLED : GST_PAD_PROBE_OK;
+}
+
+bool RateRelay::take_seek(GstEvent* seek, GstPad* sink_pad, GstPad* src_pad) {
+  // A bin sends a seek through each of its sinks.
+  if (is_known(gst_event_get_seqnum(seek))) return true;
+  const auto change = change_for(seek, sink_pad, src_pad);
+  if (change) request(change.get());
+  return change != nullptr;
 }
 
 // The pipeline's state lock puts changes, seeks and state changes in one order. The application's seek holds
 // it already. A streaming thread must not wait for it, since a flush waits for that thread in turn.
-void RateRelay::on_rate_request(GstEvent* event, bool on_sinks_thread) {
-  const auto bin = pipeline();
-  if (!bin) return;
-  const guint32 seqnum = gst_event_get_seqnum(event);
+void RateRelay::request(GstEvent* change) {
+  const guint32 seqnum = gst_event_get_seqnum(change);
   {
     const std::lock_guard lock(mutex_);
-    if (is_new(seqnum)) {
-      newest_seqnum_ = change_seqnum_ = seqnum;
-      gst_event_parse_instant_rate_change(event, &multiplier_, nullptr);
-      waiting_change_ = share(event);
-      has_waiting_change_ = true;
-    } else if (!waiting_change_ || change_seqnum_ != seqnum) {
-      GST_CAT_LOG_OBJECT(rate_log(), bin.get(), "dropping a copy of change %u", seqnum);
-      return;
-    }
+    if (std::ranges::count(known_, seqnum) != 0) return;
+    known_.push_front(seqnum);
+    known_.resize(std::min(known_.size(), most_known_changes));
+    flushed_.clear();
+    // The sinks may have taken it by another way before any element saw it.
+    if (!change_ || change_->seqnum != seqnum) waiting_ = share(change);
   }
-  if (on_sinks_thread) return;  // Its next buffer sees to it.
-  if (!GST_STATE_TRYLOCK(bin.get())) return deliver_later();
-  deliver(bin.get());
-  GST_STATE_UNLOCK(bin.get());
+  spread_change(links(), change);
+  is_waiting_ = true;
+  const auto pipeline = own(static_cast<GstElement*>(g_weak_ref_get(&pipeline_)));
+  if (!pipeline) return;
+  if (!GST_STATE_TRYLOCK(pipeline.get())) return deliver_later();
+  deliver(pipeline.get());
+  GST_STATE_UNLOCK(pipeline.get());
 }
 
-// It may have come through a sink that has no gate.
-void RateRelay::on_rate_change(guint32 seqnum, double multiplier) {
-  {
-    const std::lock_guard lock(mutex_);
-    if (!is_new(seqnum)) return;
-    newest_seqnum_ = change_seqnum_ = seqnum;
-    multiplier_ = multiplier;
-    waiting_change_.reset();
-    has_waiting_change_ = false;
-  }
-  find_sinks();
-}
-
-void RateRelay::on_flush(guint32 seqnum) {
+void RateRelay::on_sync_time(GstEvent* event) {
   const std::lock_guard lock(mutex_);
-  if (is_new(seqnum)) newest_seqnum_ = seqnum;
-  waiting_change_.reset();
-  has_waiting_change_ = false;
-  multiplier_ = 1;
+  change_ = {InstantRate::from(event), gst_event_get_seqnum(event)};
+  flushed_.clear();
 }
 
-void RateRelay::before_data(SinkGate& gate) {
-  if (!has_waiting_change_ || delivery_is_planned_ || !is_playing(gate.sink())) return;
+void RateRelay::recover(GstEvent* change) {
+  const guint32 seqnum = gst_event_get_seqnum(change);
+  std::optional<InstantRate> found;
+  for (const auto& link : links()) {
+    const auto rate = link->sink ? link->sink->change_in_force() : std::nullopt;
+    if (rate && (!found || found->changes_nothing())) found = rate;
+  }
+  // With no sink to ask, the event is taken for a new change when it comes.
+  if (!found || is_known(seqnum)) return;
   {
-    // Audio that went into the sinks meanwhile would play at the old speed.
     const std::lock_guard lock(mutex_);
-    for (const auto& each : gates_) {
-      if (waiting_change_ && each->is_held()) each->close(harmless_wait);
-    }
+    known_.push_front(seqnum);
+    if (!found->changes_nothing()) change_ = {*found, seqnum};
+  }
+  refresh();
+}
+
+void RateRelay::flush(Member& member) {
+  std::unique_lock lock(mutex_);
+  flushed_.insert(&member);
+  if (flushed_.size() < member_count_) return;
+  const bool had_change = change_ || waiting_;
+  change_.reset();
+  waiting_.reset();
+  lock.unlock();
+  if (had_change) erase_change(links());
+}
+
+void RateRelay::before_data(WatchedLink& link) {
+  if (links_may_have_changed_ || (link.sink && !gst_pad_is_linked(link.pad.get()))) refresh();
+  if (!is_waiting_ || delivery_is_planned_) return;
+  const auto sink = sink_after(link.pad.get());
+  if (!sink || !is_playing(sink.get())) return;
+  // Audio that went into the sinks meanwhile would play at the old speed.
+  for (const auto& each : links()) {
+    if (each->is_held()) each->valve.close(harmless_wait);
   }
   deliver_later();
 }
 
 void RateRelay::deliver_later() {
-  using Weak = std::weak_ptr<RateRelay>;
-  const auto bin = pipeline();
-  if (!bin || delivery_is_planned_.exchange(true)) return;
-  const auto run = [](GstElement* pipeline, gpointer weak) {
-    GST_STATE_LOCK(pipeline);
-    if (const auto relay = static_cast<Weak*>(weak)->lock()) {
-      relay->deliver(pipeline);
+  const auto pipeline = own(static_cast<GstElement*>(g_weak_ref_get(&pipeline_)));
+  if (!pipeline || delivery_is_planned_.exchange(true)) return;
+  call_later(pipeline.get(), [bin = pipeline.get(), weak = weak_from_this()] {
+    GST_STATE_LOCK(bin);
+    if (const auto relay = weak.lock()) {
+      relay->deliver(bin);
       relay->delivery_is_planned_ = false;
     }
-    GST_STATE_UNLOCK(pipeline);
-  };
-  gst_element_call_async(bin.get(), run, new Weak(weak_from_this()),
-                         [](gpointer weak) { delete static_cast<Weak*>(weak); });
+    GST_STATE_UNLOCK(bin);
+  });
 }
 
-// With the pipeline's state lock.
 void RateRelay::deliver(GstElement* pipeline) {
-  find_sinks();
-  const auto all = gates();
-  const bool playing = is_playing(pipeline);
-  // A paused sink cannot be given its segment back, and would report a wrong position until it plays again.
-  const bool must_wait =
-      !playing && std::ranges::any_of(all, [](const auto& gate) { return keeps_time(gate->sink_pad()); });
-  Owned<GstEvent> change;
-  if (must_wait) {
-    GST_CAT_DEBUG_OBJECT(rate_log(), pipeline, "an instant rate change waits until the pipeline plays");
-  } else {
-    const std::lock_guard lock(mutex_);
-    change = std::move(waiting_change_);
-    has_waiting_change_ = false;
-  }
-
-  if (change && playing) {
-    // Pictures first: they come less often, and audio must not wait long.
-    for (const bool held : {false, true}) {
-      for (const auto& gate : all) {
-        if (gate->is_held() != held || (!held && !gate->loses_position())) continue;
-        gate->close(longest_delivery);
-        gate->wait_until_idle(harmless_wait);
-      }
-    }
-    for (const auto& gate : all) gate->close(longest_delivery);
-  }
-  if (change) {
-    GST_CAT_DEBUG_OBJECT(rate_log(), pipeline, "giving the sinks %" GST_PTR_FORMAT, change.get());
-    // A thread that has passed its gate, but not reached the sink yet, stays out by this lock.
-    std::vector<GstPad*> locked;
-    for (const auto& gate : all) {
-      if (gate->is_held() && GST_PAD_STREAM_TRYLOCK(gate->sink_pad())) locked.push_back(gate->sink_pad());
-    }
-    for (const auto& gate : all) gst_pad_send_event(gate->sink_pad(), gst_event_ref(change.get()));
-    for (GstPad* pad : locked) GST_PAD_STREAM_UNLOCK(pad);
-  }
-  for (const auto& gate : all) gate->open();
+  refresh();
+  const WatchedLinks all = links();
+  const bool is_ready = sinks_are_ready(all, pipeline);
+  std::unique_lock lock(mutex_);
+  const auto change = is_ready ? std::move(waiting_) : nullptr;
+  is_waiting_ = waiting_ != nullptr;
+  lock.unlock();
+  if (change) deliver_change(all, change.get(), pipeline);
+  for (const auto& link : all) link->valve.open();
 }
 
 }  // namespace tsm::gst

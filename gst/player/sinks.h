@@ -1,64 +1,44 @@
 #pragma once
 
-#include <gst/gst.h>
-
-#include <functional>
-#include <memory>
-#include <mutex>
-#include <optional>
-#include <vector>
-
-#include "player/rate_relay.h"
+#include "glue/graph.h"
+#include "timeline/times.h"
 
 namespace tsm::gst {
 
-/// The sinks that one element feeds, as its streaming thread sees them.
+/// What an element knows of the sinks that it feeds, from reading the pipeline. For the streaming thread.
 class Sinks {
  public:
-  /// An element that applies rates itself passes `can_play_at`, and its sinks are held at rate 1.
-  Sinks(GstElement* element, GstPad* sink_pad, GstPad* src_pad, std::function<bool(double)> can_play_at = {})
-      : element_(element), sink_pad_(sink_pad), src_pad_(src_pad), can_play_at_(std::move(can_play_at)) {}
+  Sinks() = default;
+  explicit Sinks(GstPad* src_pad);
 
-  void find();
-  /// Finds them anew if a link downstream has changed.
-  void follow_links();
-  void forget();
-  /// For any thread: sinks for a picture may join the pipeline after the audio's.
-  void watch_new_sinks();
-
-  [[nodiscard]] bool are_held() const { return !held_.empty(); }
+  [[nodiscard]] const Pads& pads() const { return pads_; }
   /// Raw audio goes to a sink that plays by the clock, so someone waits to hear each change.
   [[nodiscard]] bool play_in_real_time() const { return keep_time_ && !encodes_; }
-  [[nodiscard]] bool play_beside_others() const;
   [[nodiscard]] bool lie_behind_encoder() const { return encodes_; }
-  /// The running time up to which all of them have got their audio.
-  [[nodiscard]] std::optional<Nanoseconds> passed_until() const;
-
-  /// Takes back the audio that waits in queues: see SinkGate::recall(). After a recall, send a segment and
-  /// then call end_recall().
-  std::optional<Nanoseconds> recall(Nanoseconds earliest, Nanoseconds sent_until);
-  void end_recall();
-  [[nodiscard]] bool can_recall() const { return can_recall_; }
-  /// Before audio is sent up to this running time.
-  void wait_for_room(Nanoseconds running_time);
-
-  /// Warns, once for each time that the tempo leaves 1, if a live source cannot keep pace with the sinks.
-  void check_live_source(double tempo);
+  /// There is one sink, and nothing on the way splits the stream, mixes it or moves its running time.
+  [[nodiscard]] bool form_one_line() const { return is_one_line_ && pads_.size() == 1; }
+  [[nodiscard]] bool allow_recall() const { return form_one_line() && play_in_real_time(); }
 
  private:
-  void release_gates();
-
-  GstElement* element_;
-  GstPad* sink_pad_;
-  GstPad* src_pad_;
-  std::function<bool(double)> can_play_at_;
-  std::mutex relay_mutex_;
-  std::shared_ptr<RateRelay> relay_;
-  std::vector<std::shared_ptr<SinkGate>> held_;
+  /// The source pads that lead straight into them.
+  Pads pads_;
   bool keep_time_ = false;
   bool encodes_ = false;
-  bool can_recall_ = false;
-  bool live_source_is_checked_ = false;
+  bool is_one_line_ = true;
 };
+
+/// Warns, once for each time that the tempo leaves 1, if the source is live and is about to fall behind the
+/// sinks, or to get further ahead of them than the pipeline can hold.
+class LiveWatch {
+ public:
+  /// Before data is sent at `running_time`.
+  void check(GstPad* src_pad, const Sinks& sinks, Nanoseconds running_time, double tempo);
+
+ private:
+  Nanoseconds next_check_ = 0;
+};
+
+/// The running time that the element's pipeline has reached.
+Nanoseconds running_time_around(GstElement* element);
 
 }  // namespace tsm::gst

@@ -1,1 +1,1 @@
-part_sources += files('change_schedule.cpp', 'playhead.cpp', 'timeline.cpp', 'timeline_settings.cpp', 'translate.cpp')
+part_sources += files('playhead.cpp', 'segment.cpp', 'timeline.cpp', 'timeline_settings.cpp', 'translate.cpp')

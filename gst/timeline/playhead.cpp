@@ -1,21 +1,11 @@
 #include "timeline/playhead.h"
 
-#include <algorithm>
-#include <cmath>
 #include <vector>
+
+#include "tsm_private/tempo_limits.h"
 
 namespace tsm::gst {
 namespace {
-
-Nanoseconds divided(Nanoseconds time, double rate) {
-  return rate == 1 ? time : bounded(Ratio(rate).inverse().times(time));
-}
-
-Nanoseconds multiplied(Nanoseconds time, double rate) {
-  return rate == 1 ? time : bounded(Ratio(rate).times(time));
-}
-
-GstClockTime not_negative(Nanoseconds time) { return std::max<Nanoseconds>(time, 0); }
 
 // An audio sink resamples unless the product is exactly 1, which the nearest quotient can miss.
 double exact_quotient(double product, double factor) {
@@ -26,108 +16,74 @@ double exact_quotient(double product, double factor) {
   return nearest;
 }
 
-bool plays_backward(const GstSegment& segment) {
-  return segment.rate < 0 && GST_CLOCK_TIME_IS_VALID(segment.stop);
-}
-
-// The same running and stream times, told without an offset.
-GstSegment without_offset(GstSegment segment) {
-  const bool has_stop = GST_CLOCK_TIME_IS_VALID(segment.stop);
-  const guint64 offset = has_stop ? std::min(segment.offset, segment.stop - segment.start) : segment.offset;
-  const bool backward = plays_backward(segment);
-  if (backward == (segment.applied_rate < 0)) {
-    segment.time += multiplied(signed_time(offset), std::abs(segment.applied_rate));
-  }
-  if (backward) {
-    segment.stop -= offset;
-  } else {
-    segment.start += offset;
-  }
-  segment.offset = 0;
-  return segment;
+// The same running and stream times, expressed without an offset.
+GstSegment without_offset(const GstSegment& segment) {
+  if (segment.offset == 0) return segment;
+  const InputSegment input(segment);
+  const InputTime first =
+      std::min(InputTime{signed_time(segment.offset)}, input.end().value_or(InputTime{farthest_time}));
+  GstSegment rest = rest_of(segment, input.timestamp(first));
+  rest.base = segment.base;
+  rest.position = segment.position;
+  return rest;
 }
 
 }  // namespace
 
-Playhead::Playhead(const std::optional<Pace>& pace)
-    : retimes_(pace.has_value()), pace_(pace.value_or(Pace{})) {
-  flush(true);
-}
-
 void Playhead::flush(bool resets_time) {
   if (resets_time) instant_ = {};
-  GstSegment segment;
-  gst_segment_init(&segment, GST_FORMAT_TIME);
-  set_input(segment, GST_CLOCK_TIME_NONE);
-  first_running_time_ = instant_.running_time - divided(instant_.upstream_time, instant_.multiplier);
+  set_input(default_segment(), GST_CLOCK_TIME_NONE);
+  first_running_time_ = instant_.to_sinks(0);
 }
 
 void Playhead::set_input(const GstSegment& segment, GstClockTime seek_target) {
-  input_ = retimes_ ? without_offset(segment) : segment;
-  backward_ = plays_backward(input_);
+  input_ = InputSegment(without_offset(segment));
   output_rate_ = pace_.output_rate;
-  update_rate();
-  const GstSegment output = timeline().output_segment(input_, seek_target);
-  first_timestamp_ = signed_time(output_runs_backward() ? input_.stop : output.start);
+  rate_ = Ratio(std::abs(applied_rate()));
+  first_timestamp_ = signed_time(timeline().output_segment(input_.get(), seek_target).start);
   // The input's start lies after an insert that the output starts with.
-  const bool may_lead = timeline().jumps() && !backward_;
-  first_place_ = may_lead ? bounded(rate_.inverse().times(on_timeline(0) - first_timestamp_)) : 0;
-  pin(0, first_place_);
+  const bool may_lead = timeline().jumps() && !input_.runs_backward();
+  first_place_ = {may_lead ? bounded(rate_.inverse().times(on_timeline({}) - first_timestamp_)) : 0};
+  pin({}, first_place_);
 }
 
-void Playhead::update_rate() { rate_ = Ratio(std::abs(applied_rate())); }
-
-void Playhead::start_segment(const GstSegment& segment, Nanoseconds elapsed, GstClockTime seek_target) {
-  const Nanoseconds input_reached = input_running_time(elapsed);
+void Playhead::start_segment(const GstSegment& segment, InputTime reached, GstClockTime seek_target) {
   const Nanoseconds pause =
-      bounded(timeline().tempo().inverse().times(signed_time(segment.base) - input_reached));
-  // A segment without any sound has not played the insert that it starts with.
-  const Nanoseconds reached = place(elapsed) - (elapsed == 0 ? first_place_ : 0);
+      bounded(timeline().tempo().inverse().times(signed_time(segment.base) - input_.running_time(reached)));
+  // A segment without any audio has not played the insert that it starts with.
+  const OutputTime end = place(reached) - (reached == InputTime{} ? first_place_.ns : 0);
   first_running_time_ =
-      std::clamp<Nanoseconds>(running_time(reached) + divided(pause, instant_.multiplier), 0, farthest_time);
+      std::clamp<Nanoseconds>(running_time(end) + divided(pause, instant_.multiplier), 0, farthest_time);
   set_input(segment, seek_target);
 }
 
-bool Playhead::update_segment(const GstSegment& segment) {
-  const GstSegment update = retimes_ ? without_offset(segment) : segment;
-  GstSegment updated = input_;
-  updated.stop = update.stop;
-  updated.position = update.position;
-  updated.duration = update.duration;
-  if (backward_ || update.applied_rate < 0 || !gst_segment_is_equal(&updated, &update)) return false;
-  input_ = update;
-  return true;
-}
+bool Playhead::move_end(const GstSegment& segment) { return input_.move_end(without_offset(segment)); }
 
-void Playhead::change_pace(const Pace& pace, Nanoseconds elapsed) {
-  pin(elapsed, place(elapsed));
+void Playhead::change_pace(const Pace& pace, InputTime from) {
+  pin(from, place(from));
   pace_ = pace;
 }
 
-void Playhead::change_instant_rate(const InstantRate& rate, Nanoseconds elapsed) {
-  const Nanoseconds upstream_time =
-      instant_.upstream_time +
-      multiplied(running_time(place(elapsed)) - instant_.running_time, instant_.multiplier);
+void Playhead::change_instant_rate(const InstantRate& rate, InputTime from) {
+  const Nanoseconds upstream_time = instant_.to_upstream(running_time(place(from)));
   instant_ = rate;
-  update_rate();
-  pin(elapsed, placed_at_running_time(rate.running_time +
-                                      divided(upstream_time - rate.upstream_time, rate.multiplier)));
+  rate_ = Ratio(std::abs(applied_rate()));
+  pin(from, time_at_running_time(rate.to_sinks(upstream_time)));
 }
 
-void Playhead::pin(Nanoseconds elapsed, Nanoseconds placed) {
-  pinned_elapsed_ = elapsed;
-  pinned_place_ = bounded(placed);
+void Playhead::pin(InputTime input, OutputTime output) {
+  pinned_input_ = input;
+  pinned_output_ = {bounded(output.ns)};
 }
 
 double Playhead::applied_rate() const {
-  if (!retimes_) return 1;
-  return (backward_ ? -1 : 1) * std::abs(input_.rate) * instant_.multiplier / output_rate_;
+  return (input_.runs_backward() ? -1 : 1) * std::abs(input_.get().rate) * instant_.multiplier / output_rate_;
 }
 
 TimeMap Playhead::playback_map() const {
   if (timeline().map() == nullptr) return {};
-  const double applied = std::abs(input_.applied_rate);
-  const Nanoseconds origin = stream_time_falls() ? stream_time(0) : 0;
+  const double applied = std::abs(input_.get().applied_rate);
+  const Nanoseconds origin = stream_time_falls() ? input_.stream_time({}) : 0;
   const auto output_origin = static_cast<Nanoseconds>(timeline().output_time(not_negative(origin)));
   std::vector<TimeMap::KeyPoint> points;
   const auto add = [&](Nanoseconds input, Nanoseconds output) {
@@ -149,88 +105,59 @@ TimeMap Playhead::playback_map() const {
   return TimeMap(std::move(points));
 }
 
-Nanoseconds Playhead::playback_map_time(Nanoseconds elapsed) const {
-  if (timeline().map() == nullptr) return stream_time(elapsed);
-  return stream_time_falls() ? elapsed : divided(stream_time(elapsed), std::abs(input_.applied_rate));
+Nanoseconds Playhead::playback_map_time(InputTime time) const {
+  if (timeline().map() == nullptr) return input_.stream_time(time);
+  if (stream_time_falls()) return time.ns;
+  return divided(input_.stream_time(time), std::abs(input_.get().applied_rate));
 }
 
-Nanoseconds Playhead::elapsed_at(GstClockTime timestamp, Nanoseconds duration) const {
-  const Nanoseconds time = signed_time(timestamp);
-  return backward_ ? input_timestamp(0) - time - duration : time - input_timestamp(0);
+Nanoseconds Playhead::on_timeline(InputTime time) const {
+  const Nanoseconds timestamp = timeline().output_timestamp(input_.get(), input_.timestamp(time));
+  return input_.runs_backward() ? -timestamp : timestamp;
 }
 
-std::optional<Nanoseconds> Playhead::length() const {
-  if (!GST_CLOCK_TIME_IS_VALID(input_.stop)) return std::nullopt;
-  return signed_time(input_.stop - input_.start);
+OutputTime Playhead::place(InputTime time) const {
+  return pinned_output_ + bounded(rate_.inverse().times(on_timeline(time) - on_timeline(pinned_input_)));
 }
 
-Nanoseconds Playhead::input_timestamp(Nanoseconds elapsed) const {
-  return backward_ ? signed_time(input_.stop) - elapsed : signed_time(input_.start) + elapsed;
-}
-
-Nanoseconds Playhead::stream_time(Nanoseconds elapsed) const {
-  return stream_time_of(input_, input_timestamp(elapsed));
-}
-
-Nanoseconds Playhead::input_running_time(Nanoseconds elapsed) const {
-  return signed_time(input_.base) + divided(elapsed, std::abs(input_.rate));
-}
-
-Nanoseconds Playhead::elapsed_at_input_running_time(Nanoseconds running_time) const {
-  return multiplied(running_time - signed_time(input_.base), std::abs(input_.rate));
-}
-
-Nanoseconds Playhead::on_timeline(Nanoseconds elapsed) const {
-  const Nanoseconds timestamp = timeline().output_timestamp(input_, input_timestamp(elapsed));
-  return backward_ ? -timestamp : timestamp;
-}
-
-Nanoseconds Playhead::place(Nanoseconds elapsed) const {
-  return pinned_place_ + bounded(rate_.inverse().times(on_timeline(elapsed) - on_timeline(pinned_elapsed_)));
-}
-
-std::optional<Nanoseconds> Playhead::insert_at(Nanoseconds elapsed, Nanoseconds tolerance) const {
-  // More than the slowest tempo, 0.05, makes of the span.
-  constexpr int steepest_slope = 21;
+std::optional<OutputTime> Playhead::insert_at(InputTime time, Nanoseconds tolerance) const {
+  // More than the slowest tempo makes of the span.
+  constexpr int steepest_slope = static_cast<int>(1 / min_user_tempo) + 1;
   if (!timeline().jumps()) return std::nullopt;
-  const Nanoseconds rise = on_timeline(elapsed + tolerance) - on_timeline(elapsed - tolerance);
+  const Nanoseconds rise = on_timeline(time + tolerance) - on_timeline(time - tolerance);
   if (rise <= 2 * tolerance * steepest_slope) return std::nullopt;
-  return place(elapsed - tolerance) + rate_.inverse().times(tolerance);
+  return place(time - tolerance) + rate_.inverse().times(tolerance);
 }
 
-Nanoseconds Playhead::source_of(Nanoseconds placed) const {
-  const Nanoseconds target = on_timeline(pinned_elapsed_) + bounded(rate_.times(placed - pinned_place_));
-  const Nanoseconds timestamp = timeline().input_timestamp(input_, backward_ ? -target : target);
-  return backward_ ? input_timestamp(0) - timestamp : timestamp - input_timestamp(0);
+InputTime Playhead::source_of(OutputTime time) const {
+  const Nanoseconds target = on_timeline(pinned_input_) + bounded(rate_.times(time - pinned_output_));
+  return input_.time_at(timeline().input_timestamp(input_.get(), input_.runs_backward() ? -target : target));
 }
 
-GstClockTime Playhead::timestamp(Nanoseconds placed) const {
-  return not_negative(output_runs_backward() ? first_timestamp_ - placed : first_timestamp_ + placed);
+GstClockTime Playhead::timestamp(OutputTime time) const { return not_negative(first_timestamp_ + time.ns); }
+
+Nanoseconds Playhead::running_time(OutputTime time) const {
+  return first_running_time_ + divided(time.ns, output_rate_);
 }
 
-Nanoseconds Playhead::running_time(Nanoseconds placed) const {
-  return first_running_time_ + divided(placed, output_rate_);
+OutputTime Playhead::time_at_running_time(Nanoseconds running_time) const {
+  return {multiplied(running_time - first_running_time_, output_rate_)};
 }
 
-Nanoseconds Playhead::placed_at_running_time(Nanoseconds running_time) const {
-  return multiplied(running_time - first_running_time_, output_rate_);
-}
-
-GstSegment Playhead::segment_from(Nanoseconds placed) const {
-  if (!retimes_) return input_;
-  GstSegment output = timeline().output_segment(input_);
+GstSegment Playhead::segment_from(OutputTime time) const {
+  GstSegment output = timeline().output_segment(input_.get());
   output.rate = output_rate_;
-  output.applied_rate = input_.applied_rate * applied_rate();
-  output.start = timestamp(placed);
-  output.base = not_negative(running_time(placed));
-  if (const auto end = length()) output.stop = std::max(timestamp(place(*end)), output.start);
-  const bool from_the_start = placed == 0 && pinned_elapsed_ == 0 && pinned_place_ == first_place_;
-  if (!stream_time_falls() || !length()) {
-    const Nanoseconds source = from_the_start ? 0 : source_of(placed);
+  output.applied_rate = input_.get().applied_rate * applied_rate();
+  output.start = timestamp(time);
+  output.base = not_negative(running_time(time));
+  if (const auto end = input_.end()) output.stop = std::max(timestamp(place(*end)), output.start);
+  const bool from_the_start = time.ns == 0 && pinned_input_.ns == 0 && pinned_output_ == first_place_;
+  if (!stream_time_falls() || !input_.end()) {
+    const InputTime source = from_the_start ? InputTime{} : source_of(time);
     const Nanoseconds rest_of_insert =
-        timeline().jumps() ? multiplied(place(source) - placed, output.applied_rate) : 0;
-    output.time =
-        not_negative(signed_time(timeline().output_time(not_negative(stream_time(source)))) - rest_of_insert);
+        timeline().jumps() ? multiplied(place(source) - time, output.applied_rate) : 0;
+    const GstClockTime stream_time = timeline().output_time(not_negative(input_.stream_time(source)));
+    output.time = not_negative(signed_time(stream_time) - rest_of_insert);
   }
   if (!from_the_start || applied_rate() != 1 || timeline().jumps()) output.position = output.start;
   if (instant_.trick_modes) {
@@ -241,10 +168,8 @@ GstSegment Playhead::segment_from(Nanoseconds placed) const {
 }
 
 GstSegment Playhead::for_sinks(GstSegment segment) const {
-  if (instant_.multiplier == 1 && instant_.running_time == instant_.upstream_time) return segment;
-  // A sink starts a new segment at running_time + (base - upstream_time) * multiplier.
-  const Nanoseconds since_change = static_cast<Nanoseconds>(segment.base) - instant_.running_time;
-  segment.base = not_negative(instant_.upstream_time + divided(since_change, instant_.multiplier));
+  if (instant_.changes_nothing()) return segment;
+  segment.base = instant_.base_for_faulty_sink(signed_time(segment.base));
   segment.rate = exact_quotient(segment.rate, instant_.multiplier);
   segment.position = segment.start;
   return segment;

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <gst/gst.h>
-
-#include <optional>
-
+#include "timeline/instant_rate.h"
+#include "timeline/segment.h"
 #include "timeline/timeline.h"
 
 namespace tsm::gst {
@@ -24,95 +22,68 @@ struct Speed {
   [[nodiscard]] Ratio total() const { return tempo * rate; }
 };
 
-/// What the pipeline tells its sinks at an instant rate change: from `running_time` on, which upstream
-/// knows as `upstream_time`, they play `multiplier` times as fast.
-struct InstantRate {
-  double multiplier = 1;
-  Nanoseconds running_time = 0;
-  Nanoseconds upstream_time = 0;
-  /// The trick modes that replace the segment's, if the seek's are known.
-  std::optional<GstSegmentFlags> trick_modes = std::nullopt;
-
-  friend bool operator==(const InstantRate&, const InstantRate&) = default;
-};
-
-/// Says where audio of the input segment belongs in the output.
-///
-/// Both sides are measured from the point where the segment starts to play, in the direction of play:
-/// `elapsed` in the input's timestamps, `placed` in the output's.
-class Playhead {
+/// Places audio by a timeline, the segment's rate and an instant rate together. The output always runs
+/// forward.
+class Playhead final : public Placement {
  public:
-  /// Without a pace, times and segments pass unchanged and rates are left to the sink.
-  explicit Playhead(const std::optional<Pace>& pace = std::nullopt);
+  explicit Playhead(Pace pace = {}) : pace_(std::move(pace)) { flush(true); }
 
-  /// The segment before it played up to `elapsed`. For `seek_target`, see Timeline::output_segment().
-  void start_segment(const GstSegment& segment, Nanoseconds elapsed,
+  /// The segment before it played up to `reached`. For `seek_target`, see Timeline::output_segment().
+  void start_segment(const GstSegment& segment, InputTime reached,
                      GstClockTime seek_target = GST_CLOCK_TIME_NONE);
-  /// Takes a segment that differs from the current one only in where it ends, and no other.
-  bool update_segment(const GstSegment& segment);
+  /// See InputSegment::move_end().
+  bool move_end(const GstSegment& segment);
   /// A flush ends the segment. Unless it resets running time, the sinks keep their instant rate.
   void flush(bool resets_time);
 
-  void change_pace(const Pace& pace, Nanoseconds elapsed);
+  void change_pace(const Pace& pace, InputTime from);
   /// Moves the audio to where the sinks now show the video.
-  void change_instant_rate(const InstantRate& rate, Nanoseconds elapsed);
+  void change_instant_rate(const InstantRate& rate, InputTime from);
   /// Records where the audio has really got to.
-  void pin(Nanoseconds elapsed, Nanoseconds placed);
+  void pin(InputTime input, OutputTime output);
 
+  [[nodiscard]] const InputSegment& input() const override { return input_; }
   [[nodiscard]] const Timeline& timeline() const { return pace_.timeline; }
-  [[nodiscard]] bool input_runs_backward() const { return backward_; }
-  [[nodiscard]] bool output_runs_backward() const { return backward_ && !retimes_; }
   [[nodiscard]] const InstantRate& instant_rate() const { return instant_; }
-  /// The part of the segment's and the instant rate that the element applies.
-  [[nodiscard]] double applied_rate() const;
   [[nodiscard]] Speed speed() const { return {timeline().tempo(), rate_}; }
   /// The timeline's map as the audio passes through it, which in reverse play is mirrored.
   [[nodiscard]] TimeMap playback_map() const;
   [[nodiscard]] bool mirrors_map() const { return timeline().map() != nullptr && stream_time_falls(); }
-  [[nodiscard]] Nanoseconds playback_map_time(Nanoseconds elapsed) const;
+  [[nodiscard]] Nanoseconds playback_map_time(InputTime time) const;
 
-  /// Of the end of a buffer or gap that plays first.
-  [[nodiscard]] Nanoseconds elapsed_at(GstClockTime timestamp, Nanoseconds duration) const;
-  [[nodiscard]] std::optional<Nanoseconds> length() const;
-  /// On the input's timeline.
-  [[nodiscard]] Nanoseconds stream_time(Nanoseconds elapsed) const;
-  /// The running time that the input segment gives, and back.
-  [[nodiscard]] Nanoseconds input_running_time(Nanoseconds elapsed) const;
-  [[nodiscard]] Nanoseconds elapsed_at_input_running_time(Nanoseconds running_time) const;
+  [[nodiscard]] OutputTime place(InputTime time) const override;
+  /// Where an insert of the time map begins, if there is one within `tolerance` of `time`.
+  [[nodiscard]] std::optional<OutputTime> insert_at(InputTime time, Nanoseconds tolerance) const;
+  [[nodiscard]] InputTime source_of(OutputTime time) const override;
+  [[nodiscard]] GstClockTime timestamp(OutputTime time) const override;
+  [[nodiscard]] Nanoseconds running_time(OutputTime time) const;
+  [[nodiscard]] OutputTime time_at_running_time(Nanoseconds running_time) const;
 
-  [[nodiscard]] Nanoseconds place(Nanoseconds elapsed) const;
-  /// Where an insert of the time map begins, if there is one within `tolerance` of `elapsed`.
-  [[nodiscard]] std::optional<Nanoseconds> insert_at(Nanoseconds elapsed, Nanoseconds tolerance) const;
-  [[nodiscard]] Nanoseconds source_of(Nanoseconds placed) const;
-  [[nodiscard]] GstClockTime timestamp(Nanoseconds placed) const;
-  [[nodiscard]] Nanoseconds running_time(Nanoseconds placed) const;
-  [[nodiscard]] Nanoseconds placed_at_running_time(Nanoseconds running_time) const;
-
-  /// The output segment from `placed` on, as it plays.
-  [[nodiscard]] GstSegment segment_from(Nanoseconds placed) const;
+  /// The output segment from `time` on, as it plays.
+  [[nodiscard]] GstSegment segment_from(OutputTime time) const;
   /// What to send so that a sink, once it has applied the instant rate, plays `segment`.
   [[nodiscard]] GstSegment for_sinks(GstSegment segment) const;
 
  private:
-  [[nodiscard]] Nanoseconds input_timestamp(Nanoseconds elapsed) const;
-  [[nodiscard]] Nanoseconds on_timeline(Nanoseconds elapsed) const;
-  [[nodiscard]] bool stream_time_falls() const { return backward_ != (input_.applied_rate < 0); }
+  /// The part of the segment's and the instant rate that the element applies.
+  [[nodiscard]] double applied_rate() const;
+  [[nodiscard]] Nanoseconds on_timeline(InputTime time) const;
+  [[nodiscard]] bool stream_time_falls() const {
+    return input_.runs_backward() != (input_.get().applied_rate < 0);
+  }
   void set_input(const GstSegment& segment, GstClockTime seek_target);
-  void update_rate();
 
-  bool retimes_;
   Pace pace_;
   InstantRate instant_;
-  GstSegment input_{};
-  bool backward_ = false;
+  InputSegment input_;
   double output_rate_ = 1;
   Ratio rate_;
   Nanoseconds first_timestamp_ = 0;
   Nanoseconds first_running_time_ = 0;
-  Nanoseconds first_place_ = 0;
+  OutputTime first_place_;
   // One point that is known on both sides. Others follow from it and the timeline, so nothing drifts.
-  Nanoseconds pinned_elapsed_ = 0;
-  Nanoseconds pinned_place_ = 0;
+  InputTime pinned_input_;
+  OutputTime pinned_output_;
 };
 
 }  // namespace tsm::gst

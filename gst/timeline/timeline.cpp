@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "timeline/segment.h"
+
 namespace tsm::gst {
 namespace {
 
@@ -17,13 +19,6 @@ bool counts_back(const GstSegment& segment) {
 }
 
 }  // namespace
-
-Nanoseconds stream_time_of(const GstSegment& segment, Nanoseconds timestamp) {
-  const Nanoseconds span =
-      counts_back(segment) ? signed_time(segment.stop) - timestamp : timestamp - signed_time(segment.start);
-  const Nanoseconds origin = GST_CLOCK_TIME_IS_VALID(segment.time) ? signed_time(segment.time) : 0;
-  return origin + (segment.applied_rate == 1 ? span : bounded(applied_speed(segment).times(span)));
-}
 
 Timeline::Timeline(Ratio tempo, std::shared_ptr<const TimeMap> map)
     : tempo_(tempo),
@@ -96,7 +91,7 @@ bool Timeline::cuts(const GstSegment& segment, Nanoseconds timestamp) const {
 GstSegment Timeline::output_segment(const GstSegment& segment, GstClockTime seek_target) const {
   const auto moved = [&](GstClockTime timestamp) -> GstClockTime {
     if (!GST_CLOCK_TIME_IS_VALID(timestamp)) return timestamp;
-    return std::max<Nanoseconds>(output_timestamp(segment, signed_time(timestamp)), 0);
+    return not_negative(output_timestamp(segment, signed_time(timestamp)));
   };
   GstSegment output = segment;
   output.start = moved(segment.start);
@@ -117,8 +112,8 @@ GstSegment Timeline::output_segment(const GstSegment& segment, GstClockTime seek
     start += applied_speed(segment).inverse().times(signed_time(seek_target) - time);
     time = signed_time(seek_target);
   }
-  if (segment.position == segment.start) output.position = std::max<Nanoseconds>(start, 0);
-  output.start = std::min<GstClockTime>(std::max<Nanoseconds>(start, 0), output.stop);
+  if (segment.position == segment.start) output.position = not_negative(start);
+  output.start = std::min(not_negative(start), output.stop);
   output.time = time;
   return output;
 }

@@ -1,28 +1,12 @@
 #pragma once
 
-#include <gst/gst.h>
-
-#include <algorithm>
-#include <cstdint>
 #include <memory>
 #include <utility>
 
-#include "tsm/ratio.h"
+#include "timeline/times.h"
 #include "tsm/time_map.h"
 
 namespace tsm::gst {
-
-/// A time or a span that may be negative.
-using Nanoseconds = std::int64_t;
-
-/// Eighteen years. Times are held within it, so that a sum of several cannot overflow.
-inline constexpr Nanoseconds farthest_time = Nanoseconds{1} << 59;
-
-inline Nanoseconds bounded(Nanoseconds time) { return std::clamp(time, -farthest_time, farthest_time); }
-
-inline Nanoseconds signed_time(GstClockTime time) {
-  return static_cast<Nanoseconds>(std::min<GstClockTime>(time, farthest_time));
-}
 
 /// The new timeline that a tempo and a time map make of a stream. Cheap to copy.
 class Timeline {
@@ -67,8 +51,5 @@ class Timeline {
   std::shared_ptr<const TimeMap> map_;
   bool jumps_ = false;
 };
-
-/// The stream time of a timestamp, continued in a straight line outside the segment.
-Nanoseconds stream_time_of(const GstSegment& segment, Nanoseconds timestamp);
 
 }  // namespace tsm::gst

@@ -4,35 +4,27 @@
 
 namespace tsm::gst {
 
-void TimelineSettings::load_time_map() {
-  time_map.reset();
-  time_map_error.clear();
-  if (time_map_path.empty()) return;
+TimeMapFile::TimeMapFile(std::string file_path) : path(std::move(file_path)) {
   try {
-    time_map = std::make_shared<const TimeMap>(TimeMap::load(time_map_path));
-  } catch (const std::exception& error) {
-    time_map_error = error.what();
+    if (!path.empty()) map = std::make_shared<const TimeMap>(TimeMap::load(path));
+  } catch (const std::exception& failure) {
+    error = failure.what();
   }
 }
 
-void TimelineSettings::check() const {
-  if (!time_map_error.empty()) throw std::invalid_argument(time_map_error);
+void TimeMapFile::check() const {
+  if (!error.empty()) throw std::invalid_argument(error);
 }
 
 void TimelineSettings::warn_of_lone_frame_rate(GstElement* element) const {
-  if ((source_fps.numerator == 0) == (target_fps.numerator == 0)) return;
-  gst_element_message_full(element, GST_MESSAGE_WARNING, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS,
-                           g_strdup("source-fps and target-fps work only together, and only one is set"),
-                           nullptr, __FILE__, GST_FUNCTION, __LINE__);
+  if (source_fps.is_set() == target_fps.is_set()) return;
+  GST_ELEMENT_WARNING(element, LIBRARY, SETTINGS,
+                      ("source-fps and target-fps work only together, and only one is set"), (nullptr));
 }
 
-Timeline TimelineSettings::timeline() const {
-  Ratio ratio(tempo);
-  if (source_fps.numerator != 0 && target_fps.numerator != 0) {
-    ratio = ratio * (Ratio(target_fps.numerator, target_fps.denominator) /
-                     Ratio(source_fps.numerator, source_fps.denominator));
-  }
-  return Timeline(ratio, time_map);
+Timeline TimelineSettings::timeline_from(Fraction source) const {
+  const bool converts = source.is_set() && target_fps.is_set();
+  return Timeline(Ratio(tempo) * (converts ? target_fps.ratio() / source.ratio() : Ratio()), time_map.map);
 }
 
 }  // namespace tsm::gst

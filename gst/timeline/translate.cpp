@@ -65,14 +65,9 @@ GstEvent* moved_toc_event(const Timeline& timeline, GstEvent* event) {
 }
 
 Owned<GstEvent> moved_seek(const Timeline& timeline, Owned<GstEvent> event) {
-  GstFormat format = GST_FORMAT_UNDEFINED;
-  GstSeekType start_type = GST_SEEK_TYPE_NONE;
-  GstSeekType stop_type = GST_SEEK_TYPE_NONE;
-  gint64 start = 0;
-  gint64 stop = 0;
-  gst_event_parse_seek(event.get(), nullptr, &format, nullptr, &start_type, &start, &stop_type, &stop);
-  if (format == GST_FORMAT_PERCENT) return event;
-  if (!scales(timeline, format)) return nullptr;
+  const Seek seek(event.get());
+  if (seek.format == GST_FORMAT_PERCENT) return event;
+  if (!scales(timeline, seek.format)) return nullptr;
 
   const auto target = [&](GstSeekType type, gint64 value) -> gint64 {
     if (type == GST_SEEK_TYPE_END) return timeline.tempo().times(value);
@@ -80,8 +75,9 @@ Owned<GstEvent> moved_seek(const Timeline& timeline, Owned<GstEvent> event) {
   };
   // Editing a copy keeps the fields that other elements have added.
   event.reset(gst_event_make_writable(event.release()));
-  gst_structure_set(gst_event_writable_structure(event.get()), "cur", G_TYPE_INT64, target(start_type, start),
-                    "stop", G_TYPE_INT64, target(stop_type, stop), nullptr);
+  gst_structure_set(gst_event_writable_structure(event.get()), "cur", G_TYPE_INT64,
+                    target(seek.start_type, seek.start), "stop", G_TYPE_INT64,
+                    target(seek.stop_type, seek.stop), nullptr);
   return event;
 }
 
@@ -97,12 +93,24 @@ GstEvent* moved_qos(Ratio tempo, GstEvent* event) {
   return gst_event_new_qos(type, proportion, lateness, time);
 }
 
+template <class Ask>
+Latency ask_latency(Ask ask) {
+  const auto query = own(gst_query_new_latency());
+  gboolean live = FALSE;
+  GstClockTime least = 0;
+  GstClockTime most = 0;
+  if (ask(query.get())) gst_query_parse_latency(query.get(), &live, &least, &most);
+  return {live != FALSE, signed_time(least), signed_time(most)};
+}
+
 }  // namespace
 
-Owned<GstEvent> in_place_of(GstEvent* original, GstEvent* event) {
-  gst_event_set_seqnum(event, gst_event_get_seqnum(original));
-  gst_event_set_running_time_offset(event, gst_event_get_running_time_offset(original));
-  return own(event);
+Latency Latency::of(GstPad* src_pad) {
+  return ask_latency([=](GstQuery* query) { return src_pad != nullptr && gst_pad_query(src_pad, query); });
+}
+
+Latency Latency::of(GstElement* sink) {
+  return ask_latency([=](GstQuery* query) { return gst_element_query(sink, query); });
 }
 
 Owned<GstEvent> translate_downstream(const Timeline& timeline, Owned<GstEvent> event) {
@@ -127,14 +135,6 @@ Owned<GstEvent> translate_upstream(const Timeline& timeline, Owned<GstEvent> eve
     return moved;
   }
   return event;
-}
-
-GstClockTime seek_target_of(GstEvent* seek) {
-  GstFormat format = GST_FORMAT_UNDEFINED;
-  GstSeekType type = GST_SEEK_TYPE_NONE;
-  gint64 start = -1;
-  gst_event_parse_seek(seek, nullptr, &format, nullptr, &type, &start, nullptr, nullptr);
-  return format == GST_FORMAT_TIME && type == GST_SEEK_TYPE_SET && start >= 0 ? start : GST_CLOCK_TIME_NONE;
 }
 
 bool answer_latency(Ratio tempo, GstClockTime own_latency, GstPad* sink_pad, GstQuery* query) {

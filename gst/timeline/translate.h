@@ -1,8 +1,6 @@
 #pragma once
 
-#include <gst/gst.h>
-
-#include "glue/handles.h"
+#include "glue/events.h"
 #include "timeline/timeline.h"
 
 // Carries events and queries between the two sides of a timeline. Events keep their sequence numbers.
@@ -15,8 +13,16 @@ Owned<GstEvent> translate_downstream(const Timeline& timeline, Owned<GstEvent> e
 /// meaning on the new timeline as null.
 Owned<GstEvent> translate_upstream(const Timeline& timeline, Owned<GstEvent> event);
 
-/// Where a seek in time asks to start, or GST_CLOCK_TIME_NONE.
-GstClockTime seek_target_of(GstEvent* seek);
+/// The answer to a latency query. All is 0 if there was none.
+struct Latency {
+  static Latency of(GstPad* src_pad);
+  static Latency of(GstElement* sink);
+
+  bool is_live = false;
+  Nanoseconds least = 0;
+  /// farthest_time if there is no limit.
+  Nanoseconds most = 0;
+};
 
 /// Asks the peer of `sink_pad`, divides its latency by the tempo, and adds the element's own.
 bool answer_latency(Ratio tempo, GstClockTime own_latency, GstPad* sink_pad, GstQuery* query);
@@ -26,13 +32,5 @@ bool asks_about_time(GstQuery* query);
 
 /// Asks the peer of `sink_pad`, and moves the answer to the new timeline.
 bool answer_from_upstream(const Timeline& timeline, GstPad* sink_pad, GstQuery* query);
-
-/// GStreamer's macros for this mix two kinds of enum, which C++20 deprecates.
-inline bool event_is(GstEventTypeFlags flag, GstEvent* event) {
-  return (gst_event_type_get_flags(GST_EVENT_TYPE(event)) & flag) != 0;
-}
-
-/// Gives `event` the sequence number and running-time offset of `original`.
-Owned<GstEvent> in_place_of(GstEvent* original, GstEvent* event);
 
 }  // namespace tsm::gst

@@ -2,6 +2,7 @@
 #include <chrono>
 
 #include "audio/audio_element.h"
+#include "audio/length_keeping_stream.h"
 #include "elements/cleanup/output_property.h"
 #include "plugin.h"
 #include "tsm/declicker.h"
@@ -45,30 +46,29 @@ struct DeclickProperties {
   }
 };
 
-class Declick final : public AudioElement<DeclickProperties, Declicker> {
+class Declick final : public AudioElement<DeclickProperties, Declicker, LengthKeepingStream> {
  public:
   using AudioElement::AudioElement;
 
   void start() override {
     edit_settings([](DeclickProperties& properties) { properties.repairs = 0; });
-    AudioElement::start();
   }
 
  private:
-  std::unique_ptr<Declicker> make_processor(Format format, Speed /*speed*/) override {
+  std::unique_ptr<Declicker> make_processor(Format format) override {
     sample_rate_ = format.sample_rate;
     return std::make_unique<Declicker>(
         format, DeclickSettings{.max_gap = std::chrono::nanoseconds(settings().max_gap)});
   }
 
-  bool adjust(Declicker& declicker, Speed /*speed*/) override {
+  bool adjust(Declicker& declicker) override {
     declicker.set_declipping(settings().declip);
     declicker.set_output_removed(settings().output == CleanupOutput::removed);
     return declicker.set_sensitivity(settings().sensitivity);
   }
 
   // Without declipping, a limiter would change samples around a repair that must stay as they were.
-  [[nodiscard]] PeakControl peak_control(Speed /*speed*/) const override {
+  [[nodiscard]] PeakControl peak_control() const override {
     return {settings().declip ? settings().limiter : LimiterUse::off};
   }
 

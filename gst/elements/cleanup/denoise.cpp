@@ -4,21 +4,21 @@
 #include <tuple>
 
 #include "audio/audio_element.h"
+#include "audio/length_keeping_stream.h"
 #include "elements/cleanup/denoise_properties.h"
 #include "plugin.h"
 
 namespace tsm::gst {
 namespace {
 
-class Denoise final : public AudioElement<DenoiseProperties, Denoiser> {
+class Denoise final : public AudioElement<DenoiseProperties, Denoiser, LengthKeepingStream> {
  public:
   using AudioElement::AudioElement;
 
   void start() override {
-    AudioElement::start();
     source_.reset();
     saved_to_.clear();
-    follow_source(with_settings([](const DenoiseProperties& properties) { return properties; }));
+    follow_source(newest_settings());
   }
 
  private:
@@ -35,7 +35,7 @@ class Denoise final : public AudioElement<DenoiseProperties, Denoiser> {
     source_ = source;
   }
 
-  std::unique_ptr<Denoiser> make_processor(Format format, Speed /*speed*/) override {
+  std::unique_ptr<Denoiser> make_processor(Format format) override {
     follow_source(settings());
     DenoiseSettings denoise;
     denoise.method = settings().method;
@@ -49,7 +49,7 @@ class Denoise final : public AudioElement<DenoiseProperties, Denoiser> {
     return denoiser;
   }
 
-  bool adjust(Denoiser& denoiser, Speed /*speed*/) override {
+  bool adjust(Denoiser& denoiser) override {
     denoiser.set_output_removed(settings().output == CleanupOutput::removed);
     return denoiser.set_reduction(settings().reduction) &&
            denoiser.set_oversubtraction(settings().oversubtraction) &&
@@ -57,7 +57,7 @@ class Denoise final : public AudioElement<DenoiseProperties, Denoiser> {
   }
 
   // Taking noise off a full-scale master can raise its peaks.
-  [[nodiscard]] PeakControl peak_control(Speed /*speed*/) const override {
+  [[nodiscard]] PeakControl peak_control() const override {
     return {.use = settings().limiter, .peaks_may_rise = settings().reduction > 0};
   }
 

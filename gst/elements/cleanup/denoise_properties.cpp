@@ -8,15 +8,9 @@ Properties<DenoiseProperties> DenoiseProperties::describe() {
   table.add(double_spec({"reduction", "Reduction", "The greatest attenuation, in dB"}, 0,
                         DenoiseSettings::max_reduction_db, initial.reduction, Access::controllable),
             &DenoiseProperties::reduction, Change::adjust);
-  table.add(enum_spec({"method", "Method", "What is kept, and how"}, "GstTsmDenoiseMethod",
-                      {{DenoiseMethod::automatic, "auto", "Keeps speech, music and effects"},
-                       {DenoiseMethod::magnitude_subtraction, "magnitude", "Magnitude subtraction"},
-                       {DenoiseMethod::power_subtraction, "power", "Power subtraction"},
-                       {DenoiseMethod::wiener, "wiener", "Wiener filter"},
-                       {DenoiseMethod::maximum_likelihood, "maximum-likelihood", "Maximum likelihood"},
-                       {DenoiseMethod::switching, "switching", "Wiener filter that switches between noises"},
-                       {DenoiseMethod::speech, "speech", "Keeps only voices, also in changing noise"}}),
-            &DenoiseProperties::method);
+  table.add(
+      enum_spec({"method", "Method", "What is kept, and how"}, "GstTsmDenoiseMethod", denoise_method_choices),
+      &DenoiseProperties::method);
   table.add(double_spec({"oversubtraction", "Oversubtraction",
                          "Multiplies the noise's power, except in auto and speech"},
                         1, DenoiseSettings::max_oversubtraction, initial.oversubtraction),

@@ -4,7 +4,9 @@
 
 #include "audio/audio_element.h"
 #include "plugin.h"
+#include "retiming/retiming_stream.h"
 #include "tsm/pitch_shifter.h"
+#include "tsm_private/tempo_limits.h"
 
 namespace tsm::gst {
 namespace {
@@ -27,10 +29,12 @@ struct PitchProperties {
   double rate = 1;
   double output_rate = 1;
   LimiterUse limiter = LimiterUse::automatic;
+  double live_range = 12;
+  SinkProbes sink_probes = SinkProbes::automatic;
 
   static Properties<PitchProperties> describe();
 
-  [[nodiscard]] Pace pace() const { return {Timeline(Ratio(tempo) * Ratio(rate)), output_rate}; }
+  [[nodiscard]] Timeline timeline() const { return Timeline(Ratio(tempo) * Ratio(rate)); }
 
   // `rate` is the speed of a tape: it moves the formants too, even those that the shift keeps.
   [[nodiscard]] PitchShift shift(Speed speed) const {
@@ -73,19 +77,17 @@ void add_voice(Properties<PitchProperties>& table) {
                          "Moves the formants on their own: up for a smaller voice, down for a larger one"},
                         -most_formant_semitones, most_formant_semitones, 0, Access::controllable),
             &PitchProperties::formant_semitones, Change::adjust);
-  table.add(enum_spec({"method", "Method", "How the pitch is shifted"}, "GstTsmPitchMethod",
-                      {{PitchMethod::automatic, "auto", "Stretches and resamples: for any sound"},
-                       {PitchMethod::psola, "psola", "Spaces the periods of one voice anew"},
-                       {PitchMethod::spectral, "spectral", "Moves the harmonics under a fixed envelope"}}),
-            &PitchProperties::method);
+  table.add(
+      enum_spec({"method", "Method", "How the pitch is shifted"}, "GstTsmPitchMethod", pitch_method_choices),
+      &PitchProperties::method);
   table.add(
       bool_spec({"low-latency", "Low latency", "Trades some quality on music for a shorter delay"}, false),
       &PitchProperties::low_latency);
 }
 
 void add_speeds(Properties<PitchProperties>& table) {
-  table.add(double_spec({"tempo", "Tempo", "Changes the speed and not the pitch: 2 is twice as fast"}, 0.05,
-                        32, 1, Access::controllable),
+  table.add(double_spec({"tempo", "Tempo", "Changes the speed and not the pitch: 2 is twice as fast"},
+                        min_user_tempo, max_user_tempo, 1, Access::controllable),
             &PitchProperties::tempo, Change::adjust);
   table.add(double_spec({"rate", "Rate", "Changes speed and pitch together, as a tape does"}, 0.1, 10, 1,
                         Access::controllable),
@@ -103,10 +105,16 @@ Properties<PitchProperties> PitchProperties::describe() {
   add_voice(table);
   add_speeds(table);
   table.add(limiter_spec("GstTsmPitchLimiter"), &PitchProperties::limiter);
+  table.add(
+      double_spec({"live-range", "Live range",
+                   "The latency stays constant while pitch and formants stay within this many semitones"},
+                  0, most_semitones, 12),
+      &PitchProperties::live_range);
+  table.add(sink_probes_spec(), &PitchProperties::sink_probes, Change::none);
   return table;
 }
 
-class PitchShiftElement final : public AudioElement<PitchProperties, PitchShifter> {
+class PitchShiftElement final : public AudioElement<PitchProperties, PitchShifter, RetimingStream> {
  public:
   using AudioElement::AudioElement;
 
@@ -119,26 +127,50 @@ class PitchShiftElement final : public AudioElement<PitchProperties, PitchShifte
   }
 
  private:
-  std::unique_ptr<PitchShifter> make_processor(Format format, Speed speed) override {
-    return std::make_unique<PitchShifter>(
-        format, PitchSettings{settings().shift(speed), settings().method, settings().low_latency});
+  std::unique_ptr<PitchShifter> make_processor(Format format) override {
+    const PitchProperties& set = settings();
+    reserved_latency_ = 0;
+    if (const double most = ratio_of(set.live_range); most > 1) {
+      const double formants = std::min(most, ratio_of(most_formant_semitones));
+      const PitchRange range{1 / most, most, 1 / formants, formants};
+      reserved_latency_ =
+          PitchShifter({format.sample_rate, 1}, {{}, set.method, set.low_latency}, range).latency();
+    }
+    return std::make_unique<PitchShifter>(format,
+                                          PitchSettings{set.shift(speed()), set.method, set.low_latency});
   }
 
-  [[nodiscard]] bool takes_speed(const PitchProperties& properties, Speed speed) const override {
-    const PitchShift shift = properties.shift(speed);
-    return PitchShifter({min_sample_rate, 1}, {shift, properties.method, properties.low_latency})
-        .set_shift(shift);
+  [[nodiscard]] std::size_t latency_of(const Processor& shifter) const override {
+    const PitchProperties& set = settings();
+    const bool is_in_range =
+        std::max(std::abs(set.semitones), std::abs(set.formant_semitones)) <= set.live_range &&
+        set.rate == 1 && speed().total().value() >= 1 && set.live_range > 0;
+    return is_in_range ? reserved_latency_ : std::max(reserved_latency_, shifter.latency());
   }
 
-  [[nodiscard]] PeakControl peak_control(Speed speed) const override {
-    const PitchShift shift = settings().shift(speed);
+  [[nodiscard]] double output_rate() const override { return settings().output_rate; }
+  [[nodiscard]] Timeline newest_timeline() const override {
+    return with_settings(&PitchProperties::timeline);
+  }
+  [[nodiscard]] SinkProbes sink_probes() const override {
+    return with_settings(&PitchProperties::sink_probes);
+  }
+
+  [[nodiscard]] bool takes_rate(double rate) const override {
+    const PitchProperties set = newest_settings();
+    const PitchShift shift = set.shift({set.timeline().tempo(), Ratio(rate / set.output_rate)});
+    return PitchShifter({min_sample_rate, 1}, {shift, set.method, set.low_latency}).set_shift(shift);
+  }
+
+  [[nodiscard]] PeakControl peak_control() const override {
+    const PitchShift shift = settings().shift(speed());
     return {settings().limiter, settings().low_latency,
-            shift.pitch != 1 || shift.formants != 1 || speed.total() != Ratio()};
+            shift.pitch != 1 || shift.formants != 1 || speed().total() != Ratio()};
   }
 
-  bool adjust(PitchShifter& shifter, Speed speed) override {
-    return shifter.set_shift(settings().shift(speed));
-  }
+  bool adjust(PitchShifter& shifter) override { return shifter.set_shift(settings().shift(speed())); }
+
+  std::size_t reserved_latency_ = 0;
 };
 
 }  // namespace
@@ -146,7 +178,7 @@ class PitchShiftElement final : public AudioElement<PitchProperties, PitchShifte
 bool register_pitchshift(GstPlugin* plugin) {
   return register_element<PitchShiftElement>(
       plugin, {"pitchshift", "GstTsmPitchShift", "Pitch shifter", "Filter/Effect/Rate/Audio",
-               "Changes the pitch of sound, and keeps its length and, if asked, a voice's character"});
+               "Changes the pitch of audio, and keeps its length and, if asked, a voice's character"});
 }
 
 }  // namespace tsm::gst

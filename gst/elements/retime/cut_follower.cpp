@@ -53,7 +53,7 @@ bool CutFollower::keeps(GstBuffer* buffer, const RetimedSegment& segment) {
     const double seconds =
         static_cast<double>(stream_time_of(segment.input(), signed_time(time))) / GST_SECOND;
     throw std::invalid_argument(
-        own(g_strdup_printf("The time map cuts the coded picture where it cannot be cut: the frame at %.3f s "
+        own(g_strdup_printf("The time map cuts the coded video where it cannot be cut: the frame at %.3f s "
                             "needs one that is cut. Move the cut to key frames, or decode before retime",
                             seconds))
             .get());

@@ -6,7 +6,7 @@
 
 namespace tsm::gst {
 
-/// Decides which buffers a time map's cuts remove, and notices when a coded picture needs one of them.
+/// Decides which buffers a time map's cuts remove, and notices when coded video needs one of them.
 class CutFollower {
  public:
   void set_caps(const GstCaps* caps);
@@ -18,7 +18,7 @@ class CutFollower {
  private:
   [[nodiscard]] bool is_cut(GstBuffer* buffer, const RetimedSegment& segment) const;
 
-  /// Pictures and frames of audio go or stay whole. Subtitles are shortened.
+  /// Frames of video and audio go or stay whole. Subtitles are shortened.
   bool has_frames_ = true;
   bool is_coded_video_ = false;
   bool lacks_reference_ = false;

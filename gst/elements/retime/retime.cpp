@@ -3,62 +3,60 @@
 #include "elements/retime/cut_follower.h"
 #include "elements/retime/retimed_caps.h"
 #include "elements/retime/retimed_segment.h"
-#include "glue/element.h"
 #include "glue/log.h"
-#include "player/paused_seek.h"
-#include "player/sinks.h"
-#include "player/survey.h"
+#include "player/player_link.h"
 #include "plugin.h"
-#include "timeline/change_schedule.h"
 #include "timeline/timeline_settings.h"
 #include "timeline/translate.h"
 
 namespace tsm::gst {
 namespace {
 
+// A container may round a frame rate by this share. 24 and 24000/1001 differ by three times as much.
+constexpr double frame_rate_tolerance = 0.0003;
+
 struct RetimeSettings : TimelineSettings {
+  SinkProbes sink_probes = SinkProbes::automatic;
+  /// Not a property: the frame rate in the incoming caps.
+  Fraction caps_fps;
+
   static Properties<RetimeSettings> describe() {
     Properties<RetimeSettings> properties;
     add_to(properties, Access::writable);
+    properties.add(sink_probes_spec(), &RetimeSettings::sink_probes, Change::none);
     return properties;
+  }
+
+  [[nodiscard]] bool takes_rate_from_caps() const { return target_fps.is_set() && !source_fps.is_set(); }
+  [[nodiscard]] Timeline timeline() const {
+    return timeline_from(source_fps.is_set() ? source_fps : caps_fps);
+  }
+  [[nodiscard]] CapsMap caps_map() const {
+    return {timeline(),
+            takes_rate_from_caps() ? std::optional(target_fps.ratio() * Ratio(tempo)) : std::nullopt};
   }
 };
 
-class Retime final : public Configurable<RetimeSettings> {
+class Retime final : public Configurable<RetimeSettings>, private PlayerHooks {
  public:
   static constexpr const char* sink_caps = "ANY";
   static constexpr const char* src_caps = "ANY";
 
   explicit Retime(GstElement* element)
-      : Configurable(element),
-        schedule_(src_pad(), ChangeSchedule::Role::picture, [this] { return newest_timeline(); }),
-        sinks_(element, sink_pad(), src_pad()),
-        paused_seek_(element, sink_pad(), src_pad(), schedule_) {}
-
-  void set_property(std::size_t index, const GValue* value) override {
-    Configurable::set_property(index, value);
-    if (!schedule_.announce(false)) return;
-    post(gst_message_new_duration_changed(object()));
-    paused_seek_.request();
-  }
+      : Configurable(element), player_(sink_pad(), src_pad(), ChangeSchedule::Role::video, *this) {}
 
   void start() override {
-    // The file may have been written or changed since it was named.
-    edit_settings([](RetimeSettings& settings) { settings.load_time_map(); }, Change::rebuild);
+    reload(&TimelineSettings::time_map);
+    edit_settings([](RetimeSettings& settings) { settings.caps_fps = {}; });
     check_settings();
-    settings().warn_of_lone_frame_rate(element());
-    timeline_ = schedule_.join(pipeline_of(element()).get());
+    if (!settings().takes_rate_from_caps()) settings().warn_of_lone_frame_rate(element());
+    timeline_ = player_.start();
+    checked_fps_.reset();
     segment_ = {};
     cuts_.flush();
   }
 
-  void play() override { sinks_.watch_new_sinks(); }
-
-  void stop() override {
-    sinks_.forget();
-    schedule_.leave();
-    paused_seek_.forget_segments();
-  }
+  void stop() override { player_.stop(); }
 
   GstFlowReturn chain(Owned<GstBuffer> buffer) override {
     const GstClockTime shown_at = GST_BUFFER_PTS(buffer.get());
@@ -74,17 +72,22 @@ class Retime final : public Configurable<RetimeSettings> {
     GST_BUFFER_DURATION(moved) = segment_.duration(start, GST_BUFFER_DURATION(moved));
     GST_BUFFER_PTS(moved) = segment_.timestamp(shown_at);
     GST_BUFFER_DTS(moved) = segment_.decoding_time(GST_BUFFER_DTS(moved), shown_at);
+    const GstClockTime running_time =
+        gst_segment_to_running_time(&segment_.output(), GST_FORMAT_TIME, GST_BUFFER_PTS(moved));
+    if (GST_CLOCK_TIME_IS_VALID(running_time))
+      player_.before_output(signed_time(running_time), timeline_.tempo().value());
     GST_CAT_LOG_OBJECT(retime_log(), element(), "sending %" GST_PTR_FORMAT, moved);
     return gst_pad_push(src_pad(), moved);
   }
 
   bool sink_event(Owned<GstEvent> event) override {
     GST_CAT_DEBUG_OBJECT(retime_log(), element(), "taking %" GST_PTR_FORMAT, event.get());
+    player_.see(event.get());
     switch (GST_EVENT_TYPE(event.get())) {
       case GST_EVENT_STREAM_START: {
         auto flags = GST_STREAM_FLAG_NONE;
         gst_event_parse_stream_flags(event.get(), &flags);
-        schedule_.set_sparse((flags & GST_STREAM_FLAG_SPARSE) != 0);
+        player_.schedule.set_sparse((flags & GST_STREAM_FLAG_SPARSE) != 0);
         return Element::sink_event(std::move(event));
       }
       case GST_EVENT_CAPS:
@@ -94,38 +97,23 @@ class Retime final : public Configurable<RetimeSettings> {
       case GST_EVENT_GAP:
         return pass_gap(event.get());
       case GST_EVENT_SEGMENT_DONE:
-        return pass_segment_done(std::move(event));
-      case GST_EVENT_FLUSH_STOP: {
-        gboolean resets_time = FALSE;
-        gst_event_parse_flush_stop(event.get(), &resets_time);
-        if (resets_time != FALSE) segment_ = {};
-        schedule_.flush();
-        paused_seek_.forget_segments();
+        return Element::sink_event(moved_segment_done(
+            std::move(event), [&](GstClockTime time) { return segment_.timestamp(time); }));
+      case GST_EVENT_FLUSH_STOP:
+        if (resets_time(event.get())) segment_ = {};
         cuts_.flush();
         return Element::sink_event(std::move(event));
-      }
       default:
         return Element::sink_event(translate_downstream(newest_timeline(), std::move(event)));
     }
   }
 
-  bool src_event(Owned<GstEvent> event) override {
-    if (GST_EVENT_TYPE(event.get()) != GST_EVENT_SEEK) {
-      return Element::src_event(translate_upstream(newest_timeline(), std::move(event)));
-    }
-    GstFormat format = GST_FORMAT_TIME;
-    gst_event_parse_seek(event.get(), nullptr, &format, nullptr, nullptr, nullptr, nullptr, nullptr);
-    schedule_.note_seek(seek_target_of(event.get()));
-    const Timeline timeline = schedule_.timeline_of_seek(event.get());
-    // Frames and bytes are the same on both sides.
-    if (format == GST_FORMAT_TIME) event = translate_upstream(timeline, std::move(event));
-    return Element::src_event(std::move(event));
-  }
+  bool src_event(Owned<GstEvent> event) override { return player_.src_event(std::move(event)); }
 
   bool sink_query(GstQuery* query) override {
     switch (GST_QUERY_TYPE(query)) {
       case GST_QUERY_CAPS:
-        return answer_caps(query, src_pad(), output_caps, input_caps);
+        return answer_caps(query, src_pad(), &CapsMap::output, &CapsMap::input);
       case GST_QUERY_ACCEPT_CAPS:
       case GST_QUERY_ALLOCATION:
         return ask_with_output_caps(query);
@@ -138,24 +126,25 @@ class Retime final : public Configurable<RetimeSettings> {
     if (asks_about_time(query)) return answer_about_time(query);
     switch (GST_QUERY_TYPE(query)) {
       case GST_QUERY_CAPS:
-        return answer_caps(query, sink_pad(), input_caps, output_caps);
+        return answer_caps(query, sink_pad(), &CapsMap::input, &CapsMap::output);
       case GST_QUERY_CONVERT:
         return answer_conversion(query);
       case GST_QUERY_LATENCY:
-        return answer_latency(newest_timeline().tempo(), 0, sink_pad(), query);
+        return player_.answer_latency(0, query);
       default:
         return Element::src_query(query);
     }
   }
 
  private:
-  /// For any thread.
-  [[nodiscard]] Timeline newest_timeline() const {
-    return with_settings([](const RetimeSettings& settings) { return settings.timeline(); });
+  void on_property_set() override { player_.announce(false); }
+  [[nodiscard]] Timeline newest_timeline() const override { return with_settings(&RetimeSettings::timeline); }
+  [[nodiscard]] SinkProbes sink_probes() const override {
+    return with_settings(&RetimeSettings::sink_probes);
   }
 
   void check_settings() {
-    if (refresh_settings() != Change::none) settings().check();
+    if (refresh_settings() != Change::none) settings().time_map.check();
   }
 
   /// Negative where the timestamp has none.
@@ -166,7 +155,7 @@ class Retime final : public Configurable<RetimeSettings> {
 
   void reach(GstClockTime start, GstClockTime duration) {
     if (const Nanoseconds time = input_running_time(start); time >= 0) {
-      schedule_.reach(time + (GST_CLOCK_TIME_IS_VALID(duration) ? signed_time(duration) : 0));
+      player_.schedule.reach(time + (GST_CLOCK_TIME_IS_VALID(duration) ? signed_time(duration) : 0));
     }
   }
 
@@ -175,7 +164,7 @@ class Retime final : public Configurable<RetimeSettings> {
     const auto input = own(gst_pad_get_current_caps(sink_pad()));
     const auto sent = own(gst_pad_get_current_caps(src_pad()));
     if (!input) return;
-    const auto output = output_caps(timeline_, input.get());
+    const auto output = CapsMap{timeline_, {}}.output(input.get());
     if (sent && gst_caps_is_equal(sent.get(), output.get()) != FALSE) return;
     gst_pad_push_event(src_pad(), gst_event_new_caps(output.get()));
   }
@@ -183,13 +172,13 @@ class Retime final : public Configurable<RetimeSettings> {
   /// Before the buffer or gap at `timestamp`. In reverse play, changes wait for the next segment.
   void follow_changes(GstClockTime timestamp) {
     check_settings();
-    sinks_.follow_links();
-    if (schedule_.is_empty() && timeline_ == segment_.timeline()) return;
+    player_.before_input();
+    if (player_.schedule.is_empty() && timeline_ == segment_.timeline()) return;
     const Nanoseconds now = input_running_time(timestamp);
     if (now < 0 || segment_.input().rate < 0) return;
     bool changed = timeline_ != segment_.timeline() && segment_.change_timeline(timeline_, timestamp);
-    while (const auto due = schedule_.take(now)) {
-      // The audio may change between two pictures.
+    while (const auto due = player_.schedule.take(now)) {
+      // The audio may change between two frames of video.
       const GstSegment& input = segment_.input();
       const GstClockTime from =
           due->running_time
@@ -205,25 +194,44 @@ class Retime final : public Configurable<RetimeSettings> {
   /// For caps and segments, which take the changes that are due by then.
   void take_changes(Nanoseconds running_time) {
     check_settings();
-    while (const auto due = schedule_.take(running_time)) timeline_ = due->timeline;
+    while (const auto due = player_.schedule.take(running_time)) timeline_ = due->timeline;
   }
 
   bool send_segment(GstEvent* original) {
     GST_CAT_DEBUG_OBJECT(retime_log(), element(), "at tempo %g, sending %" GST_SEGMENT_FORMAT,
                          timeline_.tempo().value(), &segment_.output());
     renew_caps();
-    paused_seek_.note_segment(segment_.output(), timeline_);
-    sinks_.check_live_source(timeline_.tempo().value());
-    GstEvent* event = gst_event_new_segment(&segment_.output());
-    return Element::sink_event(original != nullptr ? in_place_of(original, event) : own(event));
+    auto event = player_.event_for(segment_.output(), timeline_);
+    return Element::sink_event(original != nullptr ? in_place_of(original, event.release())
+                                                   : std::move(event));
   }
 
   bool pass_caps(GstEvent* event) {
-    take_changes(-1);
     GstCaps* caps = nullptr;
     gst_event_parse_caps(event, &caps);
+    const Fraction fps = frame_rate_of(caps);
+    edit_settings([&](RetimeSettings& settings) { settings.caps_fps = fps; });
+    if (player_.schedule.announce(true)) post(gst_message_new_duration_changed(object()));
+    take_changes(-1);
+    if (std::exchange(checked_fps_, fps) != fps) check_frame_rate(fps);
     cuts_.set_caps(caps);
-    return Element::sink_event(in_place_of(event, gst_event_new_caps(output_caps(timeline_, caps).get())));
+    return Element::sink_event(
+        in_place_of(event, gst_event_new_caps(CapsMap{timeline_, {}}.output(caps).get())));
+  }
+
+  void check_frame_rate(Fraction fps) const {
+    const Fraction source = settings().source_fps;
+    if (settings().takes_rate_from_caps() && !fps.is_set()) {
+      GST_ELEMENT_WARNING(element(), LIBRARY, SETTINGS,
+                          ("The stream states no frame rate, so target-fps does nothing without source-fps"),
+                          (nullptr));
+    } else if (source.is_set() && fps.is_set() &&
+               std::abs((fps.ratio() / source.ratio()).value() - 1) > frame_rate_tolerance) {
+      GST_ELEMENT_WARNING(element(), LIBRARY, SETTINGS,
+                          ("source-fps is %d/%d, but the stream has %d/%d frames a second", source.numerator,
+                           source.denominator, fps.numerator, fps.denominator),
+                          (nullptr));
+    }
   }
 
   bool pass_segment(GstEvent* event) {
@@ -233,44 +241,30 @@ class Retime final : public Configurable<RetimeSettings> {
       throw std::invalid_argument(
           "The stream has no times to change: put a demuxer or a parser before retime");
     }
-    sinks_.find();
     take_changes(segment->rate < 0 ? farthest_time : signed_time(segment->base));
-    paused_seek_.forget_segments();
-    segment_.start(*segment, timeline_, schedule_.seek_target());
+    player_.forget_segments();
+    segment_.start(*segment, timeline_, player_.schedule.seek_target());
     return send_segment(event);
   }
 
   bool pass_gap(GstEvent* event) {
     GstClockTime start = 0;
     GstClockTime duration = 0;
-    GstGapFlags flags{};
     gst_event_parse_gap(event, &start, &duration);
-    gst_event_parse_gap_flags(event, &flags);
     follow_changes(start);
     reach(start, duration);
-    GstEvent* moved = gst_event_new_gap(segment_.timestamp(start), segment_.duration(start, duration));
-    gst_event_set_gap_flags(moved, flags);
-    return Element::sink_event(in_place_of(event, moved));
+    return Element::sink_event(
+        moved_gap(event, segment_.timestamp(start), segment_.duration(start, duration)));
   }
 
-  bool pass_segment_done(Owned<GstEvent> event) {
-    GstFormat format = GST_FORMAT_UNDEFINED;
-    gint64 position = 0;
-    gst_event_parse_segment_done(event.get(), &format, &position);
-    if (format == GST_FORMAT_TIME) {
-      event = in_place_of(event.get(), gst_event_new_segment_done(format, segment_.timestamp(position)));
-    }
-    return Element::sink_event(std::move(event));
-  }
-
-  using MoveCaps = Owned<GstCaps> (*)(const Timeline&, const GstCaps*);
+  using MoveCaps = Owned<GstCaps> (CapsMap::*)(const GstCaps*) const;
 
   bool answer_caps(GstQuery* query, GstPad* other_pad, MoveCaps there, MoveCaps back) const {
-    const Timeline timeline = newest_timeline();
+    const CapsMap map = with_settings(&RetimeSettings::caps_map);
     GstCaps* filter = nullptr;
     gst_query_parse_caps(query, &filter);
-    const auto moved_filter = filter != nullptr ? there(timeline, filter) : nullptr;
-    auto caps = back(timeline, own(gst_pad_peer_query_caps(other_pad, moved_filter.get())).get());
+    const auto moved_filter = filter != nullptr ? (map.*there)(filter) : nullptr;
+    auto caps = (map.*back)(own(gst_pad_peer_query_caps(other_pad, moved_filter.get())).get());
     if (filter != nullptr) caps = own(gst_caps_intersect_full(caps.get(), filter, GST_CAPS_INTERSECT_FIRST));
     gst_query_set_caps_result(query, caps.get());
     return true;
@@ -284,7 +278,7 @@ class Retime final : public Configurable<RetimeSettings> {
     const auto set_caps = [query](GstCaps* value) {
       gst_structure_set(gst_query_writable_structure(query), "caps", GST_TYPE_CAPS, value, nullptr);
     };
-    if (asked) set_caps(output_caps(newest_timeline(), asked.get()).get());
+    if (asked) set_caps(with_settings(&RetimeSettings::caps_map).output(asked.get()).get());
     const bool answered = gst_pad_peer_query(src_pad(), query) != FALSE;
     set_caps(asked.get());
     if (answered || GST_QUERY_TYPE(query) != GST_QUERY_ACCEPT_CAPS) return answered;
@@ -315,14 +309,13 @@ class Retime final : public Configurable<RetimeSettings> {
     return true;
   }
 
-  ChangeSchedule schedule_;
-  Sinks sinks_;
-  PausedSeek paused_seek_;
+  PlayerLink player_;
 
   // The streaming thread's.
   Timeline timeline_;
   RetimedSegment segment_;
   CutFollower cuts_;
+  std::optional<Fraction> checked_fps_;
 };
 
 }  // namespace

@@ -37,6 +37,12 @@ void scale_rates(const GValue* rates, Ratio factor, GValue* result) {
   }
 }
 
+std::optional<Fraction> frame_rate_in(const GstStructure* structure, const char* field) {
+  Fraction rate;
+  if (!gst_structure_get_fraction(structure, field, &rate.numerator, &rate.denominator)) return std::nullopt;
+  return rate;
+}
+
 template <class Edit>
 Owned<GstCaps> with_rates_edited(const GstCaps* caps, Edit edit) {
   auto edited = own(gst_caps_copy(caps));
@@ -59,17 +65,27 @@ Owned<GstCaps> with_rates_scaled(const GstCaps* caps, Ratio factor) {
 
 }  // namespace
 
-Owned<GstCaps> output_caps(const Timeline& timeline, const GstCaps* input) {
-  if (timeline.map() == nullptr) return with_rates_scaled(input, timeline.tempo());
-  return with_rates_edited(input, [](GstStructure* structure, const char* field) {
+Owned<GstCaps> CapsMap::output(const GstCaps* input) const {
+  if (timeline.map() == nullptr && !target) return with_rates_scaled(input, timeline.tempo());
+  const bool is_variable = timeline.map() != nullptr;
+  return with_rates_edited(input, [&](GstStructure* structure, const char* field) {
+    // Without a source rate there is nothing to convert.
+    if (!is_variable && frame_rate_in(structure, field) == Fraction()) return;
     gst_structure_remove_field(structure, field);
-    gst_structure_set(structure, "framerate", GST_TYPE_FRACTION, 0, 1, nullptr);
+    gst_structure_set(structure, "framerate", GST_TYPE_FRACTION,
+                      is_variable ? 0 : static_cast<int>(target->numerator()),
+                      is_variable ? 1 : static_cast<int>(target->denominator()), nullptr);
   });
 }
 
-Owned<GstCaps> input_caps(const Timeline& timeline, const GstCaps* output) {
-  if (timeline.map() == nullptr) return with_rates_scaled(output, timeline.tempo().inverse());
+Owned<GstCaps> CapsMap::input(const GstCaps* output) const {
+  if (timeline.map() == nullptr && !target) return with_rates_scaled(output, timeline.tempo().inverse());
   return with_rates_edited(output, gst_structure_remove_field);
+}
+
+Fraction frame_rate_of(const GstCaps* caps) {
+  if (gst_caps_get_size(caps) == 0) return {};
+  return frame_rate_in(gst_caps_get_structure(caps, 0), "framerate").value_or(Fraction());
 }
 
 }  // namespace tsm::gst

@@ -1,14 +1,24 @@
 #pragma once
 
-#include <gst/gst.h>
+#include <optional>
 
 #include "glue/handles.h"
+#include "glue/property_specs.h"
 #include "timeline/timeline.h"
 
-// Frame rates in caps, on the two sides of a timeline. Under a time map the output's rate is variable.
 namespace tsm::gst {
 
-Owned<GstCaps> output_caps(const Timeline& timeline, const GstCaps* input);
-Owned<GstCaps> input_caps(const Timeline& timeline, const GstCaps* output);
+/// Frame rates in caps, on the two sides of a timeline. Under a time map the output's rate is variable.
+struct CapsMap {
+  Timeline timeline;
+  /// The rate that every input rate becomes, where the source rate is taken from the caps.
+  std::optional<Ratio> target;
+
+  [[nodiscard]] Owned<GstCaps> output(const GstCaps* input) const;
+  [[nodiscard]] Owned<GstCaps> input(const GstCaps* output) const;
+};
+
+/// 0/1 if the caps have none, or a variable one.
+Fraction frame_rate_of(const GstCaps* caps);
 
 }  // namespace tsm::gst

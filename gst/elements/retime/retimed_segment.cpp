@@ -1,13 +1,6 @@
 #include "elements/retime/retimed_segment.h"
 
-#include <algorithm>
-
 namespace tsm::gst {
-
-RetimedSegment::RetimedSegment() {
-  gst_segment_init(&input_, GST_FORMAT_TIME);
-  output_ = input_;
-}
 
 void RetimedSegment::start(const GstSegment& input, const Timeline& timeline, GstClockTime seek_target) {
   const GstClockTime base = running_time(input.base);
@@ -21,18 +14,13 @@ void RetimedSegment::start(const GstSegment& input, const Timeline& timeline, Gs
 bool RetimedSegment::change_timeline(const Timeline& timeline, GstClockTime timestamp) {
   const GstClockTime base = gst_segment_to_running_time(&input_, GST_FORMAT_TIME, timestamp);
   if (input_.rate < 0 || !GST_CLOCK_TIME_IS_VALID(base)) return false;
-  GstSegment rest = input_;
-  if (rest.applied_rate > 0) rest.time = stream_time_of(input_, static_cast<Nanoseconds>(timestamp));
-  rest.start = rest.position = timestamp;
-  rest.offset = 0;
-  rest.base = base;
-  start(rest, timeline);
+  start(rest_of(input_, timestamp), timeline);
   return true;
 }
 
 GstClockTime RetimedSegment::timestamp(GstClockTime input) const {
   if (!GST_CLOCK_TIME_IS_VALID(input)) return input;
-  return std::max<Nanoseconds>(timeline_.output_timestamp(input_, signed_time(input)), 0);
+  return not_negative(timeline_.output_timestamp(input_, signed_time(input)));
 }
 
 GstClockTime RetimedSegment::duration(GstClockTime start, GstClockTime duration) const {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <gst/gst.h>
-
+#include "timeline/segment.h"
 #include "timeline/timeline.h"
 
 namespace tsm::gst {
@@ -10,8 +9,6 @@ namespace tsm::gst {
 /// to the next.
 class RetimedSegment {
  public:
-  RetimedSegment();
-
   /// For `seek_target`, see Timeline::output_segment().
   void start(const GstSegment& input, const Timeline& timeline,
              GstClockTime seek_target = GST_CLOCK_TIME_NONE);
@@ -24,7 +21,7 @@ class RetimedSegment {
   [[nodiscard]] const GstSegment& output() const { return output_; }
   /// GST_CLOCK_TIME_NONE stays as it is.
   [[nodiscard]] GstClockTime timestamp(GstClockTime input) const;
-  /// A picture is decoded ahead of its time, perhaps within a cut that ends before it is shown.
+  /// A frame is decoded ahead of its time, perhaps within a cut that ends before it is shown.
   [[nodiscard]] GstClockTime decoding_time(GstClockTime input, GstClockTime shown_at) const;
   /// The distance between the moved ends, so that buffers that touched still touch, unless an insert
   /// comes between them.
@@ -34,8 +31,8 @@ class RetimedSegment {
   [[nodiscard]] GstClockTime running_time(GstClockTime input) const;
 
   Timeline timeline_;
-  GstSegment input_{};
-  GstSegment output_{};
+  GstSegment input_ = default_segment();
+  GstSegment output_ = input_;
   bool started_ = false;
 };
 

@@ -1,8 +1,7 @@
 #pragma once
 
 #include "audio/peak_control.h"
-#include "glue/properties.h"
-#include "timeline/playhead.h"
+#include "player/player_link.h"
 #include "timeline/timeline_settings.h"
 #include "tsm/stretch_settings.h"
 
@@ -13,9 +12,9 @@ struct StretchProperties : TimelineSettings {
   StretchSettings stretch;
   double rate = 1;
   LimiterUse limiter = LimiterUse::automatic;
+  SinkProbes sink_probes = SinkProbes::automatic;
 
   static Properties<StretchProperties> describe();
-  [[nodiscard]] Pace pace() const { return {timeline()}; }
 };
 
 }  // namespace tsm::gst

@@ -3,6 +3,7 @@
 #include "audio/audio_element.h"
 #include "elements/tsmstretch/stretch_properties.h"
 #include "plugin.h"
+#include "retiming/retiming_stream.h"
 #include "tsm/stretcher.h"
 
 namespace tsm::gst {
@@ -31,54 +32,57 @@ bool stretches(const TimeMap& map) {
   });
 }
 
-class TsmStretch final : public AudioElement<StretchProperties, Stretcher> {
+class TsmStretch final : public AudioElement<StretchProperties, Stretcher, RetimingStream> {
  public:
   using AudioElement::AudioElement;
 
   void start() override {
-    // The file may have been written or changed since it was named.
-    edit_settings(
-        [](StretchProperties& properties) {
-          properties.rate = 1;
-          properties.load_time_map();
-          properties.check();
-        },
-        Change::rebuild);
+    reload(&TimelineSettings::time_map);
+    edit_settings([](StretchProperties& properties) { properties.rate = 1; });
     AudioElement::start();
     settings().warn_of_lone_frame_rate(element());
   }
 
  private:
-  std::unique_ptr<Stretcher> make_processor(Format format, Speed speed) override {
-    settings().check();
-    const StretchSettings stretch = stretch_settings(settings(), playback_map(), speed);
+  std::unique_ptr<Stretcher> make_processor(Format format) override {
+    settings().time_map.check();
+    const StretchSettings stretch = stretch_settings(settings(), playback_map(), speed());
     skips_pauses_ = stretch.pause_tempo != 1;
     map_stretches_ = stretches(stretch.time_map);
     return std::make_unique<Stretcher>(format, stretch);
   }
 
-  [[nodiscard]] bool takes_speed(const StretchProperties& properties, Speed speed) const override {
-    const TimeMap map = properties.time_map ? *properties.time_map : TimeMap();
+  [[nodiscard]] Timeline newest_timeline() const override {
+    return with_settings(&TimelineSettings::timeline);
+  }
+  [[nodiscard]] SinkProbes sink_probes() const override {
+    return with_settings(&StretchProperties::sink_probes);
+  }
+
+  [[nodiscard]] bool takes_rate(double rate) const override {
+    const StretchProperties properties = newest_settings();
+    const Speed speed{properties.timeline().tempo(), Ratio(rate)};
+    const TimeMap map = properties.time_map.map ? *properties.time_map.map : TimeMap();
     return Stretcher({min_sample_rate, 1}, stretch_settings(properties, map, speed))
         .set_tempo(speed.tempo, speed.rate);
   }
 
-  [[nodiscard]] PeakControl peak_control(Speed speed) const override {
-    const bool keeps_speed = speed.total() == Ratio() && !map_stretches_ && !skips_pauses_;
+  [[nodiscard]] PeakControl peak_control() const override {
+    const bool keeps_speed = speed().total() == Ratio() && !map_stretches_ && !skips_pauses_;
     return {settings().limiter, settings().stretch.low_latency, !keeps_speed};
   }
 
   [[nodiscard]] double pause_tempo() const override { return settings().stretch.pause_tempo; }
 
-  bool adjust(Stretcher& stretcher, Speed speed) override {
-    edit_settings([&](StretchProperties& properties) { properties.rate = speed.rate.value(); });
-    return stretcher.set_tempo(speed.tempo, speed.rate);
+  bool adjust(Stretcher& stretcher) override {
+    edit_settings([&](StretchProperties& properties) { properties.rate = speed().rate.value(); });
+    return stretcher.set_tempo(speed().tempo, speed().rate);
   }
 
-  [[nodiscard]] std::optional<double> source_frame(const Stretcher& stretcher,
+  [[nodiscard]] std::optional<double> source_frame(const Processor& stretcher,
                                                    double output_frame) const override {
     if (!skips_pauses_) return std::nullopt;
-    return stretcher.input_position(output_frame);
+    return static_cast<const Stretcher&>(stretcher).input_position(output_frame);
   }
 
   bool skips_pauses_ = false;
@@ -90,7 +94,7 @@ class TsmStretch final : public AudioElement<StretchProperties, Stretcher> {
 bool register_tsmstretch(GstPlugin* plugin) {
   return register_element<TsmStretch>(
       plugin, {"tsmstretch", "GstTsmStretch", "Time stretcher", "Filter/Effect/Rate/Audio",
-               "Changes the speed of sound and keeps its pitch"});
+               "Changes the speed of audio and keeps its pitch"});
 }
 
 }  // namespace tsm::gst

@@ -5,48 +5,101 @@
 
 #include "audio/input_cursor.h"
 #include "audio/samples.h"
-#include "audio/segment_upkeep.h"
-#include "audio/splice.h"
 #include "pipeline.h"
-#include "player/survey.h"
+#include "player/change_schedule.h"
+#include "player/sinks.h"
 #include "support/measures.h"
-#include "timeline/change_schedule.h"
+#include "tsm_private/splice.h"
 
 namespace tsm::testing {
 namespace {
 
 using namespace tsm::gst;
 
+static_assert(!std::is_convertible_v<InputTime, OutputTime> &&
+              !std::is_convertible_v<Nanoseconds, InputTime> &&
+              !std::equality_comparable_with<InputTime, OutputTime>);
+
+InputTime input_at(double time) { return {signed_time(seconds(time))}; }
+
 TEST(InputCursor, IgnoresJitterOnlyAfterAudio) {
   start_gstreamer();
-  Playhead playhead(Pace{});
-  playhead.start_segment(time_segment(1, 2), 0);
-  InputCursor cursor;
+  const InputSegment segment(time_segment(1, 2));
+  InputCursor cursor(true);
   cursor.set_clock({1000});
   cursor.start_segment(true);
-  EXPECT_FALSE(cursor.locate(seconds(0.8), 100, playhead, true));
-  EXPECT_EQ(cursor.locate(seconds(0.97), 100, playhead, true)->first, 30);
-  EXPECT_TRUE(cursor.is(InputCursor::State::empty_segment));
+  EXPECT_FALSE(cursor.locate(seconds(0.8), 100, segment));
+  EXPECT_EQ(cursor.locate(seconds(0.97), 100, segment)->first, 30);
+  EXPECT_EQ(cursor.phase(), Phase::empty_segment);
 
-  cursor.start_audio(0);
+  cursor.start_audio({});
   cursor.reach_frame(70);
   cursor.end_audio();
-  EXPECT_EQ(cursor.locate(seconds(1.09), 100, playhead, true)->elapsed, seconds(0.07));
-  EXPECT_TRUE(cursor.locate(seconds(1.2), 100, playhead, true)->jumps);
-  cursor.pass_gap(seconds(0.08));
-  EXPECT_EQ(cursor.locate(seconds(1.09), 100, playhead, true)->elapsed, seconds(0.09));
-  EXPECT_EQ(cursor.locate(seconds(1.96), 100, playhead, true)->last, 40);
+  EXPECT_EQ(cursor.locate(seconds(1.09), 100, segment)->time, input_at(0.07));
+  EXPECT_TRUE(cursor.locate(seconds(1.2), 100, segment)->jumps);
+  cursor.pass_gap(input_at(0.08));
+  EXPECT_EQ(cursor.locate(seconds(1.09), 100, segment)->time, input_at(0.09));
+  EXPECT_EQ(cursor.locate(seconds(1.96), 100, segment)->last, 40);
 }
 
-TEST(SegmentUpkeep, SettlesOnceAfterTheLastChange) {
-  SegmentUpkeep upkeep;
-  upkeep.note_new_tempo(0);
-  upkeep.note_new_tempo(100 * GST_MSECOND);
-  upkeep.note_drift();
-  EXPECT_FALSE(upkeep.settles_by(250 * GST_MSECOND));
-  EXPECT_TRUE(upkeep.settles_by(300 * GST_MSECOND));
-  EXPECT_FALSE(upkeep.settles_by(400 * GST_MSECOND));
-  EXPECT_TRUE(upkeep.is(SegmentUpkeep::State::outdated));
+TEST(Decision, FollowsTheTable) {
+  using enum Change;
+  using enum Takeover;
+  struct Row {
+    const char* name;
+    NewSettings news;
+    Decision in_empty_segment, at_rest, running;
+  };
+  const std::array<Row, 9> table{{
+      {"nothing", {}, {}, {}, {}},
+      {"a knob", {adjust}, {}, {}, {adjust, next_input}},
+      {"a method", {rebuild}, {rebuild}, {rebuild}, {rebuild, next_output}},
+      {"a tempo", {adjust, true}, {none, segment_start}, {none, next_input}, {adjust, next_input}},
+      {"a tempo whose property was taken before",
+       {none, true},
+       {none, segment_start},
+       {none, next_input},
+       {adjust, next_input}},
+      {"a map", {none, true, true}, {rebuild, segment_start}, {rebuild, next_input}, {rebuild, next_output}},
+      {"an agreed tempo",
+       {none, true, false, true},
+       {none, agreed_point},
+       {none, agreed_point},
+       {adjust, next_input}},
+      {"an agreed tempo that is late",
+       {none, true, false, true, true},
+       {none, agreed_point},
+       {none, agreed_point},
+       {rebuild, agreed_point}},
+      {"an agreed map",
+       {none, true, true, true},
+       {rebuild, agreed_point},
+       {rebuild, agreed_point},
+       {rebuild, agreed_point}},
+  }};
+  for (const Row& row : table) {
+    EXPECT_EQ(decide(row.news, Phase::empty_segment), row.in_empty_segment) << row.name;
+    EXPECT_EQ(decide(row.news, Phase::at_rest), row.at_rest) << row.name;
+    EXPECT_EQ(decide(row.news, Phase::running), row.running) << row.name;
+  }
+}
+
+TEST(Segment, ItsRestKeepsRunningAndStreamTimes) {
+  start_gstreamer();
+  for (const double rate : {2.0, -0.5}) {
+    for (const double applied_rate : {1.5, -1.0}) {
+      GstSegment whole = time_segment(3, 9, rate);
+      whole.applied_rate = applied_rate;
+      whole.base = seconds(7);
+      whole.offset = seconds(1);
+      const GstSegment rest = rest_of(whole, seconds(6));
+      const GstClockTime later = seconds(rate > 0 ? 7 : 5);
+      for (const auto convert : {gst_segment_to_running_time, gst_segment_to_stream_time}) {
+        EXPECT_EQ(convert(&rest, GST_FORMAT_TIME, later), convert(&whole, GST_FORMAT_TIME, later))
+            << rate << ' ' << applied_rate;
+      }
+    }
+  }
 }
 
 TEST(Splice, JoinsTwoWavesWhereTheyDoNotCancel) {
@@ -89,29 +142,29 @@ TEST(ChangeSchedule, VideoAndAudioChangeWhereNeitherHasBeen) {
   start_gstreamer();
   const int film = 0;
   const int mixer = 0;
-  Member deck(ChangeSchedule::Role::sound, &mixer, 50);
-  Member other_deck(ChangeSchedule::Role::sound, &mixer, 51);
+  Member deck(ChangeSchedule::Role::audio, &mixer, 50);
+  Member other_deck(ChangeSchedule::Role::audio, &mixer, 51);
   EXPECT_EQ(deck.set(2), -1);
 
-  Member picture(ChangeSchedule::Role::picture, &film, 5);
-  Member sound(ChangeSchedule::Role::sound, &film, 6);
-  Member subtitles(ChangeSchedule::Role::picture, &film, 30);
+  Member video(ChangeSchedule::Role::video, &film, 5);
+  Member audio(ChangeSchedule::Role::audio, &film, 6);
+  Member subtitles(ChangeSchedule::Role::video, &film, 30);
   subtitles.schedule.set_sparse(true);
-  EXPECT_EQ(picture.set(2), 6);
-  sound.schedule.reach(7 * GST_SECOND);
-  EXPECT_EQ(picture.set(3), 7);
-  EXPECT_EQ(sound.set(2), 6);
-  EXPECT_EQ(sound.set(3), 7);
+  EXPECT_EQ(video.set(2), 6);
+  audio.schedule.reach(7 * GST_SECOND);
+  EXPECT_EQ(video.set(3), 7);
+  EXPECT_EQ(audio.set(2), 6);
+  EXPECT_EQ(audio.set(3), 7);
   EXPECT_EQ(subtitles.set(3), 7);
 
   // The same value much later is a change of its own.
-  EXPECT_EQ(picture.set(1), 7);
-  picture.schedule.reach(20 * GST_SECOND);
-  sound.schedule.reach(21 * GST_SECOND);
-  EXPECT_EQ(sound.set(1), 21);
+  EXPECT_EQ(video.set(1), 7);
+  video.schedule.reach(20 * GST_SECOND);
+  audio.schedule.reach(21 * GST_SECOND);
+  EXPECT_EQ(audio.set(1), 21);
 }
 
-TEST(Survey, FindsSinksEncodersSplitsAndMixers) {
+TEST(Sinks, AreFoundBehindEncodersSplitsAndMixers) {
   for (const auto& [rest, sinks, encodes, is_one_line] :
        {std::tuple{"queue ! audioconvert ! fakeaudiosink", 1, false, true},
         {"flacenc ! fakesink", 1, true, true},
@@ -119,11 +172,10 @@ TEST(Survey, FindsSinksEncodersSplitsAndMixers) {
         {"audiomixer ! fakesink", 1, false, false},
         {"audiomixer name=m ! fakesink audiotestsrc ! m.", 1, false, false}}) {
     const Pipeline pipeline(std::string("audiotestsrc name=from ! ") + rest);
-    const Downstream found =
-        survey_downstream(own(gst_element_get_static_pad(pipeline.element("from").get(), "src")).get());
-    EXPECT_EQ(found.sink_pads.size(), sinks) << rest;
-    EXPECT_EQ(found.encodes, encodes) << rest;
-    EXPECT_EQ(found.is_one_line, is_one_line) << rest;
+    const Sinks found(own(gst_element_get_static_pad(pipeline.element("from").get(), "src")).get());
+    EXPECT_EQ(found.pads().size(), sinks) << rest;
+    EXPECT_EQ(found.lie_behind_encoder(), encodes) << rest;
+    EXPECT_EQ(found.form_one_line(), is_one_line) << rest;
   }
 }
 

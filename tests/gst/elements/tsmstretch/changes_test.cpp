@@ -195,23 +195,45 @@ TEST(Latency, StaysWithinItsLimitsFromTempoOneToTwo) {
   }
 }
 
-TEST(Latency, FollowsTheTempoAndPostsOnlyItsChanges) {
+TEST(Latency, FollowsTheTempoUntilAudioFlowsAndThenStays) {
   Harness harness("tsmstretch tempo=2");
+  gst_harness_set_upstream_latency(harness.get(), GST_SECOND);
   harness.start(mono);
-  const auto posted = [&] { return harness.bus.messages(GST_MESSAGE_LATENCY).size(); };
   const GstClockTime fast = harness.latency();
+  harness.set("tempo", 1.0);
   harness.feed(Samples(test_rate));
-  EXPECT_EQ(posted(), 1);
+  const GstClockTime latency = harness.latency();
+  EXPECT_GT(latency, fast + GST_SECOND / 2);
+  const std::size_t posted = harness.bus.messages(GST_MESSAGE_LATENCY).size();
 
-  harness.set("tempo", 0.25);
-  harness.feed(Samples(100));
-  EXPECT_GT(harness.latency(), fast);
-  EXPECT_EQ(posted(), 2);
+  for (const double tempo : {1.05, 0.25, 1.0, 3.0, 0.95}) {
+    harness.set("tempo", tempo);
+    harness.feed(Samples(test_rate / 2));
+    EXPECT_EQ(harness.latency(), latency) << tempo;
+  }
+  harness.set("low-latency", "true");
+  harness.feed(Samples(test_rate / 2));
+  EXPECT_EQ(harness.bus.messages(GST_MESSAGE_LATENCY).size(), posted);
+}
 
-  harness.set("tempo", 2.0);
-  harness.feed(Samples(test_rate));
-  EXPECT_EQ(harness.latency(), fast);
-  EXPECT_EQ(posted(), 3);
+// The input comes by the clock. A tempo that stays at or below 1 on average must never make the output late.
+TEST(Latency, OfTheFirstTempoAndPitchKeepsALiveSinkFed) {
+  for (const auto& [element, property, values] :
+       {std::tuple{"tsmstretch", "tempo", std::array{1.0, 0.5, 0.9, 1.0, 1.3, 1.0}},
+        {"pitchshift", "semitones", std::array{0.0, 2.0, -12.0, 12.0, -7.0, 0.0}},
+        {"pitchshift low-latency=true", "formant-semitones", std::array{0.0, 5.0, -12.0, 12.0, 0.0, 1.0}},
+        {"pitchshift method=psola", "semitones", std::array{3.0, -12.0, 12.0, 0.0, 1.0, 0.0}}}) {
+    Harness harness(element);
+    harness.start({GST_AUDIO_FORMAT_S16, 8000, 1});
+    const GstClockTime latency = harness.latency();
+    const Samples input = voice(140, 2.4, 8000);
+    for (std::size_t at = 0; at < input.size(); at += 80) {
+      if (at % 3200 == 0) harness.set(property, values.at(at / 3200));
+      harness.feed(std::span(input).subspan(at, 80));
+      ASSERT_LE(static_cast<double>(at + 80) - harness.output.frames, in_seconds(latency) * 8000) << element;
+    }
+    EXPECT_EQ(harness.latency(), latency) << element;
+  }
 }
 
 TEST(Latency, CoversTheHoldBackOfEveryMethodThroughTempoChanges) {
@@ -227,7 +249,7 @@ TEST(Latency, CoversTheHoldBackOfEveryMethodThroughTempoChanges) {
     harness.start({GST_AUDIO_FORMAT_F32, 8000, 1});
     double due = 0;
     for (std::size_t at = 0; at < input.size(); at += 40) {
-      const double tempo = whole_factors ? 0.5 : std::array{1.3, 0.7, 2.0}[at / 2400];
+      const double tempo = whole_factors ? 0.5 : std::array{0.7, 1.3, 2.0}[at / 2400];
       harness.set("tempo", tempo);
       ASSERT_EQ(harness.feed(std::span(input).subspan(at, 40)), GST_FLOW_OK) << harness.bus.error();
       due += 40 / tempo;

@@ -17,11 +17,11 @@ namespace tsm::gst {
 /// Brings new timelines from the thread that sets a property to the streaming thread, and says where in the
 /// stream each takes over.
 ///
-/// For audio alone that is the next frame. With a picture, the elements of one pipeline work up to seconds
+/// For audio alone that is the next frame. With video, the elements of one pipeline work up to seconds
 /// apart, so they agree on a running time of their input that none has reached yet.
 class ChangeSchedule {
  public:
-  enum class Role { sound, picture };
+  enum class Role { audio, video };
 
   struct Change {
     Timeline timeline;

@@ -1,4 +1,4 @@
-#include "timeline/change_schedule.h"
+#include "player/change_schedule.h"
 
 #include <algorithm>
 #include <mutex>
@@ -75,7 +75,7 @@ bool ChangeSchedule::announce(bool at_once) {
 
 std::optional<Nanoseconds> ChangeSchedule::agree_on(const Timeline& timeline) {
   const auto all = members();
-  if (all.size() < 2 || std::ranges::find(all, Role::picture, &ChangeSchedule::role_) == all.end()) {
+  if (all.size() < 2 || std::ranges::find(all, Role::video, &ChangeSchedule::role_) == all.end()) {
     return std::nullopt;
   }
   const std::uint64_t last_number = agreements_.empty() ? 0 : agreements_.back().number;
