@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "elements/conformbin/audio_aligner.h"
-#include "elements/conformbin/audio_encoding.h"
+#include "elements/conformbin/audio_codecs.h"
 #include "elements/conformbin/branches.h"
 
 namespace tsm::gst::conformbin {
@@ -11,8 +11,8 @@ namespace {
 
 constexpr const char* working_caps =
     "audio/x-raw, format=" GST_AUDIO_NE(F32) ", layout=interleaved, rate=[8000, 192000], channels=[1, 64]";
-/// A lossy codec moves peaks. This takes the limiter's ceiling from -0.2 dB to -1 dB.
-constexpr double lossy_headroom_db = 0.8;
+/// A lossy codec moves peaks. This takes the limiter's ceiling from -0.2 dB to -2 dB.
+constexpr double lossy_headroom_db = 1.8;
 
 GstPad* append_conversion(Context& context, GstPad* end) {
   auto convert = context.make("audioconvert");
@@ -39,11 +39,18 @@ class CapsEditor : public Stage {
     GstAudioInfo audio;
     if (gst_audio_info_from_caps(&audio, caps.get()) == FALSE) return false;
     edit(caps.get(), audio);
+    gst_audio_info_from_caps(&edited_, caps.get());
     return Stage::event(own(gst_event_new_caps(caps.get())));
   }
 
  private:
-  GstFlowReturn chain(Owned<GstBuffer> buffer) override { return push(std::move(buffer)); }
+  GstFlowReturn chain(Owned<GstBuffer> buffer) override {
+    // Planar audio repeats its format on each buffer.
+    if (GstAudioMeta* meta = gst_buffer_get_audio_meta(buffer.get())) meta->info = edited_;
+    return push(std::move(buffer));
+  }
+
+  GstAudioInfo edited_{};
 };
 
 /// Notes what the decoder gives.

@@ -70,10 +70,9 @@ void Backlog::put_input(Lane& lane, Item item) {
   if (input_ready(lane)) lane.input_.changed.notify_all();
 }
 
-bool Backlog::wait_for_demand() {
+void Backlog::wait_for_demand() {
   std::unique_lock lock(mutex_);
   demand_.wait(lock, [this] { return stopped_ || has_demand(input_reserve); });
-  return !stopped_;
 }
 
 bool Backlog::put_output(Lane& lane, Item item) {

@@ -59,8 +59,8 @@ class Backlog {
 
   /// Never waits.
   void put_input(Lane& lane, Item item);
-  /// For the demuxer. False once stopped.
-  bool wait_for_demand();
+  /// For the demuxer.
+  void wait_for_demand();
   /// Waits for room. False once stopped.
   bool put_output(Lane& lane, Item item);
   /// These wait for an item, and return none after the end of the stream or once stopped.

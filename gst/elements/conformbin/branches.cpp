@@ -2,6 +2,7 @@
 
 #include <gst/pbutils/pbutils.h>
 
+#include "elements/conformbin/audio_codecs.h"
 #include "elements/conformbin/labels.h"
 
 namespace tsm::gst::conformbin {
@@ -9,7 +10,7 @@ namespace tsm::gst::conformbin {
 GstPad* append_decoder(Context& context, Input& input) {
   GstPad* end = input.src_pad();
   if (media_type(input.caps()).ends_with("/x-raw")) return end;
-  auto decoder = make_decoder(input.caps());
+  auto decoder = input.kind() == Kind::audio ? make_audio_decoder(input.caps()) : make_decoder(input.caps());
   if (!decoder) {
     gst_element_post_message(context.bin(), gst_missing_decoder_message_new(context.bin(), input.caps()));
     input.leave_out("no decoder for it is installed", GST_STREAM_ERROR_CODEC_NOT_FOUND);
@@ -31,15 +32,19 @@ GstPad* append_retime(Context& context, GstPad* end) {
   return context.append(end, std::move(retime));
 }
 
-Owned<GstElement> parse_encoder(const Context& context, const char* property, const std::string& description,
-                                const Muxer& muxer) {
+Owned<GstElement> parse_encoder(const Context& context, Kind kind, const Muxer& muxer) {
+  const char* property = kind == Kind::video ? "video-encoder" : "audio-encoder";
+  const std::string& description =
+      kind == Kind::video ? context.settings.video_encoder : context.settings.audio_encoder;
   auto encoder = context.parse(property, description);
   const auto output = caps_of_pad(encoder.get(), "src");
-  if (gst_caps_is_any(output.get()) != FALSE || muxer.takes_codec(output.get())) return encoder;
+  if (gst_caps_is_any(output.get()) != FALSE ||
+      (kind_of(output.get()) == kind && muxer.takes_codec(output.get())))
+    return encoder;
   throw Failure(
       GST_LIBRARY_ERROR_SETTINGS,
-      print("%s=\"%s\" gives %s, which the muxer for %s does not take", property, description.c_str(),
-            std::string(media_type(output.get())).c_str(), muxer.container().name));
+      print("%s=\"%s\" gives %s, which the muxer for %s does not take as %s", property, description.c_str(),
+            std::string(media_type(output.get())).c_str(), muxer.container().name, name_of(kind)));
 }
 
 Track track_of(const Context& context, const Input& input, const Muxer& muxer) {

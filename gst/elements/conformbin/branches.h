@@ -19,9 +19,8 @@ GstPad* append_decoder(Context& context, Input& input);
 /// Appends a parser for the caps, if one is installed.
 GstPad* append_parser(Context& context, GstPad* end, const GstCaps* caps);
 GstPad* append_retime(Context& context, GstPad* end);
-/// The user's encoder. Throws if the muxer does not take its output.
-Owned<GstElement> parse_encoder(const Context& context, const char* property, const std::string& description,
-                                const Muxer& muxer);
+/// The user's encoder for audio or video. Throws if the muxer does not take its output.
+Owned<GstElement> parse_encoder(const Context& context, Kind kind, const Muxer& muxer);
 Track track_of(const Context& context, const Input& input, const Muxer& muxer);
 
 }  // namespace tsm::gst::conformbin

@@ -14,10 +14,9 @@ constexpr std::array<Container, 5> known_containers{{
      "mkv mka mk3d", "flacenc pcm"},
     {"WebM", Family::matroska, "webmmux", "video/webm; audio/webm", "webm", "opusenc vorbisenc"},
     {"MP4", Family::mp4, "mp4mux", "video/quicktime, variant=iso", "mp4 m4v m4a m4b",
-     "avenc_alac avenc_ac3 avenc_aac fdkaacenc opusenc"},
+     "avenc_alac avenc_ac3 avenc_aac fdkaacenc flacenc"},
     {"MOV", Family::mp4, "qtmux", "video/quicktime, variant=apple", "mov", "pcm"},
-    {"MPEG-TS", Family::mpeg_ts, "mpegtsmux", "video/mpegts", "ts m2ts mts",
-     "avenc_ac3 avenc_aac fdkaacenc opusenc"},
+    {"MPEG-TS", Family::mpeg_ts, "mpegtsmux", "video/mpegts", "ts m2ts mts", "avenc_ac3 avenc_aac fdkaacenc"},
 }};
 constexpr Container other_container{
     "this container", Family::other, "", "EMPTY", "", "flacenc pcm opusenc avenc_aac"};

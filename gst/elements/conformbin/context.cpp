@@ -2,6 +2,8 @@
 
 #include <gst/pbutils/pbutils.h>
 
+#include <array>
+
 namespace tsm::gst::conformbin {
 namespace {
 
@@ -71,7 +73,7 @@ void Context::report_missing(const std::string& factory) const {
 }
 
 Owned<GstElement> Context::make(const std::string& factory) const {
-  auto element = sunk(gst_element_factory_make(factory.c_str(), nullptr));
+  auto element = make_if_installed(factory);
   if (!element) report_missing(factory);
   return element;
 }
@@ -80,7 +82,8 @@ Owned<GstElement> Context::parse(const char* property, const std::string& descri
   g_autoptr(GstParseContext) context = gst_parse_context_new();
   g_autoptr(GError) error = nullptr;
   // The syntax has no place for caps at either end of a description, unless elements surround them.
-  const bool is_chain = description.find('!') != std::string::npos;
+  const bool is_chain =
+      description.find('!') != std::string::npos || description.find('/') < description.find_first_of(" =");
   const std::string whole = is_chain ? "identity ! " + description + " ! identity" : description;
   auto element = sunk(gst_parse_bin_from_description_full(
       whole.c_str(), TRUE, context,
@@ -88,7 +91,8 @@ Owned<GstElement> Context::parse(const char* property, const std::string& descri
       &error));
   if (element && error == nullptr) return element;
   g_auto(GStrv) missing = gst_parse_context_get_missing_elements(context);
-  if (missing != nullptr) report_missing(missing[0]);
+  if (missing != nullptr && g_error_matches(error, GST_PARSE_ERROR, GST_PARSE_ERROR_NO_SUCH_ELEMENT) != FALSE)
+    report_missing(missing[0]);
   throw Failure(GST_LIBRARY_ERROR_SETTINGS, print("Cannot use %s=\"%s\": %s", property, description.c_str(),
                                                   error != nullptr ? error->message : "it names no element"));
 }
@@ -128,6 +132,16 @@ void Context::remove_elements() {
     if (GST_ELEMENT_PARENT(element.get()) == bin_) gst_bin_remove(GST_BIN_CAST(bin_), element.get());
   }
   elements_.clear();
+}
+
+bool gstreamer_is_before(guint minor) {
+  std::array<guint, 4> version{};
+  gst_version(&version[0], &version[1], &version[2], &version[3]);
+  return version[1] < minor;
+}
+
+Owned<GstElement> make_if_installed(const std::string& factory) {
+  return sunk(gst_element_factory_make(factory.c_str(), nullptr));
 }
 
 Owned<GstElement> make_decoder(const GstCaps* caps) {

@@ -85,9 +85,14 @@ class Context {
   std::vector<Owned<GstElement>> elements_;
 };
 
+/// Whether the running GStreamer is older than 1.`minor`.
+bool gstreamer_is_before(guint minor);
+
 /// The element of the highest rank that takes the caps, or null.
 Owned<GstElement> make_decoder(const GstCaps* caps);
 Owned<GstElement> make_parser(const GstCaps* caps);
+/// Null if it is not installed.
+Owned<GstElement> make_if_installed(const std::string& factory);
 /// The caps that an unlinked element can have on its pad "sink" or "src".
 Owned<GstCaps> caps_of_pad(GstElement* element, const char* pad);
 

@@ -29,6 +29,7 @@ class Demuxer {
 
   // For the inputs, which take the lock first.
   [[nodiscard]] std::unique_lock<std::mutex> lock() { return std::unique_lock(mutex_); }
+  [[nodiscard]] bool is_planned() const { return planned_; }
   void take_tags(const GstTagList* tags);
   void take_chapters(Owned<GstToc> chapters);
   /// After a buffer or the end of a stream.

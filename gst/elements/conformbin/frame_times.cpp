@@ -96,7 +96,8 @@ FrameRate find_frame_rate(std::vector<GstClockTime> times, Fraction stated, bool
 
   // Uneven times around a steady rate, as from pulldown or from a camera's clock. The last frames are left
   // out, since some that are shown among them may be yet to come.
-  const std::size_t last = times.size() - 1 - times.size() / 8;
+  // An even count spans whole periods of pulldown.
+  const std::size_t last = (times.size() - 1 - times.size() / 8) / 2 * 2;
   const double mean = static_cast<double>(times[last] - times[0]) / static_cast<double>(last);
   const double within = mean / 100;
   const double nominal = is_stated(mean, within) ? period_of(stated) : mean;
@@ -119,6 +120,20 @@ GstClockTime FrameGrid::snap(GstClockTime time) {
   }
   anchor_ = time;
   return time;
+}
+
+void FrameOrder::add(GstClockTime time, GstClockTime decoding_time, bool is_cut) {
+  if (!is_valid(time)) {
+    lacks_times_ = true;
+    return;
+  }
+  if (decoding_time < time || (!recent_.empty() && time < recent_.back())) reorders_ = true;
+  recent_.push_back(time);
+  if (recent_.size() > DecodingTimes::look_ahead) {
+    if (time < recent_.front()) goes_back_ = true;
+    recent_.pop_front();
+  }
+  if (is_cut) goes_back_ = true;
 }
 
 void DecodingTimes::add(GstClockTime presentation_time) {

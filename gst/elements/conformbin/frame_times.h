@@ -38,6 +38,24 @@ class FrameGrid {
   GstClockTime anchor_ = GST_CLOCK_TIME_NONE;
 };
 
+/// Watches presentation times, in decoding order, for what would make a copy of the frames play wrongly.
+class FrameOrder {
+ public:
+  /// The times may be invalid. `is_cut` says that an edit list hides the frame, after it has shown others.
+  void add(GstClockTime time, GstClockTime decoding_time, bool is_cut);
+
+  /// Further than any reordering of frames.
+  [[nodiscard]] bool goes_back() const { return goes_back_; }
+  [[nodiscard]] bool reorders() const { return reorders_; }
+  [[nodiscard]] bool lacks_times() const { return lacks_times_; }
+
+ private:
+  std::deque<GstClockTime> recent_;
+  bool goes_back_ = false;
+  bool reorders_ = false;
+  bool lacks_times_ = false;
+};
+
 /// Derives decoding times from presentation times. Those of the nth frame in decoding order and of the
 /// (n - delay)th in presentation order are the same, where the delay is the deepest reordering so far.
 class DecodingTimes {

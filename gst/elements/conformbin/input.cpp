@@ -7,6 +7,14 @@
 #include "elements/conformbin/demuxer.h"
 
 namespace tsm::gst::conformbin {
+namespace {
+
+bool is_interlaced(const GstCaps* caps) {
+  const char* mode = gst_structure_get_string(gst_caps_get_structure(caps, 0), "interlace-mode");
+  return mode != nullptr && mode != std::string_view("progressive");
+}
+
+}  // namespace
 
 Input::Input(Context& context, Demuxer& demuxer, Owned<GstCaps> caps, int number)
     : Stage(context),
@@ -19,7 +27,8 @@ Input::Input(Context& context, Demuxer& demuxer, Owned<GstCaps> caps, int number
 std::string Input::name() const {
   std::string details;
   const char* language = nullptr;
-  if (gst_tag_list_peek_string_index(tags(), GST_TAG_LANGUAGE_CODE, 0, &language) != FALSE)
+  if (gst_tag_list_peek_string_index(tags(), GST_TAG_LANGUAGE_CODE, 0, &language) != FALSE &&
+      language != std::string_view("und"))
     details = std::string(language) + ", ";
   const auto codec =
       own(gst_caps_is_fixed(caps()) != FALSE ? gst_pb_utils_get_codec_description(caps()) : nullptr);
@@ -31,9 +40,7 @@ FrameRate Input::frame_rate() const {
   const GstStructure* structure = gst_caps_get_structure(caps(), 0);
   Fraction stated;
   gst_structure_get_fraction(structure, "framerate", &stated.numerator, &stated.denominator);
-  return find_frame_rate(
-      first_frames_, stated,
-      !can_be(caps(), print("%s, interlace-mode=progressive", gst_structure_get_name(structure)).c_str()));
+  return find_frame_rate(first_frames_, stated, is_interlaced(caps()));
 }
 
 void Input::leave_out(const std::string& reason, GstStreamError code) {
@@ -43,12 +50,14 @@ void Input::leave_out(const std::string& reason, GstStreamError code) {
 }
 
 GstFlowReturn Input::chain(Owned<GstBuffer> buffer) {
-  {
-    const auto lock = demuxer_.lock();
-    take_buffer(std::move(buffer));
-    demuxer_.advance();
-  }
-  return context().backlog.wait_for_demand() ? GST_FLOW_OK : GST_FLOW_FLUSHING;
+  auto lock = demuxer_.lock();
+  take_buffer(std::move(buffer));
+  demuxer_.advance();
+  // Until the plan is made, nothing empties the queues.
+  const bool may_wait = demuxer_.is_planned();
+  lock.unlock();
+  if (may_wait) context().backlog.wait_for_demand();
+  return context().backlog.stopped() ? GST_FLOW_FLUSHING : GST_FLOW_OK;
 }
 
 void Input::take_buffer(Owned<GstBuffer> buffer) {
@@ -59,17 +68,18 @@ void Input::take_buffer(Owned<GstBuffer> buffer) {
                         name().c_str()));
   }
   if (over_ || (kind_ == Kind::subtitle && !trim_late_cue(buffer.get()))) return;
+  // Decoders take these from the caps, and would fail at the end of a track that has nothing else.
+  if (repeats_caps(buffer.get(), caps())) return;
   has_buffers_ = true;
   const GstClockTime time =
       GST_BUFFER_PTS_IS_VALID(buffer.get()) ? GST_BUFFER_PTS(buffer.get()) : GST_BUFFER_DTS(buffer.get());
+  const GstClockTime segment_start = film_timestamp(segment_, segment_.start);
+  if (kind_ == Kind::video) {
+    const bool is_cut = time < segment_start && earliest_played_ < segment_start;
+    order_.add(GST_BUFFER_PTS(buffer.get()), GST_BUFFER_DTS(buffer.get()), is_cut);
+    if (copied_) check_copy();
+  }
   if (is_valid(time)) {
-    const GstClockTime segment_start = film_timestamp(segment_, segment_.start);
-    if (copied_) check_order_of_video(time, time < segment_start);
-    if (copied_ && !GST_BUFFER_PTS_IS_VALID(buffer.get()) && !std::exchange(warned_, true)) {
-      context().warn(
-          "Frames of " + name() +
-          " have no presentation time. If it has B-frames, they will play unevenly without a video-encoder");
-    }
     if (!started_ && kind_ == Kind::video) first_frames_.push_back(time);
     earliest_ = std::min(earliest_, time);
     earliest_played_ = std::min(earliest_played_, std::max(time, segment_start));
@@ -78,16 +88,24 @@ void Input::take_buffer(Owned<GstBuffer> buffer) {
   context().backlog.put_input(lane_, {std::move(buffer), nullptr, time});
 }
 
-void Input::check_order_of_video(GstClockTime time, bool hidden) const {
-  // No reordering of frames goes back this far.
-  const GstClockTime longest_step_back =
-      std::max<GstClockTime>(2 * GST_SECOND, duration_of_frames(DecodingTimes::look_ahead, rate_));
-  const bool cut_by_edit = hidden && segment_.base > 0 && earliest_ < film_start + segment_.base &&
-                           earliest_played_ < film_start + segment_.base;
-  if (!cut_by_edit && time + longest_step_back >= position_) return;
-  throw Failure(GST_STREAM_ERROR_FAILED,
-                print("The timestamps of %s go back at %.3f s, so it cannot be copied", name().c_str(),
-                      seconds_into_film(moved(position_))));
+void Input::set_copied() {
+  copied_ = true;
+  has_fields_ = media_type(caps()) == "video/x-h264" && is_interlaced(caps());
+  check_copy();
+}
+
+void Input::check_copy() {
+  const auto refuse = [this](const char* reason) {
+    throw Failure(GST_STREAM_ERROR_FAILED,
+                  print("Cannot copy %s: %s. Use tsm-conform or a video-encoder", name().c_str(), reason));
+  };
+  if (order_.goes_back()) refuse("its timestamps go back, or an edit list cuts it between key frames");
+  if (!order_.lacks_times() || has_fields_) return;
+  if (order_.reorders()) refuse("its frames are reordered, and some have no presentation time");
+  if (!std::exchange(warned_, true)) {
+    context().warn("Frames of " + name() +
+                   " have no presentation time. B-frames will play unevenly, unless a video-encoder is set");
+  }
 }
 
 /// False if nothing is left of it.
@@ -219,10 +237,11 @@ Owned<GstEvent> Input::caps_event(Owned<GstCaps> caps) const {
 void Input::place_frame(GstBuffer* frame) {
   GstClockTime time = GST_BUFFER_PTS(frame);
   if (copied_) {
-    const bool is_header = GST_BUFFER_FLAG_IS_SET(frame, GST_BUFFER_FLAG_HEADER);
-    if (!is_valid(time)) time = GST_BUFFER_DTS(frame);
-    if (!is_valid(time) && !is_header)
-      time = is_valid(last_frame_) ? last_frame_ + duration_of_frames(1, rate_) : origin_;
+    // A second field often shares its packet, and so its timestamp, with the first.
+    if (!is_valid(time) && !has_fields_) time = GST_BUFFER_DTS(frame);
+    if (!is_valid(time))
+      time = is_valid(last_frame_) ? last_frame_ + duration_of_frames(1, rate_) / (has_fields_ ? 2 : 1)
+                                   : origin_;
     // They are derived again after retime.
     GST_BUFFER_DTS(frame) = GST_CLOCK_TIME_NONE;
   }

@@ -40,7 +40,7 @@ class Input final : public Stage {
   /// Warns, and drops the stream.
   void leave_out(const std::string& reason, GstStreamError code = GST_STREAM_ERROR_FORMAT);
   /// For video that is not decoded: each frame needs a presentation time, and none can be hidden.
-  void set_copied() { copied_ = true; }
+  void set_copied();
   [[nodiscard]] bool is_copied() const { return copied_; }
   /// The timestamp `origin` becomes film_start. `chapters` may be null.
   void start(GstClockTime origin, guint group, Owned<GstToc> chapters);
@@ -57,7 +57,7 @@ class Input final : public Stage {
 
   void take_buffer(Owned<GstBuffer> buffer);
   void take_tags(GstEvent* event);
-  void check_order_of_video(GstClockTime time, bool hidden) const;
+  void check_copy();
   bool trim_late_cue(GstBuffer* cue);
   void queue(GstEvent* event, GstClockTime time = GST_CLOCK_TIME_NONE);
   void end();
@@ -75,6 +75,7 @@ class Input final : public Stage {
   Owned<GstCaps> caps_;
   Owned<GstTagList> tags_ = own(gst_tag_list_new_empty());
   std::vector<GstClockTime> first_frames_;
+  FrameOrder order_;
   GstClockTime earliest_ = GST_CLOCK_TIME_NONE;
   GstClockTime earliest_played_ = GST_CLOCK_TIME_NONE;
   GstClockTime position_ = 0;
@@ -85,6 +86,7 @@ class Input final : public Stage {
   bool left_out_ = false;
   bool ended_early_ = false;
   bool copied_ = false;
+  bool has_fields_ = false;
   bool warned_ = false;
 
   // Set by start(), and then the branch's thread's.

@@ -19,13 +19,7 @@ Owned<GstTagList> without_outdated_tags(const GstTagList* tags, GstTagScope scop
 }
 
 bool writes_rotation(const Container& output) {
-  constexpr guint first_minor_version = 26;
-  guint major = 0;
-  guint minor = 0;
-  guint micro = 0;
-  guint nano = 0;
-  gst_version(&major, &minor, &micro, &nano);
-  return output.family == Family::mp4 && minor >= first_minor_version;
+  return output.family == Family::mp4 && !gstreamer_is_before(26);
 }
 
 GstTocEntry* moved_entry(const GstTocEntry* entry, gint64 earlier) {
@@ -52,7 +46,11 @@ Owned<GstTagList> track_tags(const Context& context, const GstTagList* tags, con
     context.warn(print("Leaving out the rotation (%s) of %s: the muxer does not write it", orientation,
                        track.c_str()));
   }
-  return without_outdated_tags(tags, GST_TAG_SCOPE_STREAM);
+  auto kept = without_outdated_tags(tags, GST_TAG_SCOPE_STREAM);
+  // A Matroska track that states no language is in English.
+  if (output.family == Family::matroska)
+    gst_tag_list_add(kept.get(), GST_TAG_MERGE_KEEP, GST_TAG_LANGUAGE_CODE, "und", nullptr);
+  return kept;
 }
 
 Owned<GstTagList> film_tags(const Context& context, const GstTagList* tags, const Container& output) {

@@ -4,7 +4,7 @@ plugin_sources += files('conformbin.cpp')
 part_sources += files(
   'audio_aligner.cpp',
   'audio_branch.cpp',
-  'audio_encoding.cpp',
+  'audio_codecs.cpp',
   'backlog.cpp',
   'branches.cpp',
   'containers.cpp',
@@ -20,5 +20,6 @@ part_sources += files(
   'stage.cpp',
   'stream.cpp',
   'subtitle_branch.cpp',
+  'tag_repair.cpp',
   'video_branch.cpp',
 )

@@ -27,7 +27,7 @@ Owned<GstCaps> Output::sink_caps() const { return muxer_.caps_for(track_.kind); 
 
 GstFlowReturn Output::chain(Owned<GstBuffer> buffer) {
   // The muxer takes these from the caps.
-  if (has_stream_headers_ && GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_HEADER)) return GST_FLOW_OK;
+  if (newest_caps_ && repeats_caps(buffer.get(), newest_caps_.get())) return GST_FLOW_OK;
   // The muxer would drop a buffer that rounding has put just before the start.
   const GstClockTime time = GST_BUFFER_PTS(buffer.get()) = std::max(GST_BUFFER_PTS(buffer.get()), film_start);
   if (track_.kind != Kind::video) GST_BUFFER_DTS(buffer.get()) = GST_CLOCK_TIME_NONE;
@@ -62,8 +62,7 @@ bool Output::event(Owned<GstEvent> event) {
 void Output::take_caps(Owned<GstCaps> caps) {
   if (!announced_) {
     first_caps_ = own(gst_caps_ref(caps.get()));
-    has_stream_headers_ =
-        gst_structure_has_field(gst_caps_get_structure(caps.get(), 0), "streamheader") != FALSE;
+
   } else if (newest_caps_ && changes_the_format(newest_caps_.get(), caps.get())) {
     queue({nullptr, own(gst_event_new_caps(caps.get()))});
   }
@@ -92,8 +91,16 @@ bool Output::connect(GstTagList* film_tags) {
   push(film_segment());
   for (GstTagList* tags : {film_tags, track_.tags.get()})
     push(own(gst_event_new_tag(gst_tag_list_ref(tags))));
-  if (chapters_) push(std::move(chapters_));
+  if (chapters_) push(share(chapters_.get()));
   return true;
+}
+
+void Output::add_texts_to(TagRepair& repair) const {
+  repair.add(track_.tags.get());
+  if (!chapters_) return;
+  GstToc* toc = nullptr;
+  gst_event_parse_toc(chapters_.get(), &toc, nullptr);
+  repair.add(own(toc).get());
 }
 
 void Output::start() {
@@ -197,6 +204,11 @@ Owned<GstPad> Muxer::request_pad(Kind kind) {
 void Muxer::open() {
   std::erase_if(outputs_, [this](Output* output) { return !output->connect(tags_.get()); });
   if (outputs_.empty()) throw Failure(GST_STREAM_ERROR_FAILED, "No track has any data");
+  if (container_->family == Family::matroska) {
+    tag_repair_.add(tags_.get());
+    for (const Output* output : outputs_) output->add_texts_to(tag_repair_);
+    tag_repair_.watch(own(gst_element_get_static_pad(element_, "src")).get());
+  }
   for (Output* output : outputs_) output->start();
 }
 

@@ -4,6 +4,7 @@
 
 #include "elements/conformbin/containers.h"
 #include "elements/conformbin/stage.h"
+#include "elements/conformbin/tag_repair.h"
 
 namespace tsm::gst::conformbin {
 
@@ -25,6 +26,7 @@ class Output final : public Stage {
 
   /// Links it to the muxer and sends what the header needs. False if the stream has turned out to be empty.
   bool connect(GstTagList* film_tags);
+  void add_texts_to(TagRepair& repair) const;
   void start();
 
  private:
@@ -38,7 +40,7 @@ class Output final : public Stage {
   Muxer& muxer_;
   Track track_;
   Owned<GstCaps> newest_caps_;
-  bool has_stream_headers_ = false;
+
   // Fixed once it is announced.
   bool announced_ = false;
   bool has_data_ = false;
@@ -81,6 +83,7 @@ class Muxer {
   GstElement* element_ = nullptr;
   std::vector<Output*> outputs_;
   Owned<GstTagList> tags_;
+  TagRepair tag_repair_;
   std::size_t announced_ = 0;
 };
 

@@ -1,5 +1,7 @@
 #include "elements/conformbin/settings.h"
 
+#include "tsm_private/tempo_limits.h"
+
 namespace tsm::gst::conformbin {
 namespace {
 
@@ -41,14 +43,15 @@ Properties<Settings> Settings::describe() {
   add(frame_rate_spec(
           {"source-fps", "Source frame rate", "The input's frame rate (0/1 = that of the video)"}),
       &Settings::source_fps);
-  add(double_spec({"tempo", "Tempo", "Speed on a new timeline: 2 is twice as fast"}, 0.05, 32, 1),
+  add(double_spec({"tempo", "Tempo", "Speed on a new timeline: 2 is twice as fast"}, min_user_tempo,
+                  max_user_tempo, 1),
       &Settings::tempo);
   add(string_spec({"time-map", "Time map",
                    "A text file of key points, input time then output time; tempo applies after the last"}),
       &Settings::time_map);
   add(method_spec(), &Settings::method);
   add(double_spec({"pause-tempo", "Pause tempo", "Multiplies the speed in pauses of the one audio track"},
-                  0.05, 32, 1),
+                  min_user_tempo, max_user_tempo, 1),
       &Settings::pause_tempo);
   add(string_spec({"audio-filter", "Audio filter",
                    "Elements for each audio track before it is stretched, such as \"declick ! denoise\""}),

@@ -43,6 +43,11 @@ bool can_be(const GstCaps* caps, const char* description) {
   return gst_caps_can_intersect(caps, own(gst_caps_from_string(description)).get()) != FALSE;
 }
 
+bool repeats_caps(GstBuffer* buffer, const GstCaps* caps) {
+  return GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_HEADER) &&
+         gst_structure_has_field(gst_caps_get_structure(caps, 0), "streamheader") != FALSE;
+}
+
 Owned<GstEvent> film_segment() {
   GstSegment segment;
   gst_segment_init(&segment, GST_FORMAT_TIME);

@@ -24,6 +24,9 @@ Owned<GstCaps> caps_of_event(GstEvent* event);
 /// Whether the caps have something in common with those of the description.
 bool can_be(const GstCaps* caps, const char* description);
 
+/// Whether the buffer is a header that the caps hold as well.
+bool repeats_caps(GstBuffer* buffer, const GstCaps* caps);
+
 /// The only segment in the bin, which begins at film_start.
 Owned<GstEvent> film_segment();
 /// A timestamp of `segment` on the bin's scale: film_start plus its running time.

@@ -6,8 +6,6 @@ namespace {
 
 constexpr const char* plain_text = "text/x-raw, format=utf8";
 
-bool is_markup(const GstCaps* caps) { return can_be(caps, "text/x-raw, format=pango-markup"); }
-
 Owned<GstBuffer> buffer_of(const Cue& cue) {
   // An empty buffer could be taken for a gap. The muxer ends the text at a zero byte.
   auto buffer = own(gst_buffer_new_memdup(cue.text.c_str(), std::max<std::size_t>(cue.text.size(), 1)));
@@ -91,7 +89,9 @@ void check_subtitle_header(const Context& context, const Input& input) {
 
 void build_subtitle_branch(Context& context, Input& input, Muxer& muxer) {
   const Family family = muxer.container().family;
-  const bool has_markup = is_markup(input.caps());
+  const bool is_styled =
+      family == Family::mp4 && can_be(input.caps(), "application/x-ass; application/x-ssa");
+  const bool has_markup = is_styled || can_be(input.caps(), "text/x-raw, format=pango-markup");
   const auto caps = own(has_markup ? gst_caps_from_string(plain_text) : gst_caps_copy(input.caps()));
   // matroskamux lists the unknown type among its caps, and then refuses it.
   if (!muxer.takes_codec(caps.get()) || media_type(caps.get()) == "application/x-subtitle-unknown") {
@@ -101,6 +101,11 @@ void build_subtitle_branch(Context& context, Input& input, Muxer& muxer) {
   if (family == Family::matroska) check_subtitle_header(context, input);
 
   GstPad* end = input.src_pad();
+  if (is_styled) {
+    context.warn(print("Leaving out the styles of %s: %s holds plain text", input.name().c_str(),
+                       muxer.container().name));
+    end = context.append(end, {"ssaparse"});
+  }
   if (has_markup) end = Stage::append<MarkupRemover>(end, context, family == Family::matroska).src_pad();
   end = append_retime(context, end);
   if (family == Family::mp4) end = Stage::append<Mp4CueWriter>(end, context).src_pad();

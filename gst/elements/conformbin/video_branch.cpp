@@ -14,6 +14,9 @@ class FrameStamper final : public Stage {
  private:
   GstFlowReturn chain(Owned<GstBuffer> frame) override {
     if (!GST_BUFFER_PTS_IS_VALID(frame.get())) return push(std::move(frame));
+    // The video encoders of gst-libav 1.22.0 put out such times.
+    if (GST_BUFFER_PTS(frame.get()) > G_MAXINT64 / 2)
+      throw Failure(GST_STREAM_ERROR_ENCODE, "The video encoder gives invalid timestamps: try another");
     times_.add(GST_BUFFER_PTS(frame.get()));
     frames_.push_back(std::move(frame));
     return release(DecodingTimes::look_ahead);
@@ -22,12 +25,18 @@ class FrameStamper final : public Stage {
   bool event(Owned<GstEvent> event) override {
     const GstEventType type = GST_EVENT_TYPE(event.get());
     if (type == GST_EVENT_CAPS || type == GST_EVENT_EOS) release(0);
-    if (type == GST_EVENT_CAPS) {
-      rate_ = {};
-      gst_structure_get_fraction(gst_caps_get_structure(caps_of_event(event.get()).get(), 0), "framerate",
-                                 &rate_.numerator, &rate_.denominator);
+    if (type != GST_EVENT_CAPS) return Stage::event(std::move(event));
+
+    const auto caps = caps_of_event(event.get());
+    GstStructure* structure = gst_caps_get_structure(caps.get(), 0);
+    rate_ = {};
+    gst_structure_get_fraction(structure, "framerate", &rate_.numerator, &rate_.denominator);
+    // mp4mux 1.22 crashes on VP9 without it.
+    if (muxer_.container().family == Family::mp4 && media_type(caps.get()) == "video/x-vp9" &&
+        gst_structure_has_field(structure, "chroma-site") == FALSE) {
+      gst_structure_set(structure, "chroma-site", G_TYPE_STRING, "mpeg2", nullptr);
     }
-    return Stage::event(std::move(event));
+    return Stage::event(own(gst_event_new_caps(caps.get())));
   }
 
   [[nodiscard]] Owned<GstCaps> sink_caps() const override { return muxer_.caps_for(Kind::video); }
@@ -90,7 +99,7 @@ GstPad* append_copy(Context& context, Input& input, const Muxer& muxer) {
 
 GstPad* append_recoding(Context& context, Input& input, const Muxer& muxer) {
   const Settings& settings = context.settings;
-  auto encoder = parse_encoder(context, "video-encoder", settings.video_encoder, muxer);
+  auto encoder = parse_encoder(context, Kind::video, muxer);
   const auto encoded = caps_of_pad(encoder.get(), "src");
   GstPad* end = append_decoder(context, input);
   if (end == nullptr) return nullptr;

@@ -32,6 +32,9 @@ struct AudioEncoding {
 AudioEncoding choose_audio_encoding(const Context& context, const Muxer& muxer, const AudioSource& source,
                                     const GstAudioInfo& audio);
 
+/// By rank, unless that decoder is known to lose something. Null if none is installed.
+Owned<GstElement> make_audio_decoder(const GstCaps* caps);
+
 /// Gives the channels of raw caps the positions that encoders know: the usual ones where there are none, and
 /// the rear for a lone pair of surrounds. audioconvert would mix them to get there.
 void use_common_positions(GstCaps* caps);

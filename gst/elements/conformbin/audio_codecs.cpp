@@ -1,4 +1,4 @@
-#include "elements/conformbin/audio_encoding.h"
+#include "elements/conformbin/audio_codecs.h"
 
 #include <algorithm>
 #include <array>
@@ -14,17 +14,31 @@ struct KnownEncoder {
   bool is_lossy;
   /// The encoders neither report their priming nor allow for it in their timestamps.
   int priming;
-  /// As a default it gets 96 kb/s a channel, up to this.
+  /// Set for the encoders that are given a bit rate when they are the default.
   int highest_bit_rate;
+  /// Its caps allow more layouts than these, but players put their channels in the wrong place or fail.
+  const char* layouts = "ANY";
 };
+
+constexpr const char* stereo_layout = "audio/x-raw, channels=2";
+constexpr const char* surround_layout = "audio/x-raw, channels=6, channel-mask=(bitmask)0x3f";
+constexpr const char* opus_layouts =
+    "audio/x-raw, channels=[1, 2]; audio/x-raw, channels=4, channel-mask=(bitmask)0x33; "
+    "audio/x-raw, channels=6, channel-mask=(bitmask)0x3f";
+constexpr const char* aac_layouts =
+    "audio/x-raw, channels=[1, 2]; audio/x-raw, channels=3, channel-mask=(bitmask)0x7; "
+    "audio/x-raw, channels=4, channel-mask=(bitmask)0x107; audio/x-raw, channels=5, "
+    "channel-mask=(bitmask)0x37; "
+    "audio/x-raw, channels=6, channel-mask=(bitmask)0x3f; audio/x-raw, channels=8, "
+    "channel-mask=(bitmask)0xc3f";
 
 constexpr std::array<KnownEncoder, 13> known_encoders{{
     {"flacenc", false, 0, 0},
     {"avenc_alac", false, 0, 0},
     {"wavpackenc", false, 0, 0},
-    {"opusenc", true, 0, 650'000},
+    {"opusenc", true, 0, 576'000, opus_layouts},
     {"vorbisenc", true, 0, 0},
-    {"avenc_aac", true, 1024, 576'000},
+    {"avenc_aac", true, 1024, 768'000, aac_layouts},
     {"fdkaacenc", true, 2048, 576'000},
     {"voaacenc", true, 1600, 0},
     {"avenc_ac3", true, 256, 640'000},
@@ -46,6 +60,9 @@ const KnownEncoder* known_encoder(GstElement* element) {
   const auto* found = std::ranges::find(known_encoders, factory, &KnownEncoder::factory);
   return found != known_encoders.end() ? found : nullptr;
 }
+
+/// Its encoder and decoder have the wrong order of channels for 6.1 and 7.1.
+bool has_old_flac_plugin() { return gstreamer_is_before(28); }
 
 bool is_pcm(const AudioSource& source) { return media_type(source.coded.get()) == "audio/x-raw"; }
 
@@ -77,6 +94,9 @@ AudioEncoding encoding_with(Owned<GstElement> encoder, const Muxer& muxer, const
   narrow(encoding.raw, "audio/x-raw, layout=interleaved");
   if (encoder) {
     const KnownEncoder* known = known_encoder(encoder.get());
+    if (known != nullptr) narrow(encoding.raw, known->layouts);
+    if (known != nullptr && known->factory == "flacenc" && has_old_flac_plugin())
+      narrow(encoding.raw, "audio/x-raw, channels=[1, 6]");
     encoding.priming = known != nullptr ? known->priming : 0;
     encoding.is_lossy =
         known != nullptr ? known->is_lossy : !can_be(caps_of_pad(encoder.get(), "src").get(), "audio/x-raw");
@@ -110,24 +130,25 @@ std::vector<std::string> default_encoders(const Muxer& muxer, const AudioSource&
   return names;
 }
 
-void set_default_bit_rate(GstElement* encoder, int channels) {
-  constexpr int rate_per_channel = 96'000;
+void set_default_bit_rate(GstElement* encoder, const GstAudioInfo& audio) {
+  // 96 kb/s a channel at 48 kHz. Mono gets as much as stereo, since less raises its peaks.
+  constexpr int bits_per_sample = 2;
+  const int wanted =
+      bits_per_sample * (audio.rate >= 44100 ? 48000 : audio.rate) * std::max(audio.channels, 2);
   const int highest = known_encoder(encoder)->highest_bit_rate;
   if (highest == 0) return;
-  gst_util_set_object_arg(G_OBJECT(encoder), "bitrate",
-                          std::to_string(std::min(rate_per_channel * channels, highest)).c_str());
+  gst_util_set_object_arg(G_OBJECT(encoder), "bitrate", std::to_string(std::min(wanted, highest)).c_str());
 }
 
-std::optional<AudioEncoding> default_encoding(const std::string& name, const Context& context,
-                                              const Muxer& muxer, const AudioSource& source, int channels) {
+std::optional<AudioEncoding> default_encoding(const std::string& name, const Muxer& muxer,
+                                              const AudioSource& source, const GstAudioInfo& audio) {
   if (name == "pcm") {
     if (!can_be(muxer.caps_for(Kind::audio).get(), "audio/x-raw")) return std::nullopt;
     return encoding_with(nullptr, muxer, source);
   }
-  if (!own(GST_OBJECT_CAST(gst_element_factory_find(name.c_str())))) return std::nullopt;
-  auto encoder = context.make(name);
-  if (!muxer.takes_codec(caps_of_pad(encoder.get(), "src").get())) return std::nullopt;
-  set_default_bit_rate(encoder.get(), channels);
+  auto encoder = make_if_installed(name);
+  if (!encoder || !muxer.takes_codec(caps_of_pad(encoder.get(), "src").get())) return std::nullopt;
+  set_default_bit_rate(encoder.get(), audio);
   return encoding_with(std::move(encoder), muxer, source);
 }
 
@@ -136,21 +157,35 @@ std::optional<AudioEncoding> default_encoding(const std::string& name, const Con
 AudioEncoding choose_audio_encoding(const Context& context, const Muxer& muxer, const AudioSource& source,
                                     const GstAudioInfo& audio) {
   std::optional<AudioEncoding> fallback;
-  if (const std::string& description = context.settings.audio_encoder; !description.empty()) {
-    fallback = encoding_with(parse_encoder(context, "audio-encoder", description, muxer), muxer, source);
+  if (!context.settings.audio_encoder.empty()) {
+    fallback = encoding_with(parse_encoder(context, Kind::audio, muxer), muxer, source);
     if (keep_channels(*fallback, audio)) return std::move(*fallback);
   } else {
     const std::vector<std::string> names = default_encoders(muxer, source);
     for (const std::string& name : names) {
-      auto encoding = default_encoding(name, context, muxer, source, audio.channels);
+      auto encoding = default_encoding(name, muxer, source, audio);
       if (encoding && keep_channels(*encoding, audio)) return std::move(*encoding);
       if (!fallback) fallback = std::move(encoding);
     }
     if (!fallback) context.report_missing(names.front());
   }
-  context.warn(print("Mixing the %d channels of %s into a layout that the encoder takes", audio.channels,
-                     source.name.c_str()));
+  const bool is_surround = audio.channels > 2 && narrow(fallback->raw, surround_layout);
+  const bool is_stereo = !is_surround && narrow(fallback->raw, stereo_layout);
+  context.warn(print("Mixing the %d channels of %s into %s: the encoder does not take their layout",
+                     audio.channels, source.name.c_str(),
+                     is_surround ? "5.1"
+                     : is_stereo ? "stereo"
+                                 : "others"));
   return std::move(*fallback);
+}
+
+Owned<GstElement> make_audio_decoder(const GstCaps* caps) {
+  Owned<GstElement> better;
+  // dtsdec has the higher rank, but decodes only the lossy core of DTS-HD.
+  if (can_be(caps, "audio/x-dts")) better = make_if_installed("avdec_dca");
+  if (can_be(caps, "audio/x-flac, channels=[7, 8]") && has_old_flac_plugin())
+    better = make_if_installed("avdec_flac");
+  return better ? std::move(better) : make_decoder(caps);
 }
 
 void use_common_positions(GstCaps* caps) {
