@@ -62,7 +62,7 @@ def main() -> None:
                         [arguments.program, str(film), str(output), "--fps", "25", "-qf", *CODECS[codec][2]])
             runs = [[cost(command)[0] for command in commands] for _ in range(arguments.runs)]
             ours, theirs = map(min, zip(*runs))
-            print(f"{codec}: conformbin {ours:.2f} s, tsm-conform {theirs:.2f} s, ratio {ours / theirs:.2f}", flush=True)
+            print(f"{codec}: conformbin {ours:.2f} s, tsm-conform {theirs:.2f} s, ratio {ours / theirs:.2f}")
         for seconds in (120, 7200) if arguments.memory else ():
             film = make_film(folder, arguments.film, "ac3", seconds)
             for muxer in "matroskamux", "qtmux":

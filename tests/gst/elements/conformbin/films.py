@@ -78,7 +78,8 @@ class Film:
 
     @cached_property
     def facts(self):
-        return json.loads(run(*"ffprobe -v error -of json -show_streams -show_format -show_chapters".split(), self.path))
+        command = "ffprobe -v error -of json -show_streams -show_format -show_chapters"
+        return json.loads(run(*command.split(), self.path))
 
     def tracks(self, kind):
         return [track for track in self.facts["streams"] if track["codec_type"] == kind]

@@ -34,7 +34,8 @@ class Pipeline:
 
     def run(self):
         self.pipeline.set_state(Gst.State.PLAYING)
-        message = self.pipeline.get_bus().timed_pop_filtered(200 * Gst.SECOND, Gst.MessageType.EOS | Gst.MessageType.ERROR)
+        ends = Gst.MessageType.EOS | Gst.MessageType.ERROR
+        message = self.pipeline.get_bus().timed_pop_filtered(200 * Gst.SECOND, ends)
         assert message and message.type == Gst.MessageType.EOS, message and message.parse_error()
 
     def read_ahead(self):
@@ -104,7 +105,8 @@ def test_position_and_duration_are_the_outputs_and_seeks_are_refused(film):
 
 def test_progressreport_works_and_nothing_leaks(film, tmp_path):
     done = Run(film, tmp_path / "out.mp4", "tempo=0.5", "muxer=mp4mux", "audio-filter=volume ! identity",
-               before=["queue", "!"], after=["progressreport", "!"], env={"GST_TRACERS": "leaks", "GST_DEBUG": "GST_TRACER:7"})
+               before=["queue", "!"], after=["progressreport", "!"],
+               env={"GST_TRACERS": "leaks", "GST_DEBUG": "GST_TRACER:7"})
     assert done.status == 0 and re.search(r"[56] / 6 seconds", done.log)
     assert re.findall(r"object-alive, type-name=\(string\)(\w.{0,200})", done.log) == []
 

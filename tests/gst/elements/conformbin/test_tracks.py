@@ -14,8 +14,8 @@ def test_frames_labels_and_chapters_come_along(film, tmp_path):
     source = tmp_path / "source.mkv"
     ffmpeg("-i", film, "-vn -c copy", tmp_path / "dub.flac")
     run("mkvmerge", "-q", "-o", source, "--title", "A & B", "--chapters", tmp_path / "chapters.txt", "--language",
-        "1:swe", "--track-name", "1:Main's mix", film, tmp_path / "dub.flac", "--language", "0:fin", "--track-name", "0:Signs",
-        subtitles(tmp_path / "cues.srt", [(1, 2, "One")]))
+        "1:swe", "--track-name", "1:Main's mix", film, tmp_path / "dub.flac", "--language", "0:fin",
+        "--track-name", "0:Signs", subtitles(tmp_path / "cues.srt", [(1, 2, "One")]))
     result = convert(source, tmp_path / "out.mkv", TO_PAL)
     assert result.packets()[1] == Film(film).packets()[1]
     assert result.values("video", "avg_frame_rate") == ["25/1"]
