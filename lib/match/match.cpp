@@ -2,170 +2,107 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 #include "core/denormals.h"
-#include "match/assess/assessment.h"
+#include "match/align/anchors.h"
+#include "match/align/dialogue_match.h"
+#include "match/assess/description.h"
 #include "match/recording.h"
 
 namespace tsm {
 namespace match {
 namespace {
 
-// Less than these is not worth a check: around a join, within a piece, and at either end of the film.
-constexpr double doubtful_join_seconds = 1;
-constexpr double doubtful_stretch_seconds = 20;
-constexpr double doubtful_end_seconds = 10;
-// The map cuts this much beyond the dub's audio, for its other tracks.
-constexpr std::chrono::hours cut_beyond_end{1};
-// The last insert must lie within the dub however its length is rounded.
-constexpr double end_margin_seconds = 0.001;
-
-// Whole microseconds are what a saved map holds.
-Match::Time time_of(double seconds) {
-  return std::chrono::round<std::chrono::microseconds>(std::chrono::duration<double>(seconds));
+std::vector<Point> checked_anchors(const MatchHints& hints, const Region& whole) {
+  std::vector<Point> anchors;
+  for (const MatchHints::Anchor& anchor : hints.anchors) {
+    const Point point{std::chrono::duration<double>(anchor.dub).count(),
+                      std::chrono::duration<double>(anchor.film).count(), 0, Basis::anchor};
+    if (point.dub < 0 || point.dub >= whole.dub.end)
+      throw std::invalid_argument("an anchor lies outside the dub");
+    if (point.film < 0 || point.film >= whole.film.end)
+      throw std::invalid_argument("an anchor lies outside the film");
+    anchors.push_back(point);
+  }
+  std::ranges::sort(anchors, {}, &Point::dub);
+  const auto out_of_order = [](const Point& a, const Point& b) { return a.dub >= b.dub || a.film >= b.film; };
+  if (std::ranges::adjacent_find(anchors, out_of_order) != anchors.end())
+    throw std::invalid_argument("the anchors must differ, and be in the same order in the dub and the film");
+  return anchors;
 }
 
-double seconds_of(Match::Time time) { return std::chrono::duration<double>(time).count(); }
-
-class MapWriter {
+// Completes layouts that were found in different ways, and keeps the best.
+class Candidates {
  public:
-  explicit MapWriter(const Comparison& comparison) : comparison_(comparison) {}
+  Candidates(const Tracks& tracks, std::span<const Point> anchors) : tracks_(tracks), anchors_(anchors) {}
 
-  Match::Piece add(const Piece& piece) {
-    const Alignment& alignment = piece.alignment;
-    // A join that only cuts or only inserts must not get a trace of the other from rounding.
-    const auto onward = [](Match::Time time, Match::Time last) {
-      return time - last < std::chrono::microseconds(20) ? last : time;
-    };
-    const TimeMap::KeyPoint start{onward(time_of(alignment.dub_at(piece.begin)), last().input),
-                                  onward(time_of(piece.begin), last().output)};
-    move_to({start.input, last().output});
-    move_to(start);
-
-    const double dub_end =
-        std::min(alignment.dub_at(piece.end), comparison_.dub.seconds() - end_margin_seconds);
-    double least_offset = 0;
-    double most_offset = 0;
-    const auto run_to = [&](double dub) {
-      const Match::Time input = time_of(dub);
-      const double even = seconds_of(input - start.input) / alignment.tempo;
-      const double length = alignment.knots.size() == 1 ? even : alignment.film_at(dub) - piece.begin;
-      least_offset = std::min(least_offset, length - even);
-      most_offset = std::max(most_offset, length - even);
-      if (input - last().input > std::chrono::milliseconds(1))
-        move_to({input, start.output + time_of(length)});
-    };
-    for (const Point& knot : alignment.knots) {
-      if (alignment.knots.size() > 1 && knot.dub < dub_end) run_to(knot.dub);
+  /// Returns whether this layout shows the two to be the same film. If not, it is still kept if it
+  /// `may_be_weak`.
+  bool consider(Layout layout, const VideoMatch* video, bool may_be_weak = true) {
+    if (layout.alignments.empty()) return false;
+    apply_anchors(anchors_, layout);
+    EvidenceMeter meter(tracks_, layout, video);
+    add_dialogue(tracks_.dialogue, tracks_.whole(), std::bind_front(&EvidenceMeter::proven_seconds, &meter),
+                 layout);
+    const std::vector<Piece> pieces = place_joins(meter, layout.alignments);
+    if (pieces.empty()) return false;
+    const Assessment assessment = assess(tracks_, pieces);
+    if (assessment.same_film || (may_be_weak && assessment.confirmed_seconds > most_confirmed_)) {
+      best_ = describe(tracks_.whole(), layout, pieces, assessment, video);
+      most_confirmed_ = assessment.confirmed_seconds;
     }
-    run_to(dub_end);
-    return {{start.input, last().input},
-            {start.output, last().output},
-            confidence_in(comparison_, piece),
-            time_of(most_offset - least_offset),
-            std::ranges::all_of(alignment.points, &Point::by_video)};
+    return assessment.same_film;
   }
 
-  TimeMap finish() && {
-    move_to({last().input, std::max(last().output, time_of(comparison_.film.seconds()))});
-    move_to({std::chrono::ceil<std::chrono::hours>(time_of(comparison_.dub.seconds())) + cut_beyond_end,
-             last().output});
-    return TimeMap(std::move(points_));
-  }
+  std::optional<DetailedMatch> best() && { return std::move(best_); }
 
  private:
-  [[nodiscard]] TimeMap::KeyPoint last() const { return points_.back(); }
-  void move_to(TimeMap::KeyPoint point) {
-    if (point.input != last().input || point.output != last().output) points_.push_back(point);
-  }
-
-  const Comparison& comparison_;
-  std::vector<TimeMap::KeyPoint> points_{{}};
+  const Tracks& tracks_;
+  std::span<const Point> anchors_;
+  std::optional<DetailedMatch> best_;
+  double most_confirmed_ = -HUGE_VAL;
 };
 
-std::vector<Match::Doubt> doubts_about(const Comparison& comparison, std::span<const Piece> pieces) {
-  std::vector<Match::Doubt> doubts;
-  const auto add = [&](const Piece& first, double begin, const Piece& last, double end) {
-    doubts.push_back({{time_of(first.alignment.dub_at(begin)), time_of(last.alignment.dub_at(end))},
-                      {time_of(begin), time_of(end)},
-                      &first != &last});
+std::optional<DetailedMatch> best_match(const Recording::Contents& dub, const Recording::Contents& film,
+                                        const MatchHints& hints) {
+  const Tracks tracks(dub.audio, film.audio);
+  const std::vector<Point> anchors = checked_anchors(hints, tracks.whole());
+  Candidates candidates(tracks, anchors);
+  const auto by_audio = [&] {
+    Layout audio = match_audio({dub.audio, tracks.dub_levels}, {film.audio, tracks.film_levels}, anchors);
+    if (audio.alignments.empty()) return false;
+    const std::optional<VideoMatch> video = match_video(dub.video, film.video, &audio);
+    if (video) audio.alignments = with_video(audio.alignments, *video);
+    return candidates.consider(std::move(audio), video ? &*video : nullptr);
   };
-  const auto sounding = [&](const Piece& piece, double begin, double end) {
-    return comparison.dub_levels.sounding_seconds(piece.alignment.dub_at(begin), piece.alignment.dub_at(end));
+  const auto by_video = [&] {
+    const std::optional<VideoMatch> video = match_video(dub.video, film.video, nullptr);
+    return video && candidates.consider({{{video->fit.tempo, video->fit.exact_tempo}}, video->fit.alignments},
+                                        &*video);
   };
-  for (std::size_t i = 0; i < pieces.size(); ++i) {
-    const Piece& piece = pieces[i];
-    if (i > 0) {
-      const Piece& before = pieces[i - 1];
-      if (sounding(before, before.sure_end, before.end) + sounding(piece, piece.begin, piece.sure_begin) >
-          doubtful_join_seconds) {
-        add(before, before.sure_end, piece, piece.sure_begin);
-      }
-    }
-    for (const auto [begin, end] : unconfirmed_in(piece)) {
-      const bool at_start = begin == piece.begin;
-      const bool at_end = end == piece.end;
-      if ((at_start && i > 0) || (at_end && i + 1 < pieces.size())) continue;
-      if (sounding(piece, begin, end) >
-          (at_start || at_end ? doubtful_end_seconds : doubtful_stretch_seconds)) {
-        add(piece, begin, piece, end);
-      }
-    }
-  }
-  return doubts;
-}
-
-std::optional<Match> conclude(const Comparison& comparison, const AudioMatch* audio) {
-  const VideoMatch* video = comparison.video;
-  const AlignmentFit& fit = audio != nullptr ? audio->fit : video->fit;
-  const bool both = audio != nullptr && video != nullptr;
-  const std::vector<Piece> pieces =
-      place_joins(comparison, both ? with_video(fit.alignments, *video) : fit.alignments);
-  if (!is_same_film(comparison, pieces)) return std::nullopt;
-
-  Match match;
-  match.tempo = fit.exact_tempo.value_or(Ratio(fit.tempo));
-  match.exact_tempo = fit.exact_tempo.has_value();
-  if (audio != nullptr) {
-    match.pitch = audio->pitch;
-    match.pitch_follows_speed = audio->phase_locked || std::abs(std::log(audio->pitch * fit.tempo)) <
-                                                           std::abs(std::log(audio->pitch));
-  }
-  if (both) match.sound_lag = time_of(video->audio_lag);
-  MapWriter writer(comparison);
-  for (const Piece& piece : pieces) {
-    match.pieces.push_back(writer.add(piece));
-    for (const Point& point : piece.alignment.points) {
-      match.landmarks.push_back({time_of(point.dub), time_of(point.film), point.by_video});
-    }
-  }
-  match.map = std::move(writer).finish();
-  match.doubts = doubts_about(comparison, pieces);
-  return match;
+  // Any two tracks have some lines that fit by chance, so anchors are the better guess than weak dialogue.
+  const bool sure =
+      by_audio() || by_video() ||
+      candidates.consider(match_dialogue(tracks.dialogue, tracks.whole()), nullptr, anchors.empty()) ||
+      candidates.consider(layout_of_anchors(anchors), nullptr);
+  if (!sure && !hints.accept_weak && anchors.empty()) return std::nullopt;
+  return std::move(candidates).best();
 }
 
 }  // namespace
 }  // namespace match
 
-std::optional<Match> find_match(const Recording& dub, const Recording& film) {
+std::optional<DetailedMatch> find_detailed_match(const Recording& dub, const Recording& film,
+                                                 const MatchHints& hints) {
   const FlushDenormals flush;
-  const Recording::Contents& own = dub.contents();
-  const Recording::Contents& other = film.contents();
-  const std::optional<match::AudioMatch> audio = match::match_audio(own.audio, other.audio);
-  match::Comparison comparison{own.audio, other.audio, match::Levels(own.audio), match::Levels(other.audio),
-                               nullptr,   nullptr};
-  if (audio) {
-    const auto video = match::match_video(own.video, other.video, &audio->fit);
-    match::FrameClassifier classifier(own.audio, other.audio, *audio);
-    comparison.classifier = &classifier;
-    comparison.video = video ? &*video : nullptr;
-    if (auto match = match::conclude(comparison, &*audio)) return match;
-  }
-  const auto video = match::match_video(own.video, other.video, nullptr);
-  if (!video) return std::nullopt;
-  comparison.classifier = nullptr;
-  comparison.video = &*video;
-  return match::conclude(comparison, nullptr);
+  return match::best_match(dub.contents(), film.contents(), hints);
+}
+
+std::optional<Match> find_match(const Recording& dub, const Recording& film) {
+  std::optional<DetailedMatch> detailed = find_detailed_match(dub, film);
+  if (!detailed) return std::nullopt;
+  return std::move(detailed->match);
 }
 
 }  // namespace tsm

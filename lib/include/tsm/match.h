@@ -99,6 +99,69 @@ struct Match {
 /// not the same film.
 TSM_API std::optional<Match> find_match(const Recording& dub, const Recording& film);
 
+/// What the user knows of the two.
+struct MatchHints {
+  /// This time in the dub is that time in the film. Shared audio or video there corrects it by up to 0.5 s.
+  struct Anchor {
+    Match::Time dub;
+    Match::Time film;
+  };
+
+  std::vector<Anchor> anchors;
+  /// Return the best fit even if too little confirms that the two are the same film. Anchors imply it.
+  bool accept_weak = false;
+};
+
+/// A match, with what its own types have no room for.
+struct DetailedMatch {
+  /// What placed a piece.
+  enum class Basis { audio, video, anchor, dialogue };
+  /// The speed and pitch of one piece, as Match gives them for most of the dub.
+  struct Piece {
+    Ratio tempo;
+    bool exact_tempo = false;
+    std::optional<double> pitch;
+    bool pitch_follows_speed = false;
+    Basis basis = Basis::audio;
+  };
+  enum class Cause {
+    /// A join lies somewhere in the span.
+    join,
+    /// Only the timing of the dialogue places the span.
+    dialogue,
+    /// Nothing confirms the span, so it runs on at the offset of its neighbour.
+    unconfirmed,
+  };
+  struct Doubt {
+    Cause cause = Cause::unconfirmed;
+    /// How far off the dub may be there.
+    Match::Time max_error{};
+  };
+
+  Match match;
+  /// One for each of match.pieces, and of match.doubts.
+  std::vector<Piece> pieces;
+  std::vector<Doubt> doubts;
+  /// Whether it would have been refused without the hints.
+  bool weak = false;
+};
+
+/// As find_match(). Throws std::invalid_argument if an anchor lies outside a recording, or if the anchors are
+/// not in the same order in both.
+TSM_API std::optional<DetailedMatch> find_detailed_match(const Recording& dub, const Recording& film,
+                                                         const MatchHints& hints = {});
+
+/// From this time in the dub on, it is resampled or else stretched.
+struct PitchChange {
+  TimeMap::Time input;
+  bool follows_speed = false;
+};
+
+/// A Stretcher for a dub whose pieces were not all transferred alike. It keeps the pitch until the first
+/// change. Throws std::invalid_argument as a Stretcher does, or if the changes are not in rising order.
+TSM_API std::unique_ptr<Processor> make_reel_stretcher(Format format, const TimeMap& map, Ratio tempo,
+                                                       std::span<const PitchChange> changes);
+
 /// Plays the film's own sound where a time map leaves a fitted dub silent, as loud as the dub is around
 /// there. Both tracks are measured whole first, from time 0 on and in one format, which allocates.
 class TSM_API SceneFiller {

@@ -133,11 +133,11 @@ std::vector<Point> without_outliers(Points points, double slope, double limit) {
 }
 
 // Least squares with one slope for all pieces and an offset for each.
-void fit_tempo(AlignmentFit& fit, double guessed_slope, const Precision& precision) {
+void fit_tempo(AlignmentFit& fit, double guessed_tempo, const Precision& precision) {
   // The guess counts as a measurement too, which matters only if the pieces are very short.
   const double scatter = std::max(fit.scatter, precision.straightness / 4);
   double spread = std::pow(scatter / guessed_tempo_error, 2);
-  double product = spread * guessed_slope;
+  double product = spread / guessed_tempo;
   double longest = 0;
   for (const Alignment& alignment : fit.alignments) {
     const Point mean = mean_point(alignment.points);
@@ -226,6 +226,13 @@ void fit_knots(Alignment& alignment, double scatter, const Precision& precision)
   extend_to_ends(alignment);
 }
 
+void fit_all_knots(AlignmentFit& fit, const Precision& precision) {
+  for (Alignment& alignment : fit.alignments) {
+    alignment.tempo = fit.tempo;
+    fit_knots(alignment, fit.scatter, precision);
+  }
+}
+
 // The weight of each point as one over its variance, if `scatter` is that of a typical one.
 std::vector<Measurement> measurements_of(Points points, double slope, double scatter) {
   const double typical = mean_point(points).weight / static_cast<double>(points.size());
@@ -236,8 +243,9 @@ std::vector<Measurement> measurements_of(Points points, double slope, double sca
   return all;
 }
 
-AlignmentFit fit_steps(Points points, Ratio tempo, double scatter, const Precision& precision) {
-  AlignmentFit fit{tempo.value(), tempo, scatter, {}};
+AlignmentFit fit_steps(Points points, double tempo, std::optional<Ratio> exact, double scatter,
+                       const Precision& precision) {
+  AlignmentFit fit{tempo, exact, scatter, {}};
   const double slope = 1 / fit.tempo;
   for (const Points group : split_at_plain_jumps(points, slope)) {
     std::vector<std::size_t> ends = find_steps(measurements_of(group, slope, scatter), precision.least_jump);
@@ -247,10 +255,11 @@ AlignmentFit fit_steps(Points points, Ratio tempo, double scatter, const Precisi
           {fit.tempo,
            {},
            without_outliers(group.subspan(begin, end - begin), slope, precision.straightness + 3 * scatter)});
-      fit_knots(fit.alignments.back(), scatter, precision);
       begin = end;
     }
   }
+  if (!exact) fit_tempo(fit, tempo, precision);
+  fit_all_knots(fit, precision);
   return fit;
 }
 
@@ -270,11 +279,6 @@ double misfit_of(const AlignmentFit& fit, Points points, double scatter) {
 }
 
 }  // namespace
-
-bool AlignmentFit::drifts() const {
-  return std::ranges::any_of(alignments,
-                             [](const Alignment& alignment) { return alignment.knots.size() > 1; });
-}
 
 std::vector<Ratio> frame_rate_tempos() {
   const std::array<Ratio, 5> rates{{{24000, 1001}, {24, 1}, {25, 1}, {30000, 1001}, {30, 1}}};
@@ -304,27 +308,26 @@ AlignmentFit fit_alignments(std::span<const Point> points, double tempo, const P
         {1, {}, without_outliers(group, slope, precision.straightness + 3 * (fit.scatter + jumps.wander))});
   }
   fit.tempo = tempo;
-  if (!tempo_is_known) fit_tempo(fit, 1 / tempo, precision);
-  for (Alignment& alignment : fit.alignments) {
-    alignment.tempo = fit.tempo;
-    fit_knots(alignment, fit.scatter, precision);
-  }
+  if (!tempo_is_known) fit_tempo(fit, tempo, precision);
+  fit_all_knots(fit, precision);
   return fit;
 }
 
-AlignmentFit simplest_fit(std::span<const Point> points, AlignmentFit free, const Precision& precision) {
+AlignmentFit simplest_fit(std::span<const Point> points, double tempo, const Precision& precision) {
   constexpr double widest_tempo_error = 0.008;
-  const double scatter = std::max(free.scatter, precision.straightness);
-  const double free_tempo = free.tempo;
-  double least = misfit_of(free, points, scatter);
-  AlignmentFit best = std::move(free);
-  for (const Ratio tempo : frame_rate_tempos()) {
-    if (std::abs(tempo.value() / free_tempo - 1) > widest_tempo_error) continue;
-    AlignmentFit fit = fit_steps(points, tempo, scatter, precision);
+  AlignmentFit best = fit_alignments(points, tempo, precision);
+  const double scatter = std::max(best.scatter, precision.straightness);
+  double least = misfit_of(best, points, scatter);
+  const auto consider = [&](AlignmentFit fit) {
     if (const double misfit = misfit_of(fit, points, scatter); misfit < least) {
       least = misfit;
       best = std::move(fit);
     }
+  };
+  consider(fit_steps(points, tempo, std::nullopt, scatter, precision));
+  for (const Ratio exact : frame_rate_tempos()) {
+    if (std::abs(exact.value() / tempo - 1) < widest_tempo_error)
+      consider(fit_steps(points, exact.value(), exact, scatter, precision));
   }
   return best;
 }

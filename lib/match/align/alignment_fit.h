@@ -29,8 +29,6 @@ struct AlignmentFit {
   /// How far one point typically lies from its neighbours' line, in seconds.
   double scatter = 0;
   std::vector<Alignment> alignments;
-
-  [[nodiscard]] bool drifts() const;
 };
 
 /// The tempos between any two of 23.976, 24, 25, 29.97 and 30 pictures a second.
@@ -41,8 +39,9 @@ std::vector<Ratio> frame_rate_tempos();
 AlignmentFit fit_alignments(std::span<const Point> points, double tempo, const Precision& precision,
                             bool tempo_is_known = false);
 
-/// Among noisy points, cuts of a few frames pass for another tempo or for drift. Returns a fit with such cuts
-/// at a ratio of frame rates if that explains the points more simply than `free` does.
-AlignmentFit simplest_fit(std::span<const Point> points, AlignmentFit free, const Precision& precision);
+/// Among noisy points, cuts of a few frames pass for another tempo or for drift. Of the fit above and fits
+/// with such cuts, at `tempo` or a ratio of frame rates near it, returns the one that explains the points
+/// most simply.
+AlignmentFit simplest_fit(std::span<const Point> points, double tempo, const Precision& precision);
 
 }  // namespace tsm::match

@@ -72,7 +72,8 @@ std::optional<AlignmentFit> fit_by_waveform(const CompactAudio& dub, const Compa
   constexpr double most_tempo_error = 5e-4;
   Locks locks = measure_along(meter, rough);
   AlignmentFit fit = fit_alignments(locks.points, rough.tempo, waveform_precision);
-  if (fit.drifts() || median_of(locks.tempo_errors) > 0) {
+  const auto drifts = [](const Alignment& alignment) { return alignment.knots.size() > 1; };
+  if (std::ranges::any_of(fit.alignments, drifts) || median_of(locks.tempo_errors) > 0) {
     locks = measure_along(meter, fit);
     fit = fit_alignments(locks.points, fit.tempo, waveform_precision);
   }

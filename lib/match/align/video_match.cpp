@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "match/align/local_speed.h"
 #include "match/search/hit_search.h"
 #include "match/search/speed_search.h"
 
@@ -54,7 +55,7 @@ const Alignment* alignment_seen_at(const std::vector<Alignment>& alignments, dou
 }
 
 // Nothing unless most of the moments that both have found agree on it.
-std::optional<double> lag_of_audio(const AlignmentFit& audio, const AlignmentFit& pictures) {
+std::optional<double> lag_of_audio(const Layout& audio, const AlignmentFit& pictures) {
   std::vector<double> lags;
   for (const Point& point : all_points(pictures.alignments)) {
     if (const Alignment* alignment = alignment_seen_at(audio.alignments, point.dub, audio_reach_seconds)) {
@@ -70,12 +71,6 @@ std::optional<double> lag_of_audio(const AlignmentFit& audio, const AlignmentFit
   if (close.size() < fewest || 2 * close.size() <= lags.size() || std::abs(lag) > longest_lag_seconds)
     return std::nullopt;
   return median_of(close);
-}
-
-double weight_of(std::span<const Point> points) {
-  double sum = 0;
-  for (const Point& point : points) sum += point.weight;
-  return sum;
 }
 
 struct Seen {
@@ -101,30 +96,31 @@ const Alignment* alignment_for(const Alignment& picture, const Point& point,
 
 }  // namespace
 
-std::optional<VideoMatch> match_video(const Thumbnails& dub, const Thumbnails& film,
-                                      const AlignmentFit* audio) {
+std::optional<VideoMatch> match_video(const Thumbnails& dub, const Thumbnails& film, const Layout* audio) {
   if (dub.empty() || film.empty()) return std::nullopt;
   std::optional<VideoMatch> best;
   double best_weight = 0;
+  const Region whole{{0, dub.end_seconds()}, {0, film.end_seconds()}};
   for (const auto& [dub_crop, film_crop] : crops_to_try(dub, film)) {
     VideoMatch match{{}, dub.cells(dub_crop), film.cells(film_crop)};
     const FilmPrints prints(match.film, film.end_seconds());
     double tempo = 1;
     std::vector<Point> known;
     if (audio != nullptr) {
-      tempo = audio->tempo;
+      tempo = audio->reels[audio->main_reel()].tempo;
       known = all_points(audio->alignments);
-    } else if (const auto found =
-                   find_speed({[&](double) { return match.dub; }, dub.end_seconds(), prints, false})) {
+    } else if (const auto found = find_speed({[&](double) { return match.dub; }, prints, whole, false})) {
       tempo = found->speed.tempo;
       known = {{found->dub, found->film}};
     } else {
       continue;
     }
-    std::vector<Point> points = find_points(match.dub, dub.end_seconds(), prints, tempo, known);
+    std::vector<Point> points = find_points(match.dub, prints, whole, tempo, known);
+    // Video of a reel at another speed would only be found in scraps.
+    if (audio != nullptr && audio->reels.size() > 1) points = at_one_speed(points, tempo);
     if (weight_of(points) <= best_weight) continue;
     best_weight = weight_of(points);
-    for (Point& point : points) point.by_video = true;
+    for (Point& point : points) point.basis = Basis::video;
     match.fit = fit_alignments(points, tempo, video_precision, audio != nullptr);
     best = std::move(match);
   }
@@ -134,6 +130,7 @@ std::optional<VideoMatch> match_video(const Thumbnails& dub, const Thumbnails& f
   if (!lag) return std::nullopt;
   best->audio_lag = *lag;
   for (Alignment& alignment : best->fit.alignments) {
+    alignment.reel = audio->main_reel();
     for (Point& knot : alignment.knots) knot.dub += *lag;
     for (Point& point : alignment.points) point.dub += *lag;
   }
@@ -167,8 +164,9 @@ std::vector<Alignment> with_video(const std::vector<Alignment>& audio, const Vid
     const Alignment* alignment = seen[begin].alignment;
     while (end < seen.size() && seen[end].alignment == alignment) ++end;
     constexpr std::size_t fewest_pictures = 2;
-    if (seen[begin].point.by_video && alignment != last && end - begin < fewest_pictures) continue;
-    if (alignment != last) alignments.push_back({alignment->tempo, alignment->knots, {}});
+    if (seen[begin].point.basis == Basis::video && alignment != last && end - begin < fewest_pictures)
+      continue;
+    if (alignment != last) alignments.push_back({alignment->tempo, alignment->knots, {}, alignment->reel});
     for (std::size_t i = begin; i < end; ++i) alignments.back().points.push_back(seen[i].point);
     last = alignment;
   }

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "match/align/alignment_fit.h"
+#include "match/align/reels.h"
 #include "match/features/thumbnails.h"
 
 namespace tsm::match {
@@ -17,8 +17,7 @@ struct VideoMatch {
 };
 
 /// Nothing if no pictures are shared, or if they disagree with `audio`, the fit of the audio if there is one.
-std::optional<VideoMatch> match_video(const Thumbnails& dub, const Thumbnails& film,
-                                      const AlignmentFit* audio);
+std::optional<VideoMatch> match_video(const Thumbnails& dub, const Thumbnails& film, const Layout* audio);
 
 /// The audio's alignments, carried on and added to by the picture's wherever no audio is shared.
 std::vector<Alignment> with_video(const std::vector<Alignment>& audio, const VideoMatch& pictures);

@@ -4,23 +4,30 @@
 #include <vector>
 
 #include "match/join/joins.h"
+#include "tsm/match.h"
 
-/// How far a fit can be trusted.
 namespace tsm::match {
 
-/// In the film's seconds.
-struct Span {
-  double begin = 0;
-  double end = 0;
+struct Doubt {
+  Region region;
+  DetailedMatch::Cause cause;
+  /// How many seconds the dub may be off there.
+  double max_error;
 };
 
-/// The parts of a piece, longer than a speech, in which nothing is shared.
-std::vector<Span> unconfirmed_in(const Piece& piece);
+/// How far a fit can be trusted.
+struct Assessment {
+  /// In rising order, with no overlap.
+  std::vector<Doubt> doubts;
+  /// By piece: the share of its audio that is confirmed and not in doubt.
+  std::vector<double> confidences;
+  /// The seconds of the film that evidence of any kind confirms.
+  double confirmed_seconds = 0;
+  /// Whether the two are releases of one film, and do not only share a logo or a theme.
+  bool same_film = false;
+};
 
-/// The share of the piece's audio that lies outside those.
-double confidence_in(const Comparison& comparison, const Piece& piece);
-
-/// Whether the two are releases of one film, and do not only share a logo or a theme.
-bool is_same_film(const Comparison& comparison, std::span<const Piece> pieces);
+/// `pieces` is not empty.
+Assessment assess(const Tracks& tracks, std::span<const Piece> pieces);
 
 }  // namespace tsm::match

@@ -10,10 +10,9 @@ namespace {
 
 // Levels count from the one that this share of the track stays below.
 constexpr double loud_quantile = 0.9;
-// Speech falls this far within any stretch of this many prints, about two seconds.
-constexpr float pause_decibels = -26;
-constexpr int pause_within_prints = 64;
-constexpr float faint_decibels = -32;
+// Speech falls this far within any span of this many prints, about six seconds.
+constexpr float pause_decibels = -36;
+constexpr int pause_within_prints = 190;
 constexpr float silent_decibels = -50;
 constexpr float nothing_decibels = -200;
 
@@ -37,7 +36,12 @@ Levels::Levels(const CompactAudio& audio)
   const auto loud =
       heard.begin() + static_cast<std::ptrdiff_t>(loud_quantile * static_cast<double>(heard.size()));
   std::ranges::nth_element(heard, loud);
-  for (float& level : decibels_) level -= *loud;
+  loud_decibels_ = *loud;
+  for (float& level : decibels_) level -= loud_decibels_;
+}
+
+float Levels::power_of(float decibels) const noexcept {
+  return std::pow(10.0F, (loud_decibels_ + decibels) / 10);
 }
 
 float Levels::at(double seconds) const noexcept {
@@ -45,25 +49,22 @@ float Levels::at(double seconds) const noexcept {
   return index < 0 || index >= std::ssize(decibels_) ? nothing_decibels : decibels_[index];
 }
 
-bool Levels::stays_above(float level, double seconds) const noexcept {
+bool Levels::continuous(double seconds) const noexcept {
   int length = 0;
   for (const int direction : {-1, 1}) {
-    for (int i = 0; i < pause_within_prints && at(seconds + direction * i * print_seconds) > level; ++i)
+    for (int i = 0; i < pause_within_prints && at(seconds + direction * i * print_seconds) > pause_decibels;
+         ++i)
       ++length;
   }
   return length > pause_within_prints;
 }
 
-bool Levels::continuous(double seconds) const noexcept { return stays_above(pause_decibels, seconds); }
-bool Levels::faintly_continuous(double seconds) const noexcept {
-  return stays_above(faint_decibels, seconds);
-}
-
 bool Levels::silent(double seconds) const noexcept { return at(seconds) < silent_decibels; }
 
 float Levels::activity(double seconds) const noexcept {
+  constexpr float soft_decibels = -26;
   constexpr float word_decibels = -14;
-  return std::clamp(2 * (at(seconds) - pause_decibels) / (word_decibels - pause_decibels) - 1, -1.0F, 1.0F);
+  return std::clamp(2 * (at(seconds) - soft_decibels) / (word_decibels - soft_decibels) - 1, -1.0F, 1.0F);
 }
 
 double Levels::sounding_seconds(double from, double to) const noexcept {

@@ -11,10 +11,12 @@ class Levels {
  public:
   explicit Levels(const CompactAudio& audio);
 
+  /// In dB.
+  [[nodiscard]] float at(double seconds) const noexcept;
+  /// The power that has this level in dB.
+  [[nodiscard]] float power_of(float decibels) const noexcept;
   /// Whether audio goes on around this time without a pause, as music does and speech does not.
   [[nodiscard]] bool continuous(double seconds) const noexcept;
-  /// The same for fainter audio, which may also be the noise of the room in which a voice was recorded.
-  [[nodiscard]] bool faintly_continuous(double seconds) const noexcept;
   [[nodiscard]] bool silent(double seconds) const noexcept;
   /// From -1 in a pause to 1 in a word.
   [[nodiscard]] float activity(double seconds) const noexcept;
@@ -23,10 +25,13 @@ class Levels {
   [[nodiscard]] double continuous_seconds(double from, double to) const noexcept;
 
  private:
-  [[nodiscard]] float at(double seconds) const noexcept;
-  [[nodiscard]] bool stays_above(float level, double seconds) const noexcept;
-
   std::vector<float> decibels_;
+  float loud_decibels_ = 0;
+};
+
+struct Track {
+  const CompactAudio& audio;
+  const Levels& levels;
 };
 
 }  // namespace tsm::match

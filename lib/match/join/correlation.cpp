@@ -7,6 +7,7 @@
 #include "core/fft.h"
 #include "core/kernels.h"
 #include "core/window.h"
+#include "match/features/fingerprint.h"
 
 namespace tsm::match {
 namespace {
@@ -135,7 +136,7 @@ class CorrelationMeter::Spectra {
       if (correlation_[(lag + size) % size] > correlation_[(delay + size) % size]) delay = lag;
     }
     const Complex turn = std::polar(1.0F, 2 * std::numbers::pi_v<float> * static_cast<float>(delay) / size);
-    Complex rotation = std::pow(turn, first);
+    auto rotation = Complex(std::pow(turn, first));
     std::ranges::fill(out, 0.0F);
     for (std::size_t k = 0; k < unit.size(); ++k, rotation = multiply(rotation, turn)) {
       out[k * out.size() / unit.size()] += multiply(unit[k], rotation).real();
@@ -157,16 +158,18 @@ class CorrelationMeter::Spectra {
   AlignedVector<float> correlation_ = AlignedVector<float>(correlation_sizes[0]);
 };
 
-CorrelationMeter::CorrelationMeter(const CompactAudio& dub, const CompactAudio& film, const AudioMatch& match)
+CorrelationMeter::CorrelationMeter(const CompactAudio& dub, const CompactAudio& film, const Reel& reel,
+                                   bool drifts)
     : dub_(dub),
       film_(film),
-      match_(match),
-      uses_phase_(match.phase_locked && !match.fit.drifts()),
+      reel_(reel),
+      uses_phase_(reel.phase_locked && !drifts),
       own_(std::make_unique<Spectra>()),
       other_(std::make_unique<Spectra>()),
       response_real_(cells_in(correlation_sizes[1])),
       response_imag_(response_real_.size()) {}
 
+CorrelationMeter::CorrelationMeter(CorrelationMeter&& other) noexcept = default;
 CorrelationMeter::~CorrelationMeter() = default;
 
 void CorrelationMeter::analyse(const Alignment& alignment, double film, double wrong_by) {
@@ -174,10 +177,10 @@ void CorrelationMeter::analyse(const Alignment& alignment, double film, double w
     return std::round(seconds * CompactAudio::rate) / CompactAudio::rate;
   };
   const double dub = alignment.dub_at(whole_sample(film));
-  if (match_.phase_locked) {
+  if (reel_.phase_locked) {
     own_->analyse(dub_, dub, alignment.tempo_at(dub));
   } else {
-    own_->analyse(dub_, whole_sample(dub), 1 / match_.pitch);
+    own_->analyse(dub_, whole_sample(dub), 1 / reel_.pitch.value_or(1));
   }
   other_->analyse(film_, whole_sample(film + wrong_by), 1);
 }

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "match/align/audio_match.h"
+#include "match/align/reels.h"
 
 namespace tsm::match {
 
@@ -18,7 +18,8 @@ class CorrelationMeter {
   static constexpr int measures = 6 * bands;
   using Correlation = std::array<float, measures>;
 
-  CorrelationMeter(const CompactAudio& dub, const CompactAudio& film, const AudioMatch& match);
+  CorrelationMeter(const CompactAudio& dub, const CompactAudio& film, const Reel& reel, bool drifts);
+  CorrelationMeter(CorrelationMeter&& other) noexcept;
   ~CorrelationMeter();
 
   /// Learns how the phase differs at each frequency, as between two mixes it may, from a stretch that
@@ -36,7 +37,7 @@ class CorrelationMeter {
 
   const CompactAudio& dub_;
   const CompactAudio& film_;
-  const AudioMatch& match_;
+  Reel reel_;
   bool uses_phase_;  // not with drift, which is not known well enough around a join
   std::unique_ptr<Spectra> own_;
   std::unique_ptr<Spectra> other_;

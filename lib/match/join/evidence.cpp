@@ -2,28 +2,51 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "core/kernels.h"
 
 namespace tsm::match {
 namespace {
 
-// A note or a word spans several moments, so these are not independent.
+// A note or a word spans several frames, so these are not independent.
 constexpr float overlap_discount = 0.3F;
 constexpr float strongest_evidence = FrameClassifier::strongest_log_odds * overlap_discount;
-// A voice may mask the shared audio for seconds on end, so a mismatch counts for less.
-constexpr float masking_discount = 0.6F;
-// Loud foreign audio looks like a masked match, but unlike a voice it never pauses. It is told apart by
-// falling short of half of what a masked match gives, up to this much.
-constexpr float most_shortfall = 0.4F;
-// Music on one side and dialogue alone on the other.
-constexpr float music_mismatch = 0.5F;
-// Each moment that shows nothing is a slight reason to keep the dub, which may well be speaking.
-constexpr float benefit_of_doubt = 0.05F;
-// A dub speaks roughly when the film does.
-constexpr float speech_timing_weight = 0.04F;
+// Over this many frames on each side, chance keeps the classifier's mean log odds below this. The wider
+// window finds faint audio, and the narrower one its edges.
+struct ChanceLimit {
+  int frames;
+  float log_odds;
+};
+constexpr ChanceLimit brief_chance{5, 2};
+constexpr ChanceLimit lasting_chance{20, 0.8F};
+// For a frame in which partials are clearly missing.
+constexpr float missing_partials_evidence = 0.7F;
+// A held vowel makes them miss in less than this share of the wider window.
+constexpr float held_vowel_share = 0.18F;
 
-// Nothing if either picture is missing or both are blank.
+// Seconds from all over a reel are the examples of a match.
+constexpr std::size_t most_excerpts = 48;
+// Between points this close, a second that a voice hid is an example too.
+constexpr double hidden_excerpt_seconds = 6;
+
+std::vector<Excerpt> matching_excerpts(const Layout& layout, std::size_t reel) {
+  std::vector<Excerpt> all;
+  for (const Alignment& alignment : layout.alignments) {
+    for (std::size_t i = 1; i < alignment.points.size() && alignment.reel == reel; ++i) {
+      const Point& from = alignment.points[i - 1];
+      const double gap = alignment.points[i].film - from.film;
+      if (gap > hidden_excerpt_seconds || from.basis != Basis::audio) continue;
+      for (int second = 0; second < gap - 0.5; ++second) all.push_back({&alignment, from.film + second});
+    }
+  }
+  std::vector<Excerpt> some;
+  const std::size_t count = std::min(all.size(), most_excerpts);
+  for (std::size_t i = 0; i < count; ++i) some.push_back(all[i * all.size() / count]);
+  return some;
+}
+
+// Nothing if either frame is missing or both are blank.
 std::optional<float> video_log_ratio(const VideoMatch& video, double dub, double film) {
   Cells own;
   Cells other;
@@ -42,44 +65,82 @@ std::optional<float> video_log_ratio(const VideoMatch& video, double dub, double
 
 }  // namespace
 
-std::vector<Evidence> evidence_along(const Comparison& comparison, const Alignment& alignment,
-                                     double film_from, int count) {
-  const std::vector<float> odds = comparison.classifier != nullptr
-                                      ? comparison.classifier->log_odds(alignment, film_from, count)
-                                      : std::vector<float>(count);
-  const float masked =
-      comparison.classifier != nullptr ? overlap_discount * comparison.classifier->masked_log_odds() : 0;
-  const float shortfall = std::clamp(masked / 2, 0.0F, most_shortfall);
-  std::vector<Evidence> all(count);
+Tracks::Tracks(const CompactAudio& dub_audio, const CompactAudio& film_audio)
+    : dub(dub_audio),
+      film(film_audio),
+      dub_levels(dub),
+      film_levels(film),
+      dialogue(find_phrases(dub_levels, dub.seconds()), find_phrases(film_levels, film.seconds()),
+               film.seconds()) {}
+
+EvidenceMeter::EvidenceMeter(const Tracks& tracks, const Layout& layout, const VideoMatch* video)
+    : tracks_(tracks), video_(video), models_(layout.reels.size()) {
+  for (std::size_t i = 0; i < models_.size(); ++i) {
+    const Reel& reel = layout.reels[i];
+    const std::vector<Excerpt> excerpts = matching_excerpts(layout, i);
+    if (!reel.pitch || excerpts.empty()) continue;
+    models_[i] = std::make_unique<ReelModel>(ReelModel{
+        {tracks.dub, tracks.film, reel, excerpts},
+        {{tracks.dub, tracks.dub_levels}, {tracks.film, tracks.film_levels}, *reel.pitch, excerpts}});
+  }
+}
+
+void EvidenceMeter::add_audio(ReelModel& model, const Alignment& alignment, double first_middle,
+                              std::span<Evidence> all) const {
+  const int count = static_cast<int>(all.size());
+  constexpr int margin = lasting_chance.frames;
+  const double from = first_middle - margin * print_seconds;
+  const std::vector<float> odds = model.classifier.log_odds(alignment, from, count + 2 * margin);
+  const std::vector<float> missing = model.partials.contradiction(alignment, from, count + 2 * margin);
   for (int i = 0; i < count; ++i) {
-    const double film = film_from + i * print_seconds;
-    const double dub = alignment.dub_at(film);
-    const Levels& own = comparison.dub_levels;
-    const Levels& other = comparison.film_levels;
-    const bool dub_has_music = own.continuous(dub);
-    const bool film_has_music = other.continuous(film);
-    const bool should_share = film_has_music || (dub_has_music && other.silent(film));
-    Evidence& evidence = all[i];
-    if (!own.silent(dub) || !other.silent(film)) {
-      evidence.plain = overlap_discount * odds[i];
-    }
-    const float expected = std::max(evidence.plain, masking_discount * evidence.plain) -
-                           (dub_has_music && film_has_music ? shortfall : 0);
-    evidence.kept =
-        should_share ? expected : std::max(evidence.plain - strongest_evidence / 2, 0.0F) + benefit_of_doubt;
-    evidence.strictly_kept = other.faintly_continuous(film) ? expected : evidence.kept;
-    evidence.unbroken = dub_has_music && film_has_music ? 1 : 0;
-    evidence.hint = speech_timing_weight * own.activity(dub) * other.activity(film) -
-                    (dub_has_music != film_has_music ? music_mismatch : 0);
-    if (comparison.video == nullptr) continue;
-    if (const std::optional<float> seen = video_log_ratio(*comparison.video, dub, film)) {
-      // The same picture outweighs any difference in the audio.
-      for (float* part : {&evidence.plain, &evidence.kept, &evidence.strictly_kept}) {
+    const double film = first_middle + i * print_seconds;
+    if (tracks_.dub_levels.silent(alignment.dub_at(film)) && tracks_.film_levels.silent(film)) continue;
+    const auto mean = [&](const std::vector<float>& values, int frames) {
+      const float* middle = &values[i + margin];
+      return std::accumulate(middle - frames, middle + frames + 1, 0.0F) / static_cast<float>(2 * frames + 1);
+    };
+    const float sameness = mean(odds, brief_chance.frames) - brief_chance.log_odds;
+    all[i].proof =
+        sameness > 0 ? overlap_discount * sameness : -missing_partials_evidence * missing[i + margin];
+    all[i].presumed = overlap_discount * odds[i + margin];
+    // Low odds may only mean that a voice masks the music, or that there is none, so they count as 0.
+    if (sameness > 0 || mean(odds, lasting_chance.frames) > lasting_chance.log_odds)
+      all[i].shared = overlap_discount * std::max(odds[i + margin], 0.0F);
+    if (mean(missing, margin) > held_vowel_share) all[i].shared += std::min(all[i].proof, 0.0F);
+  }
+}
+
+std::vector<Evidence> EvidenceMeter::along(const Alignment& alignment, double film_from, int count) {
+  std::vector<Evidence> all(count);
+  const double first_middle = film_from + print_seconds / 2;
+  if (const auto& model = models_[alignment.reel]) add_audio(*model, alignment, first_middle, all);
+  const std::vector<float> dialogue = tracks_.dialogue.scores_along(alignment, film_from, count);
+  for (int i = 0; i < count; ++i) {
+    all[i].dialogue = dialogue[i];
+    if (video_ == nullptr) continue;
+    const double film = first_middle + i * print_seconds;
+    if (const std::optional<float> seen = video_log_ratio(*video_, alignment.dub_at(film), film)) {
+      // The same video outweighs any difference in the audio.
+      for (float* part : {&all[i].shared, &all[i].presumed, &all[i].proof})
         *part = *seen + (*seen > strongest_evidence / 4 ? std::max(*part, 0.0F) : *part);
-      }
     }
   }
   return all;
+}
+
+std::vector<double> EvidenceMeter::proven_seconds(const Alignment& alignment, Span film) {
+  constexpr int frames = 32;
+  // What the same notes of a repeated bar give by chance stays below this.
+  constexpr float ample_proof = 10;
+  const int seconds = std::max(static_cast<int>(film.length() / print_seconds) / frames, 0);
+  const std::vector<Evidence> all = along(alignment, film.begin, seconds * frames);
+  std::vector<double> times;
+  for (int second = 0; second < seconds; ++second) {
+    float proof = 0;
+    for (const Evidence& frame : std::span(all).subspan(second * frames, frames)) proof += frame.proof;
+    if (proof > ample_proof) times.push_back(film.begin + (second + 0.5) * frames * print_seconds);
+  }
+  return times;
 }
 
 }  // namespace tsm::match

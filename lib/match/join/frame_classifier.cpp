@@ -5,52 +5,31 @@
 
 #include "core/aligned.h"
 #include "core/kernels.h"
+#include "match/features/fingerprint.h"
 
 namespace tsm::match {
 namespace {
 
-// Seconds from all over the match are the examples.
-constexpr std::size_t most_examples = 48;
 constexpr int example_moments = 28;
-// Between points this close, a second that a voice hid is an example too.
-constexpr double hidden_example_seconds = 6;
 // The wrong side of a join is often some seconds away, in the same music.
 constexpr std::array wrong_places_seconds{2.3, -3.1, 5.9, -7.7, 13.1};
 // Added to each class, so that a rare one says little.
 constexpr float prior_examples = 8;
 
-struct Example {
-  const Alignment* alignment;
-  double film;
-};
-
-std::vector<Example> examples_in(const AlignmentFit& fit) {
-  std::vector<Example> all;
-  for (const Alignment& alignment : fit.alignments) {
-    for (std::size_t i = 1; i < alignment.points.size(); ++i) {
-      const double from = alignment.points[i - 1].film;
-      const double gap = alignment.points[i].film - from;
-      for (int second = 0; second < gap - 0.5 && gap < hidden_example_seconds; ++second)
-        all.push_back({&alignment, from + second});
-    }
-  }
-  std::vector<Example> some;
-  const std::size_t count = std::min(all.size(), most_examples);
-  for (std::size_t i = 0; i < count; ++i) some.push_back(all[i * all.size() / count]);
-  return some;
+bool any_drifts(std::span<const Excerpt> excerpts) {
+  return std::ranges::any_of(excerpts, [](const Excerpt& each) { return each.alignment->knots.size() > 1; });
 }
 
 }  // namespace
 
-FrameClassifier::FrameClassifier(const CompactAudio& dub, const CompactAudio& film, const AudioMatch& match)
-    : meter_(dub, film, match) {
-  const std::vector<Example> examples = examples_in(match.fit);
-  if (examples.empty()) return;
-  for (const auto& [alignment, time] : examples) meter_.learn_phase(*alignment, time, example_moments / 2);
+FrameClassifier::FrameClassifier(const CompactAudio& dub, const CompactAudio& film, const Reel& reel,
+                                 std::span<const Excerpt> matching)
+    : meter_(dub, film, reel, any_drifts(matching)) {
+  for (const auto& [alignment, time] : matching) meter_.learn_phase(*alignment, time, example_moments / 2);
   std::vector<CorrelationMeter::Correlation> same;
   std::vector<CorrelationMeter::Correlation> different;
-  for (std::size_t i = 0; i < examples.size(); ++i) {
-    const auto [alignment, time] = examples[i];
+  for (std::size_t i = 0; i < matching.size(); ++i) {
+    const auto [alignment, time] = matching[i];
     double wrong_by = wrong_places_seconds[i % wrong_places_seconds.size()];
     if (time + wrong_by < 0 || time + wrong_by + 1 > film.seconds()) wrong_by = -wrong_by;
     std::ranges::copy(meter_.measure(*alignment, time, example_moments), std::back_inserter(same));
@@ -59,13 +38,6 @@ FrameClassifier::FrameClassifier(const CompactAudio& dub, const CompactAudio& fi
   }
   tabulate(same, different);
   weigh(same, different);
-
-  std::vector<float> means(examples.size());
-  for (std::size_t i = 0; i < same.size(); ++i)
-    means[i / example_moments] += log_odds_of(same[i]) / example_moments;
-  std::ranges::sort(means);
-  constexpr std::size_t one_in = 8;
-  masked_log_odds_ = means[means.size() / one_in];
 }
 
 std::size_t FrameClassifier::Table::class_of(float value) const noexcept {

@@ -10,12 +10,11 @@ class FrameClassifier {
   /// No one moment decides.
   static constexpr float strongest_log_odds = 6;
 
-  FrameClassifier(const CompactAudio& dub, const CompactAudio& film, const AudioMatch& match);
+  FrameClassifier(const CompactAudio& dub, const CompactAudio& film, const Reel& reel,
+                  std::span<const Excerpt> matching);
 
   /// For each print_seconds, the logarithm of the odds that the two are in the same place.
   std::vector<float> log_odds(const Alignment& alignment, double film_from, int count);
-  /// The mean of those over a second of the match that voices mask more than most.
-  [[nodiscard]] float masked_log_odds() const noexcept { return masked_log_odds_; }
 
  private:
   static constexpr int classes = 10;
@@ -35,7 +34,6 @@ class FrameClassifier {
   CorrelationMeter meter_;
   std::array<Table, CorrelationMeter::measures> tables_;
   std::array<float, CorrelationMeter::measures + 1> weights_{};
-  float masked_log_odds_ = 0;
 };
 
 }  // namespace tsm::match

@@ -3,220 +3,213 @@
 #include <algorithm>
 #include <cmath>
 
+#include "match/join/edge.h"
+
 namespace tsm::match {
 namespace {
 
 // A join may lie this far inside the outermost point of an alignment, which may be chance or a repeated bar.
 constexpr double inward_seconds = 4;
-// Usually one side only lacks something. It takes this much evidence that both have something of their own.
-constexpr double replacement_cost = 15;
+constexpr double inward_dialogue_seconds = 12;
+// Usually one side only lacks something. It takes this much proof that both have something of their own.
+constexpr double replacement_cost = 12;
 constexpr double shortest_replacement_seconds = 1;
-// The same for the start and the end, where different logos are usual, but not of the same length to this
-// much.
-constexpr double logo_cost = 4;
-constexpr double equal_logo_cost = 30;
+// Different logos are usual at the start and the end, but not logos of the same length to this much.
 constexpr double equal_logo_seconds = 0.25;
-// Shared audio is taken to end where evidence comes more slowly than this for each moment.
-constexpr float least_shared = 0.3F;
-// Voices hide shared audio for no longer than this. Beyond it there is none, and a join is drawn to a pause
-// in the dub by this much evidence.
-constexpr double masked_seconds = 6;
-constexpr double pause_preference = 1.5;
+constexpr double equal_logo_cost = 30;
+// A join that is less certain than this lies in more than a masked moment of music. It is drawn to a pause in
+// the dub, by this much evidence.
+constexpr double uncertain_join_seconds = 2;
+constexpr double pause_preference = 1;
+// Where the speed changes, that nothing was cut as well is this much likelier.
+constexpr double seamless_preference = 6;
 constexpr double shortest_piece_seconds = 0.1;
+// The share of a join's probability that lies outside its doubtful span, on each side.
+constexpr double join_tail_share = 0.01;
 
-// sums[i] is the evidence of the first i moments.
-std::vector<double> running_sums(std::span<const Evidence> all, float Evidence::*part, float bias = 0) {
-  std::vector<double> sums{0};
-  for (const Evidence& evidence : all) sums.push_back(sums.back() + evidence.*part - bias);
-  return sums;
+constexpr int at_start = -1;
+constexpr int at_end = 1;
+
+// A time in the film at which the alignment surely holds, near one of its ends.
+double inner_limit(const Alignment& alignment, int side) {
+  const double first = alignment.points.front().dub;
+  const double last = alignment.points.back().dub;
+  const Point& outermost = side == at_start ? alignment.points.front() : alignment.points.back();
+  const double inward = outermost.basis == Basis::anchor     ? 0
+                        : outermost.basis == Basis::dialogue ? inward_dialogue_seconds
+                                                             : inward_seconds;
+  double dub = outermost.dub - side * std::min(inward, (last - first) / 2);
+  for (const Point& point : alignment.points) {
+    if (point.basis == Basis::anchor && side * (point.dub - dub) > 0) dub = point.dub;
+  }
+  return alignment.film_at(dub);
 }
 
-// Little is lost if a brief stretch is dropped in error, so faint audio is reason enough there.
-std::vector<double> reasons_to_keep(std::span<const Evidence> all, double unshared_seconds) {
-  constexpr double brief_seconds = 15;
-  return running_sums(all, unshared_seconds < brief_seconds ? &Evidence::strictly_kept : &Evidence::kept);
+// Returns where the first piece begins or the last one ends, and how far it is sure.
+std::pair<double, double> place_outer_end(EvidenceMeter& meter, const Alignment& alignment, double inner,
+                                          int side) {
+  const Region whole = meter.tracks().whole();
+  const double dub_limit = alignment.film_at(side == at_start ? 0 : whole.dub.end);
+  const double film_limit = side == at_start ? 0 : whole.film.end;
+  const double outer = side == at_start ? std::max(dub_limit, film_limit) : std::min(dub_limit, film_limit);
+  const Edge edge(meter, alignment, side * (outer - inner) > 0 ? inner : outer, outer, side);
+  int best = 0;
+  for (int step = 0; step <= edge.steps(); ++step) {
+    if (edge.reason_to_keep(step) > edge.reason_to_keep(best)) best = step;
+  }
+  const double cost =
+      std::abs(dub_limit - film_limit) < equal_logo_seconds ? equal_logo_cost : replacement_cost;
+  const bool foreign = edge.reason_to_keep(best) - edge.reason_to_keep(edge.steps()) > cost &&
+                       !edge.dialogue_follows(best, edge.steps());
+  const int last = foreign ? edge.cut_near(best) : edge.steps();
+  return {foreign ? edge.time_at(last) : outer, edge.time_at(edge.confirmed_until(last))};
 }
 
-// Before and after all that is shared, audio without a pause is most likely a logo.
-std::vector<double> reasons_to_keep_an_end(std::span<const Evidence> all, double unshared_seconds) {
-  constexpr double logo_evidence = 0.15;
-  std::vector<double> sums = reasons_to_keep(all, unshared_seconds);
-  const std::vector<double> unbroken = running_sums(all, &Evidence::unbroken);
-  for (std::size_t i = 0; i < sums.size(); ++i) sums[i] -= logo_evidence * unbroken[i];
-  return sums;
-}
-
-std::size_t highest(std::span<const double> values) {
-  return std::ranges::max_element(values) - values.begin();
-}
-std::size_t lowest(std::span<const double> values) {
-  return std::ranges::min_element(values) - values.begin();
-}
-
-// The median of the distribution whose logarithm is given, which is the middle of a flat top.
-std::size_t likely_middle(std::span<const double> logarithms) {
-  const double top = logarithms[highest(logarithms)];
+// Of the distribution whose logarithms are given.
+int quantile_of(std::span<const double> logarithms, double share) {
+  const double top = std::ranges::max(logarithms);
   std::vector<double> sums;
   for (const double value : logarithms)
     sums.push_back((sums.empty() ? 0 : sums.back()) + std::exp(value - top));
-  return std::ranges::lower_bound(sums, sums.back() / 2) - sums.begin();
+  return static_cast<int>(std::ranges::lower_bound(sums, share * sums.back()) - sums.begin());
 }
 
-std::pair<std::size_t, std::size_t> plausible_range(std::span<const double> logarithms) {
-  constexpr double implausible = 4;
-  const double least = logarithms[highest(logarithms)] - implausible;
-  std::pair<std::size_t, std::size_t> range{0, logarithms.size() - 1};
-  while (logarithms[range.first] < least) ++range.first;
-  while (logarithms[range.second] < least) --range.second;
-  return range;
-}
+// The place between two pieces. A step is one of the first piece's edge.
+class Join {
+ public:
+  Join(EvidenceMeter& meter, Piece& before, Piece& after)
+      : levels_(meter.tracks().dub_levels),
+        before_(before),
+        after_(after),
+        first_(std::max(inner_limit(before.alignment, at_end), before.begin + shortest_piece_seconds)),
+        last_(inner_limit(after.alignment, at_start)),
+        ending_(meter, before.alignment, first_,
+                std::min(last_, before.alignment.film_at(after.alignment.dub_at(last_))), at_end),
+        starting_(meter, after.alignment, last_, resumption(first_), at_start) {}
 
-// Moments lie between the boundaries, which are print_seconds apart from `from` on.
-struct Boundaries {
-  double from;
-  int moments;
-
-  Boundaries(double first, double last)
-      : from(first), moments(std::max(static_cast<int>((last - first) / print_seconds), 0)) {}
-  [[nodiscard]] double at(std::size_t index) const {
-    return from + static_cast<double>(index) * print_seconds;
+  void place() {
+    if (!place_replacement()) place_point();
   }
-  [[nodiscard]] double first_moment() const { return from + print_seconds / 2; }
-};
 
-enum class Side { start, end };
-
-double inner_limit(const Alignment& alignment, Side side) {
-  const double first = alignment.points.front().dub;
-  const double last = alignment.points.back().dub;
-  const double inward = std::min(inward_seconds, (last - first) / 2);
-  return alignment.film_at(side == Side::start ? first + inward : last - inward);
-}
-
-double cost_of_logos(double difference_seconds) {
-  return std::abs(difference_seconds) < equal_logo_seconds ? equal_logo_cost : logo_cost;
-}
-
-void place_start(const Comparison& comparison, Piece& piece) {
-  const Boundaries places(std::max(piece.alignment.film_at(0), 0.0),
-                          inner_limit(piece.alignment, Side::start));
-  const auto evidence = evidence_along(comparison, piece.alignment, places.first_moment(), places.moments);
-  const std::vector<double> kept = reasons_to_keep_an_end(
-      evidence, places.at(lowest(running_sums(evidence, &Evidence::plain, least_shared))) - places.from);
-  const std::size_t start = lowest(kept);
-  piece.begin = places.at(kept[start] < -cost_of_logos(piece.alignment.film_at(0)) ? start : 0);
-}
-
-void place_end(const Comparison& comparison, Piece& piece) {
-  const double last = std::min(piece.alignment.film_at(comparison.dub.seconds()), comparison.film.seconds());
-  const Boundaries places(std::max(inner_limit(piece.alignment, Side::end), piece.begin), last);
-  const auto evidence = evidence_along(comparison, piece.alignment, places.first_moment(), places.moments);
-  const std::vector<double> kept = reasons_to_keep_an_end(
-      evidence, last - places.at(highest(running_sums(evidence, &Evidence::plain, least_shared))));
-  const std::size_t end = highest(kept);
-  const double cost =
-      cost_of_logos(piece.alignment.film_at(comparison.dub.seconds()) - comparison.film.seconds());
-  piece.end = kept[end] - kept.back() > cost ? places.at(end) : last;
-}
-
-// How much of the film the dub lacks if it goes from one alignment to the other at a time in the film.
-double missing_at(const Alignment& before, const Alignment& after, double film) {
-  return std::max(after.film_at(before.dub_at(film)) - film, 0.0);
-}
-
-struct Replacement {
-  std::size_t end = 0;
-  std::size_t resume = 0;
-  /// Over the best join with nothing between the two.
-  double gain = 0;
-};
-
-Replacement best_replacement(std::span<const double> before, std::span<const double> after) {
-  Replacement best{0, 0, -HUGE_VAL};
-  double plain = -HUGE_VAL;
-  for (std::size_t end = 0, i = 0; i < before.size(); ++i) {
-    if (before[i] > before[end]) end = i;
-    if (before[end] - after[i] > best.gain) best = {end, i, before[end] - after[i]};
-    plain = std::max(plain, before[i] - after[i]);
+ private:
+  // The earliest time in the film at which the second piece can begin, if the first ends at `end`.
+  [[nodiscard]] double resumption(double end) const {
+    return std::max(end, after_.alignment.film_at(before_.alignment.dub_at(end)));
   }
-  best.gain -= plain;
-  return best;
-}
+  [[nodiscard]] int resuming_step(int step) const {
+    return starting_.step_at(resumption(ending_.time_at(step)));
+  }
 
-void place_join(const Comparison& comparison, Piece& before, Piece& after) {
-  const double first =
-      std::max(inner_limit(before.alignment, Side::end), before.begin + shortest_piece_seconds);
-  const double missing = missing_at(before.alignment, after.alignment, first);
-  const Boundaries places(first, inner_limit(after.alignment, Side::start) - missing);
-  const auto ending = evidence_along(comparison, before.alignment, places.first_moment(), places.moments);
-  const auto starting =
-      evidence_along(comparison, after.alignment, places.first_moment() + missing, places.moments);
-  const auto merits_by = [&](float Evidence::*part) {
-    std::vector<double> merits = running_sums(ending, part);
-    std::ranges::transform(merits, running_sums(starting, part), merits.begin(), std::minus());
-    return merits;
-  };
-  std::size_t earliest = highest(running_sums(ending, &Evidence::plain, least_shared));
-  std::size_t latest = lowest(running_sums(starting, &Evidence::plain, least_shared));
+  void set(double end, double begin, int sure_end, int sure_begin) {
+    before_.end = end;
+    after_.begin = std::max(begin, resumption(end));
+    before_.sure_end = std::min(ending_.time_at(ending_.confirmed_until(sure_end)), end);
+    after_.sure_begin = std::max(starting_.time_at(starting_.confirmed_until(sure_begin)), after_.begin);
+  }
 
-  const double unshared = places.at(latest) - places.at(earliest);
-  Replacement join = best_replacement(reasons_to_keep(ending, unshared), reasons_to_keep(starting, unshared));
-  if (join.gain < replacement_cost ||
-      places.at(join.resume) - places.at(join.end) < shortest_replacement_seconds) {
-    std::vector<double> merits = merits_by(&Evidence::plain);
-    if (unshared > masked_seconds) {
-      const std::vector<double> hints = merits_by(&Evidence::hint);
-      const Levels& levels = comparison.dub_levels;
-      for (std::size_t i = 0; i < merits.size(); ++i) {
-        const float speaking = std::max(levels.activity(before.alignment.dub_at(places.at(i))),
-                                        levels.activity(after.alignment.dub_at(places.at(i) + missing)));
-        merits[i] += hints[i] - pause_preference * speaking;
-      }
-    } else {
-      std::tie(earliest, latest) = plausible_range(merits);
+  bool place_replacement() {
+    // The best step at which to resume, among those up to each.
+    std::vector<int> best_until{0};
+    for (int step = 1; step <= starting_.steps(); ++step) {
+      const bool better = starting_.reason_to_keep(step) > starting_.reason_to_keep(best_until.back());
+      best_until.push_back(better ? step : best_until.back());
     }
-    join.end = join.resume = likely_middle(merits);
-  } else {
-    // What told the foreign audio from a masked match also nibbles at the match. So each edge is placed
-    // anew, where the evidence falls to this share of that against the foreign audio.
-    constexpr double foreign_share = 0.4;
-    const auto between = [&](std::span<const Evidence> all, std::size_t end) {
-      const std::size_t moments = join.resume - join.end;
-      const double foreign = running_sums(all.subspan(join.end, moments), &Evidence::plain).back() /
-                             static_cast<double>(moments);
-      return running_sums(all.subspan(join.end, end - join.end), &Evidence::plain,
-                          static_cast<float>(foreign_share * std::min(foreign, 0.0)));
-    };
-    const std::size_t resume = join.end + lowest(between(starting, join.resume));
-    join.end += highest(between(ending, resume));
-    join.resume = resume;
+    double as_point = -HUGE_VAL;
+    double most = -HUGE_VAL;
+    int end = 0;
+    for (int step = 0; step <= ending_.steps(); ++step) {
+      const double kept = ending_.reason_to_keep(step);
+      as_point = std::max(as_point, kept + starting_.reason_to_keep(resuming_step(step)));
+      const double both = kept + starting_.reason_to_keep(best_until[resuming_step(step)]);
+      if (both > most) end = step;
+      most = std::max(most, both);
+    }
+    if (most - as_point < replacement_cost) return false;
+    const int resume = starting_.cut_near(best_until[resuming_step(end)]);
+    end = ending_.cut_near(end);
+    const int skipped = resuming_step(end) - resume;
+    if (skipped * print_seconds < shortest_replacement_seconds ||
+        ending_.dialogue_follows(end, std::min(end + skipped, ending_.steps())) ||
+        starting_.dialogue_follows(resume, resume + skipped))
+      return false;
+    set(ending_.time_at(end), starting_.time_at(resume), end, resume);
+    return true;
   }
-  before.end = places.at(join.end);
-  after.begin = before.end + missing_at(before.alignment, after.alignment, before.end);
-  if (join.resume > join.end) after.begin = std::max(after.begin, places.at(join.resume) + missing);
-  before.sure_end = std::min(before.end, places.at(earliest));
-  after.sure_begin = std::max(after.begin, places.at(latest) + missing);
-}
+
+  // Where two pieces of different speeds meet with nothing cut and nothing missing.
+  [[nodiscard]] std::optional<double> crossing() const {
+    const auto distance = [&](double film) {
+      return after_.alignment.film_at(before_.alignment.dub_at(film)) - film;
+    };
+    Span span{first_, ending_.time_at(ending_.steps())};
+    if (distance(span.begin) * distance(span.end) >= 0) return std::nullopt;
+    while (span.length() > 1e-6) {
+      const double middle = (span.begin + span.end) / 2;
+      (distance(middle) * distance(span.begin) > 0 ? span.begin : span.end) = middle;
+    }
+    return span.begin;
+  }
+
+  // How loudly the dub speaks on either side of a join.
+  [[nodiscard]] float activity_at(int step) const {
+    const double film = ending_.time_at(step);
+    return std::max(levels_.activity(before_.alignment.dub_at(film)),
+                    levels_.activity(after_.alignment.dub_at(resumption(film))));
+  }
+
+  void place_point() {
+    std::vector<double> merits;
+    for (int step = 0; step <= ending_.steps(); ++step)
+      merits.push_back(ending_.total(step) + starting_.total(resuming_step(step)));
+    const int earliest = quantile_of(merits, join_tail_share);
+    const int latest = quantile_of(merits, 1 - join_tail_share);
+    if (const std::optional<double> seam = crossing();
+        seam && merits[ending_.step_at(*seam)] + seamless_preference > std::ranges::max(merits)) {
+      const int step = ending_.step_at(*seam);
+      return set(*seam, *seam, step, resuming_step(step));
+    }
+    const bool in_music = (latest - earliest) * print_seconds < uncertain_join_seconds;
+    for (int step = earliest; step <= latest; ++step) {
+      merits[step] = in_music ? ending_.presumed(step) + starting_.presumed(resuming_step(step))
+                              : merits[step] - pause_preference * activity_at(step);
+    }
+    const double end = ending_.time_at(
+        earliest + quantile_of(std::span(merits).subspan(earliest, latest - earliest + 1), 0.5));
+    set(end, end, earliest, resuming_step(latest));
+  }
+
+  const Levels& levels_;
+  Piece& before_;
+  Piece& after_;
+  double first_;
+  double last_;
+  Edge ending_;
+  Edge starting_;
+};
 
 }  // namespace
 
-std::vector<Piece> place_joins(const Comparison& comparison, std::vector<Alignment> alignments) {
+std::vector<Piece> place_joins(EvidenceMeter& meter, std::vector<Alignment> alignments) {
+  const Region whole = meter.tracks().whole();
   std::vector<Piece> pieces;
   for (Alignment& alignment : alignments) {
     Piece piece{std::move(alignment)};
     if (pieces.empty()) {
-      place_start(comparison, piece);
+      std::tie(piece.begin, piece.sure_begin) =
+          place_outer_end(meter, piece.alignment, inner_limit(piece.alignment, at_start), at_start);
     } else {
-      place_join(comparison, pieces.back(), piece);
+      Join(meter, pieces.back(), piece).place();
     }
     const double last =
-        std::min(piece.alignment.film_at(piece.alignment.points.back().dub), comparison.film.seconds());
-    if (piece.begin + shortest_piece_seconds < last + 0.5 &&
-        piece.alignment.dub_at(piece.begin) < comparison.dub.seconds()) {
+        std::min(piece.alignment.film_at(piece.alignment.points.back().dub) + 0.5, whole.film.end);
+    if (piece.begin + shortest_piece_seconds < last && piece.alignment.dub_at(piece.begin) < whole.dub.end)
       pieces.push_back(std::move(piece));
-    }
   }
-  if (!pieces.empty()) place_end(comparison, pieces.back());
+  if (pieces.empty()) return pieces;
+  Piece& last = pieces.back();
+  std::tie(last.end, last.sure_end) = place_outer_end(
+      meter, last.alignment,
+      std::max(inner_limit(last.alignment, at_end), last.begin + shortest_piece_seconds), at_end);
   return pieces;
 }
 

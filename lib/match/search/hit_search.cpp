@@ -44,14 +44,26 @@ constexpr float shoulder_drop = 2;
 
 class HitSearch {
  public:
-  HitSearch(const Fingerprints& dub, const FilmPrints& film)
-      : dub_(dub), film_(film), blocks_(dub.count() / block_prints), followed_(blocks_) {}
+  HitSearch(const Fingerprints& dub, const FilmPrints& film, std::function<bool(const Hit&)> allowed)
+      : dub_(dub),
+        film_(film),
+        allowed_(std::move(allowed)),
+        blocks_(dub.count() / block_prints),
+        followed_(blocks_) {}
 
   void seed(int block, int lag) {
     for (seeds_.assign(1, {block, lag}); !seeds_.empty();) {
       const Hit next = seeds_.back();
       seeds_.pop_back();
       grow(next.block, next.lag);
+    }
+  }
+
+  void probe_near(int block, int lag) {
+    constexpr int length = 4;
+    for (const int first : {block - length, block - length / 2, block}) {
+      if (first >= 0 && first + length <= blocks_)
+        probe(first, length, lag - context_lags, lag + context_lags);
     }
   }
 
@@ -99,7 +111,7 @@ class HitSearch {
     }
     for (const Hit& hit : run) {
       followed_[hit.block].push_back(hit.lag);
-      if (worth_of(hit) > 0) hits_.push_back(hit);
+      if (worth_of(hit) > 0 && allowed_(hit)) hits_.push_back(hit);
     }
   }
 
@@ -189,6 +201,7 @@ class HitSearch {
 
   const Fingerprints& dub_;
   const FilmPrints& film_;
+  std::function<bool(const Hit&)> allowed_;
   int blocks_;
   std::vector<std::vector<int>> followed_;  // the lags at which each block has been compared
   std::vector<Hit> hits_;
@@ -197,24 +210,36 @@ class HitSearch {
 
 }  // namespace
 
-std::vector<Point> find_points(const CellSource& dub, double dub_seconds, const FilmPrints& film,
-                               double tempo, std::span<const Point> known) {
+std::vector<Point> find_points(const CellSource& dub, const FilmPrints& film, const Region& region,
+                               double tempo, std::span<const Point> known, std::span<const Point> anchors) {
   const double hop = print_seconds * tempo;
-  const int blocks = static_cast<int>(std::ceil(dub_seconds / hop / block_prints));
-  const Fingerprints prints(dub, 0, hop, blocks * block_prints, 1);
-  HitSearch search(prints, film);
-  for (const Point& point : known) {
-    search.seed(static_cast<int>(point.dub / hop / block_prints),
-                static_cast<int>(std::lround((point.film - point.dub / tempo) / lag_seconds)));
-  }
-  std::vector<Point> points;
-  for (const Hit& hit : search.run()) {
+  const double start = region.dub.begin;
+  const int blocks = static_cast<int>(std::ceil(region.dub.length() / hop / block_prints));
+  const auto point_of = [&](const Hit& hit) {
     const double middle = (hit.block + 0.5) * block_prints;
     // Above this score, noise no longer limits the precision.
     constexpr double clear_score = 12;
-    points.push_back({middle * hop, middle * print_seconds + (hit.lag + double{hit.fraction}) * lag_seconds,
-                      std::pow(std::min(hit.score / clear_score, 1.0), 2)});
-  }
+    return Point{start + middle * hop,
+                 middle * print_seconds + (hit.lag + double{hit.fraction}) * lag_seconds,
+                 std::pow(std::min(hit.score / clear_score, 1.0), 2)};
+  };
+  const auto block_of = [&](const Point& point) {
+    return static_cast<int>((point.dub - start) / hop / block_prints);
+  };
+  const auto lag_of = [&](const Point& point) {
+    return static_cast<int>(std::lround((point.film - (point.dub - start) / tempo) / lag_seconds));
+  };
+
+  const Fingerprints prints(dub, start, hop, blocks * block_prints, 1);
+  HitSearch search(prints, film, [&](const Hit& hit) {
+    const Point point = point_of(hit);
+    return point.dub < region.dub.end && point.film > region.film.begin && point.film < region.film.end &&
+           agrees_with(anchors, point);
+  });
+  for (const Point& point : known) search.seed(block_of(point), lag_of(point));
+  for (const Point& anchor : anchors) search.probe_near(block_of(anchor), lag_of(anchor));
+  std::vector<Point> points;
+  std::ranges::transform(search.run(), std::back_inserter(points), point_of);
   return points;
 }
 

@@ -50,17 +50,20 @@ class SpeedFinder {
     constexpr int most_tries = 400;
     const double probe_seconds = speed_probe_prints * print_seconds;
     const CellSource source = search.dub(1);
+    const Span dub = search.region.dub;
     Cells cells;
-    for (int i = 0; i < most_tries && std::ssize(times_) < 1 + 2 * search.dub_seconds / probe_seconds; ++i) {
+    for (int i = 0; i < most_tries && std::ssize(times_) < 1 + 2 * dub.length() / probe_seconds; ++i) {
       const double share = std::fmod(0.5 + i * std::numbers::phi, 1);
-      const double time = probe_seconds / 2 + share * (search.dub_seconds - probe_seconds);
+      const double time = dub.begin + probe_seconds / 2 + share * (dub.length() - probe_seconds);
       if (source.read(time, cells)) times_.push_back(time);
     }
+    if (search.promising) std::stable_partition(times_.begin(), times_.end(), search.promising);
   }
 
   std::optional<FoundSpeed> find() {
     constexpr int few_probes = 8;
-    constexpr int many_probes = 48;
+    const int many_probes = 6 * search_.sweeps;
+    for (const Speed speed : search_.likely) trials_.push_back({speed});
     add_both_pitches(1);
     for (const double tempo : {pal_speed, 1 / pal_speed}) add_both_pitches(tempo);
     const std::size_t usual = trials_.size();
@@ -72,10 +75,10 @@ class SpeedFinder {
     }
     // A dub that has been converted before, one way or the other.
     if (search_.has_pitch) trials_.insert(trials_.end(), {{{1, pal_speed}}, {{1, 1 / pal_speed}}});
-    if (try_first(trials_.size(), few_probes) || try_first(usual, many_probes)) return tuned();
+    if (try_first(trials_.size(), search_.sweeps) || try_first(usual, many_probes)) return tuned();
 
     for (const Speed speed : around(1, widest_free_speed)) trials_.push_back({speed});
-    try_first(trials_.size(), few_probes);
+    try_first(trials_.size(), search_.sweeps);
     return best().sightings.empty() ? std::nullopt : std::optional(tuned());
   }
 
@@ -102,17 +105,17 @@ class SpeedFinder {
   Trial& best() { return *std::ranges::max_element(trials_, {}, &Trial::merit); }
 
   bool try_first(std::size_t trials, int probes) {
-    const double film_seconds = search_.film.places() * lag_seconds;
+    const auto& [dub, film] = search_.region;
     for (int probe = 0; probe < std::min<int>(probes, times_.size()); ++probe) {
       for (Trial& trial : std::span(trials_).first(trials)) {
         if (trial.probes > probe) continue;
         ++trial.probes;
-        const double even = times_[probe] / trial.speed.tempo;
-        const double excess = film_seconds - search_.dub_seconds / trial.speed.tempo;
+        const double even = film.begin + (times_[probe] - dub.begin) / trial.speed.tempo;
+        const double excess = film.length() - dub.length() / trial.speed.tempo;
         const Sighting sighting =
             look(trial.speed, times_[probe], speed_probe_prints,
-                 std::max(even + std::min(excess, 0.0) - out_of_step_seconds, 0.0),
-                 std::min(even + std::max(excess, 0.0) + out_of_step_seconds, film_seconds));
+                 std::max(even + std::min(excess, 0.0) - out_of_step_seconds, film.begin),
+                 std::min(even + std::max(excess, 0.0) + out_of_step_seconds, film.end));
         if (sighting.score >= sighting_score) trial.sightings.push_back(sighting);
       }
       if (best().sightings.size() >= enough_sightings) return true;

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "match/common/alignment.h"
 #include "match/features/fingerprint.h"
 
 namespace tsm::match {
@@ -13,13 +14,24 @@ struct Speed {
   double pitch = 1;
 };
 
+/// Whether any transfer could have changed the speed by this much.
+inline bool is_plausible_tempo(double tempo) { return tempo > 0.78 && tempo < 1.28; }
+
 struct SpeedSearch {
+  static constexpr int most_sweeps = 8;
+
   /// The dub's cells, with its pitch divided by the argument.
   std::function<CellSource(double pitch)> dub;
-  double dub_seconds = 0;
   const FilmPrints& film;
-  /// False for pictures.
+  Region region;
+  /// False for video.
   bool has_pitch = true;
+  /// These are tried along with the usual speeds.
+  std::vector<Speed> likely = {};
+  /// How many probes may be tried at the rare speeds too, which is most of the cost.
+  int sweeps = most_sweeps;
+  /// The times in the dub to probe first.
+  std::function<bool(double)> promising = {};
 };
 
 struct FoundSpeed {

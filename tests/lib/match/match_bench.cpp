@@ -64,7 +64,7 @@ void run(const std::string& kind, int minutes) {
   const double matching = cpu_seconds_of([&] { match = find_match(dub.recording, film.recording); });
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  std::printf("%-9s %4d min: %5.1f s of CPU (%.1f s to take the sound in), peak %ld MB, ", kind.c_str(),
+  std::printf("%-9s %4d min: %5.1f s of CPU (%.1f s to take the audio in), peak %ld MB, ", kind.c_str(),
               minutes, matching + dub.cpu_seconds + film.cpu_seconds, dub.cpu_seconds + film.cpu_seconds,
               usage.ru_maxrss * 1024 / 1000000);
   if (!match) {

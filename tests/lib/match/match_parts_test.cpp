@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <bit>
+#include <numeric>
 
 #include "match/features/hamming_kernels.h"
 #include "match/render/loudness_log.h"
@@ -56,6 +57,25 @@ TEST(LoudnessLog, ReadsAFullScaleToneAsTheStandardDoes) {
     log.append(tone(997, 1, rate, 1));
     EXPECT_NEAR(10 * std::log10(log.power_at(0.5)) - 0.691, -3.01, 0.06);
   }
+}
+
+TEST(ReelStretcher, ResamplesOnlyTheSpansThatItIsToldTo) {
+  constexpr int rate = 8000;
+  const TimeMap map({{1s, 1250ms}, {1s, 1500ms}, {2s, 2750ms}, {2500ms, 2750ms}});
+  const std::array changes{PitchChange{1s, true}, PitchChange{2500ms, false}};
+  const auto stretcher = make_reel_stretcher({rate, 1}, map, {4, 5}, changes);
+  const Samples output = process(*stretcher, 1, tone(500, 3.5, rate, 0.5F));
+  ASSERT_EQ(output.size(), 4 * rate);
+  for (const auto& [from, hertz] : {std::pair{0.1, 500}, {1.6, 400}, {2.9, 500}}) {
+    const Signal second = between(output, from, from + 1, rate);
+    const auto crossings =
+        std::transform_reduce(second.begin() + 1, second.end(), second.begin(), 0, std::plus(),
+                              [](float now, float before) { return now > 0 && before <= 0 ? 1 : 0; });
+    EXPECT_NEAR(crossings, hertz, 2);
+  }
+  EXPECT_LT(rms(between(output, 1.27, 1.48, rate)), 1e-3);
+  const std::array disordered{changes[1], changes[0]};
+  EXPECT_THROW(make_reel_stretcher({rate, 1}, map, {}, disordered), std::invalid_argument);
 }
 
 TEST(SceneFiller, FillsInsertsAndTheEndAsLoudAsTheDub) {

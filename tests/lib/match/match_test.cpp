@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -18,13 +19,13 @@ Match::Time time_at(double seconds) { return Match::Time(std::llround(seconds * 
 
 // A scene with a negative number has no music.
 Samples story(const std::vector<int>& scenes, Language language) {
-  Samples sound;
+  Samples audio;
   for (std::size_t i = 0; i < scenes.size(); ++i) {
     Samples scene = scene_speech(100 * std::abs(scenes[i]) + i, language);
     if (scenes[i] > 0) scene = mixed(std::move(scene), scene_music(scenes[i]));
-    sound.insert(sound.end(), scene.begin(), scene.end());
+    audio.insert(audio.end(), scene.begin(), scene.end());
   }
-  return sound;
+  return audio;
 }
 
 // From one time to another of the film; of something else if they are negative.
@@ -32,25 +33,25 @@ using Excerpt = std::pair<double, double>;
 
 Samples assembled(const Samples& dubbed, const std::vector<Excerpt>& excerpts) {
   static const Samples other = story({901, 902, 903}, Language::dubbed);
-  Samples sound;
+  Samples audio;
   for (const auto& [from, to] : excerpts) {
     const Signal part = between(to < 0 ? other : dubbed, std::abs(from), std::abs(to), film_rate);
-    sound.insert(sound.end(), part.begin(), part.end());
+    audio.insert(audio.end(), part.begin(), part.end());
   }
-  return sound;
+  return audio;
 }
 
-Samples sped_up(const Samples& sound, Ratio speed, StretchMethod method) {
+Samples sped_up(const Samples& audio, Ratio speed, StretchMethod method) {
   StretchSettings settings;
   settings.tempo = speed;
   settings.method = method;
   Stretcher stretcher({film_rate, 1}, settings);
-  return process(stretcher, 1, sound);
+  return process(stretcher, 1, audio);
 }
 
-Recording recording_of(const Samples& sound, Format format = {film_rate, 1}) {
+Recording recording_of(const Samples& audio, Format format = {film_rate, 1}) {
   Recording recording(format);
-  recording.add_sound(sound);
+  recording.add_sound(audio);
   return recording;
 }
 
@@ -154,6 +155,86 @@ TEST(Match, FindsOneLostPictureInAnotherMixAndLayout) {
   expect_pieces(*match, excerpts, 1, 0.001);
 }
 
+TEST(Match, KeepsDialogueAtTheEndAndCutsTheTrailerAfterIt) {
+  const std::vector<int> scenes{1, 2, -3, -4, -5};
+  const std::vector<Excerpt> excerpts{{0, 41}, {-1, -8}};
+  const auto match = find_match(recording_of(assembled(story(scenes, Language::dubbed), excerpts)),
+                                recording_of(story(scenes, Language::original)));
+  ASSERT_TRUE(match);
+  ASSERT_EQ(match->pieces.size(), 1);
+  EXPECT_NEAR(seconds_in(match->pieces[0].film.end), 41.5, 0.75);
+}
+
+TEST(Match, KeepsTheDubAroundACutThatAVoiceMasks) {
+  const std::vector<int> scenes{1, 2, 3};
+  const Samples noise = scaled(story({-7}, Language::dubbed), 30);
+  Samples dub = assembled(story(scenes, Language::dubbed), {{0, 15}, {15.125, 30}});
+  for (int i = 0; i < 4 * film_rate; ++i) dub[13 * film_rate + i] += noise[i] + noise[i + 5 * film_rate];
+  const auto match = find_match(recording_of(dub), recording_of(story(scenes, Language::original)));
+  ASSERT_TRUE(match);
+  ASSERT_EQ(match->pieces.size(), 2);
+  EXPECT_EQ(match->pieces[0].dub.end, match->pieces[1].dub.begin);
+}
+
+TEST(Match, TellsTheCutsOfAWornPrintFromItsSpeed) {
+  const std::vector<int> scenes{1, 2, 3, 4, 5};
+  std::vector<Excerpt> excerpts;
+  for (int i = 0; i < 7; ++i)
+    excerpts.emplace_back(i == 0 ? 0 : 7 * i + (1 + i % 3) / 24.0, i == 6 ? 50 : 7 * i + 7);
+  const auto match =
+      find_match(recording_of(played_at(assembled(story(scenes, Language::dubbed), excerpts), 1.031)),
+                 recording_of(story(scenes, Language::original)));
+  ASSERT_TRUE(match);
+  EXPECT_NEAR(match->tempo.value(), 1 / 1.031, 1e-4);
+  expect_pieces(*match, excerpts, 1.031, 0.002);
+}
+
+TEST(Match, GivesEachTapeItsOwnSpeedAndJoinsThemWithoutAGap) {
+  const std::vector<int> scenes{1, 2, 3, 4};
+  const Samples dubbed = story(scenes, Language::dubbed);
+  Samples dub = assembled(dubbed, {{0, 22}});
+  std::ranges::copy(played_at(assembled(dubbed, {{22, 40}}), 25.0 / 24), std::back_inserter(dub));
+  const auto found = find_detailed_match(recording_of(dub), recording_of(story(scenes, Language::original)));
+  ASSERT_TRUE(found);
+  ASSERT_EQ(found->pieces.size(), 2);
+  EXPECT_EQ(found->pieces[0].tempo, Ratio());
+  EXPECT_EQ(found->pieces[1].tempo, Ratio(24, 25));
+  const std::vector<Match::Piece>& pieces = found->match.pieces;
+  EXPECT_EQ(pieces[0].dub.end, pieces[1].dub.begin);
+  EXPECT_EQ(pieces[0].film.end, pieces[1].film.begin);
+  EXPECT_NEAR(seconds_in(pieces[0].film.end), 22, 0.02);
+}
+
+TEST(Match, GoesByTheDialogueAloneAndSaysHowFarOffThatMayBe) {
+  const std::vector<int> scenes{-1, -2, -3, -4, -5, -6, -7, -8, -9};
+  const auto found = find_detailed_match(
+      recording_of(played_at(assembled(story(scenes, Language::dubbed), {{2, 44}, {45.5, 90}}), 25.0 / 24)),
+      recording_of(story(scenes, Language::original)));
+  ASSERT_TRUE(found);
+  ASSERT_EQ(found->pieces.size(), 2);
+  EXPECT_EQ(found->pieces[0].basis, DetailedMatch::Basis::dialogue);
+  for (const auto& [dub, film] : {std::pair{18, 20.0}, {64, 67.5}}) {
+    const Match::Time placed = found->match.map.output_time(time_at(dub * 0.96), found->match.tempo);
+    const auto doubt = std::ranges::find_if(found->match.doubts,
+                                            [=](const Match::Doubt& each) { return each.film.end > placed; });
+    ASSERT_NE(doubt, found->match.doubts.end());
+    const double stated = seconds_in(found->doubts[doubt - found->match.doubts.begin()].max_error);
+    EXPECT_NEAR(seconds_in(placed), film, stated);
+    EXPECT_LT(stated, 0.2);
+  }
+}
+
+TEST(Match, FollowsAnAnchorToTheOtherOfTwoSwappedScenes) {
+  const std::vector<int> scenes{1, 2, 3, 4, 5};
+  const Recording dub =
+      recording_of(assembled(story(scenes, Language::dubbed), {{0, 10}, {18, 35}, {10, 18}, {35, 50}}));
+  // The anchor is 0.2 s off, which the shared music corrects.
+  const auto found = find_detailed_match(dub, recording_of(story(scenes, Language::original)),
+                                         {{{time_at(31), time_at(14.2)}}});
+  ASSERT_TRUE(found);
+  expect_pieces(found->match, {{0, 10}, {-1, -18}, {10, 18}, {35, 50}}, 1, 0.001);
+}
+
 TEST(Match, RefusesOtherFilmsEvenWithTheSameTitles) {
   const Recording film = recording_of(story({1, 2, 3, 4, 5, 9}, Language::original));
   EXPECT_FALSE(find_match(recording_of(story({21, 22, 23}, Language::original)), film));
@@ -163,9 +244,9 @@ TEST(Match, RefusesOtherFilmsEvenWithTheSameTitles) {
 }
 
 TEST(Match, RefusesSilenceHumAndScraps) {
-  for (const Samples& sound : {Samples(), Samples(9), Samples(8 * film_rate), tone(100, 8, film_rate),
+  for (const Samples& audio : {Samples(), Samples(9), Samples(8 * film_rate), tone(100, 8, film_rate),
                                Samples(film_rate, NAN), Samples(film_rate, 1e30F)}) {
-    EXPECT_FALSE(find_match(recording_of(sound), recording_of(sound))) << sound.size();
+    EXPECT_FALSE(find_match(recording_of(audio), recording_of(audio))) << audio.size();
   }
   Recording recording({film_rate, 1});
   const std::vector<std::uint8_t> luma(10);
@@ -197,15 +278,17 @@ class MatchInDialogue : public ::testing::Test {
   Recording film_ = recording_of(story(scenes_, Language::original));
 };
 
-TEST_F(MatchInDialogue, DoubtsAJoinWithoutPicturesAndKeepsTheDub) {
+TEST_F(MatchInDialogue, FindsThePieceBetweenTwoCutsByItsLinesAndDoubtsIt) {
   const auto match = find_match(dub_, film_);
   ASSERT_TRUE(match);
-  ASSERT_EQ(match->pieces.size(), 2);
+  ASSERT_EQ(match->pieces.size(), 3);
   EXPECT_EQ(match->pieces[0].dub.end, match->pieces[1].dub.begin);
-  ASSERT_EQ(match->doubts.size(), 1);
+  EXPECT_EQ(match->pieces[1].dub.end, match->pieces[2].dub.begin);
+  EXPECT_NEAR(seconds_in(match->map.output_time(time_at(33 * 0.96), match->tempo)), 36, 0.1);
+  ASSERT_FALSE(match->doubts.empty());
   EXPECT_TRUE(match->doubts[0].holds_join);
-  EXPECT_LT(seconds_in(match->doubts[0].film.begin), 28);
-  EXPECT_GT(seconds_in(match->doubts[0].film.end), 43);
+  EXPECT_LT(seconds_in(match->doubts.front().film.begin), 28);
+  EXPECT_GT(seconds_in(match->doubts.back().film.end), 43);
 }
 
 TEST_F(MatchInDialogue, FindsTheJoinsAndTheSoundsLagByThePictures) {

@@ -11,30 +11,30 @@ def frames(seconds):
     return round(seconds * RATE)
 
 
-def at_level(sound, decibels):
-    return (sound * 10 ** (decibels / 20) / max(np.sqrt(np.mean(sound ** 2)), 1e-12)).astype(np.float32)
+def at_level(audio, decibels):
+    return (audio * 10 ** (decibels / 20) / max(np.sqrt(np.mean(audio ** 2)), 1e-12)).astype(np.float32)
 
 
-def add(sound, start, part):
-    room = sound[frames(start):frames(start) + len(part)]
+def add(audio, start, part):
+    room = audio[frames(start):frames(start) + len(part)]
     room += part[:len(room)]
 
 
 def music(seconds, seed, keynote=110):
     """Plucked notes of one scale over a soft beat, and now and then a crash."""
     random = np.random.default_rng([seed, 1])
-    sound = np.zeros(frames(seconds), np.float32)
+    audio = np.zeros(frames(seconds), np.float32)
     time = np.arange(frames(1.2), dtype=np.float32) / RATE
     notes = [sum(np.sin(2 * np.pi * keynote * 2 ** (step / 12) * k * time + k) / k for k in range(1, 7))
              * np.exp(-3 * time) * np.minimum(time * 200, 1)
              for step in range(36) if step % 12 in (0, 2, 3, 5, 7, 8, 10)]
     beat = random.uniform(0.22, 0.3)
     for start in np.arange(0, seconds, beat):
-        add(sound, start, notes[random.integers(len(notes))] * random.uniform(0.4, 1))
+        add(audio, start, notes[random.integers(len(notes))] * random.uniform(0.4, 1))
         if random.random() < 0.4:
             decay = 5 if random.random() < 0.1 else 40
-            add(sound, start, 0.5 * random.standard_normal(len(time), np.float32) * np.exp(-decay * time))
-    return at_level(sound, -30)
+            add(audio, start, 0.5 * random.standard_normal(len(time), np.float32) * np.exp(-decay * time))
+    return at_level(audio, -30)
 
 
 def phrases(seconds, seed):
@@ -47,7 +47,7 @@ def phrases(seconds, seed):
 def speech(seconds, times, seed, hertz):
     """Syllables of buzz through two formants, and of hiss, within each phrase."""
     random = np.random.default_rng([seed, 3])
-    sound = np.zeros(frames(seconds), np.float32)
+    audio = np.zeros(frames(seconds), np.float32)
     for start, end in times:
         start += random.uniform(0, 0.15)
         while start < end:
@@ -59,9 +59,9 @@ def speech(seconds, times, seed, hertz):
             else:
                 part = 0.3 * sum(signal.lfilter([1], [1, -1.92 * np.cos(2 * np.pi * formant / RATE), 0.9216], part)
                                  for formant in [random.uniform(300, 800), random.uniform(900, 2600)])
-            add(sound, start, part * np.hanning(len(part)) ** 0.7 * random.uniform(0.4, 1))
+            add(audio, start, part * np.hanning(len(part)) ** 0.7 * random.uniform(0.4, 1))
             start += length + random.choice([-0.02, 0, 0.06])
-    return at_level(sound, -22)
+    return at_level(audio, -22)
 
 
 @dataclass

@@ -9,7 +9,7 @@ if have_conform
     'OPENBLAS_NUM_THREADS': '1',
     'LSAN_OPTIONS': 'print_suppressions=0:suppressions="@0@"'.format(meson.current_source_dir() / 'ffmpeg.supp'),
   }
-  foreach topic : ['channels', 'command', 'delivery', 'formats', 'match', 'recordings', 'audio', 'subtitles', 'timing']
+  foreach topic : ['channels', 'command', 'delivery', 'dubs', 'formats', 'match', 'recordings', 'audio', 'subtitles', 'timing']
     test('conform-' + topic, python,
       args: pytest_args + ['--junitxml=' + test_reports / 'conform-' + topic + '.xml', files('test_' + topic + '.py')],
       env: conform_test_env,

@@ -19,13 +19,13 @@ CODECS = {"ac3": "-ar 48000 -c:a ac3 -b:a 96k", "mp2": "-c:a mp2 -b:a 64k", "m4a
           "flac": "-c:a flac"}
 
 
-def write(path, sound, speed=1, tool=None):
+def write(path, audio, speed=1, tool=None):
     speeds = {"atempo": f"aresample=48000,atempo={float(speed)}", "rubberband": f"rubberband=tempo={float(speed)}"}
     if tool and f" {tool} ".encode() not in ffmpeg("-filters"):
         pytest.skip(f"this FFmpeg is built without {tool}")
     if tool is None:
-        sound = signal.resample_poly(sound, Fraction(speed).denominator, Fraction(speed).numerator)
-    sound.astype(np.float32).tofile(path.with_suffix(".raw"))
+        audio = signal.resample_poly(audio, Fraction(speed).denominator, Fraction(speed).numerator)
+    audio.astype(np.float32).tofile(path.with_suffix(".raw"))
     ffmpeg(*RAW, "-i", path.with_suffix(".raw"), "-af", speeds.get(tool, "anull"), "-ar", RATE,
            *CODECS[path.suffix[1:]].split(), path)
     return path
@@ -52,15 +52,15 @@ def mark(pair):
     return np.array(times)
 
 
-def marker_errors(sound, times):
+def marker_errors(audio, times):
     reach = frames(0.3)
-    likeness = [np.abs(signal.correlate(signal.hilbert(sound[frames(time) - reach:frames(time) + reach + len(MARKER)]),
+    likeness = [np.abs(signal.correlate(signal.hilbert(audio[frames(time) - reach:frames(time) + reach + len(MARKER)]),
                                         MARKER, "valid")) for time in times]
     return (np.argmax(likeness, axis=1) - reach) / RATE
 
 
-def level(sound, start, end):
-    return 10 * np.log10(np.mean(sound[frames(start):frames(end)] ** 2) + 1e-20)
+def level(audio, start, end):
+    return 10 * np.log10(np.mean(audio[frames(start):frames(end)] ** 2) + 1e-20)
 
 
 @pytest.mark.parametrize("seed, speed, tool, codec, seconds, cuts, no_music", [
@@ -93,10 +93,13 @@ def test_markers_and_joins_land_in_their_places(tmp_path, seed, speed, tool, cod
     errors = np.abs(found - film)
     print(f"joins: worst {errors[~one_sided].max():.2f} s; one-sided: {errors[one_sided].round(2)}")
     assert errors[~one_sided].max() < 0.25
-    assert errors[one_sided].max() < (2.5 if tool else 0.5)
+    # There the dub is kept until it is shown to be foreign.
+    lost = ((found - film) * np.resize([1, -1], len(film)))[one_sided]
+    assert -1.5 < lost.min() and lost.max() < 0.25
+    # The dialogue confirms a scene with no music.
     for start, end in no_music:
-        assert any(doubt["film_start"] < start + 10 and doubt["film_end"] > end for doubt in facts["match"]["doubts"])
-        assert "doubtful from 0:01:4" in warnings(result)[0]
+        assert not any(doubt["film_start"] < (start + end) / 2 < doubt["film_end"]
+                       for doubt in facts["match"]["doubts"])
 
 
 @pytest.mark.parametrize("seed, speed, tool", [(29, Fraction(960, 1001), None), (31, Fraction(25, 24), "rubberband")])
@@ -158,7 +161,7 @@ def test_another_film_is_refused_and_leaves_nothing(small, tmp_path):
     assert "does not match" in result.stderr
     assert "named for two" in conform(small.dub, tmp_path / "a.wav", "--match", other, "--plot", tmp_path / "a.wav",
                                       status=2).stderr
-    assert "has no sound track 3" in conform(small.dub, tmp_path / "a.wav", "--match", other, "--match-tracks", "0,3",
+    assert "has no audio track 3" in conform(small.dub, tmp_path / "a.wav", "--match", other, "--match-tracks", "0,3",
                                              status=1).stderr
     assert not list(tmp_path.iterdir())
 

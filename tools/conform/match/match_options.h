@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "common/command_line.h"
+#include "tsm/match.h"
 
 namespace tsm::conform {
 
@@ -12,22 +13,20 @@ namespace tsm::conform {
 struct MatchOptions {
   enum class Fill { film, silence };
 
-  /// From --match FILM ("Fit the input to this release of the film") or --mux FILM; empty without either.
+  /// From --match or --mux; empty without either.
   std::string film;
   /// --match without --time-map.
   bool search = false;
-  /// --mux: "Write the film, untouched, plus the fitted audio and subtitles".
   bool mux = false;
-  /// --save-map FILE: "Write the match as a time map".
   std::string save_map;
-  /// --plot FILE: "Draw the match as an SVG video".
   std::string plot;
-  /// --fill film|silence: "What plays where the input lacks a scene (default: film)".
   std::optional<Fill> fill;
-  /// --match-tracks INPUT,FILM: "The numbers of the two audio tracks to compare".
+  /// --match-tracks: the input's track and the film's.
   std::optional<std::pair<int, int>> tracks;
-  /// --no-video clears it: "Match by audio alone".
+  /// --no-picture clears it.
   bool use_video = true;
+  /// --anchor and --accept-weak.
+  MatchHints hints;
 };
 
 /// Declares the options, with their lines in --help. --plot and --time-map are declared with the general

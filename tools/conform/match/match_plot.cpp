@@ -54,7 +54,7 @@ class Plot {
  public:
   explicit Plot(const Finding& finding)
       : finding_(finding),
-        match_(finding.match),
+        match_(finding.found.match),
         seconds_(std::max(dub_seconds(finding.dub_length), to_seconds(finding.film_length))) {
     for (const Match::Piece& piece : match_.pieces) {
       for (const double offset :
@@ -70,7 +70,8 @@ class Plot {
 
   std::string draw(const std::string& dub_name, const std::string& film_name) && {
     label(plot_left, 24, "start",
-          "Speed " + tempo_text(match_) + ", " + counted(std::ssize(match_.pieces), "piece"));
+          "Speed " + tempo_text(match_.tempo, match_.exact_tempo) + ", " +
+              counted(std::ssize(match_.pieces), "piece"));
     label(plot_left, dub_bar_top - 8, "start", "Dub, at the film's speed: " + dub_name);
     label(plot_left, film_bar_top + bar_height + 16, "start", "Film: " + film_name);
     label(plot_left, graph_top - 8, "start", "How much later each moment of the film comes in the dub");
@@ -158,8 +159,8 @@ class Plot {
                                       {"cut", "cut from the dub"},
                                       {"filled", "the dub lacks it"},
                                       {"doubt", "doubtful"},
-                                      {"sound", "found by sound"},
-                                      {"picture", "found by picture"}}) {
+                                      {"sound", "found by audio"},
+                                      {"picture", "found by video"}}) {
       box(style, x, x + 12, top, 12);
       label(x + 18, top + 11, "start", text);
       x += entry_width;

@@ -5,6 +5,7 @@ match_sources = files(
   'match_plot.cpp',
   'match_report.cpp',
   'video_reader.cpp',
+  'pitch_plan.cpp',
   'saved_map.cpp',
   'scene_fill.cpp',
   'search.cpp',

@@ -2,13 +2,14 @@
 
 #include <string>
 
-#include "tsm/time_map.h"
+#include "match/pitch_plan.h"
 
 namespace tsm::conform {
 
-/// A time map file, to the microsecond, with a note on each join. A comment holds the choice of pitch.
-std::string saved_map_text(const TimeMap& map, bool pitch_follows_speed);
-/// Whether that comment in a time map file says `follow`.
-bool saved_map_follows_speed(const std::string& path);
+/// A time map file, to the microsecond, with a note on each join. Comments in its header state the pitch.
+std::string saved_map_text(const TimeMap& map, const PitchPlan& pitch);
+/// What the header of such a file states: only a whole line before the first key point counts. Without one,
+/// the pitch is kept. Throws a Failure if such a line is mistyped.
+PitchPlan pitch_plan_in(std::string map_text);
 
 }  // namespace tsm::conform

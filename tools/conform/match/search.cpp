@@ -12,13 +12,13 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// Decoding a whole picture takes far longer than all else. These samples of it show how the audio lies
+/// Decoding all of the video takes far longer than all else. These samples of it show how the audio lies
 /// against it.
 constexpr std::size_t video_samples = 6;
 constexpr Time video_sample_reach = 12s;
-/// A doubtful stretch is looked at with this much around it, and so is a part that both have of their own.
+/// A doubtful span is decoded with this much around it, and so is a part that both have of their own.
 constexpr Time doubt_margin = 6s;
-/// Files that share no sound are looked at whole only if their pictures match in this time.
+/// Files that share no audio are decoded whole only if their video matches in this time.
 constexpr Time trial_length = 10min;
 
 using Progress = std::atomic<double>;
@@ -97,45 +97,43 @@ VideoSpans spans_worth_seeing(const Match& match, Time dub_length, Time film_len
 
 class Search {
  public:
-  Search(const Source& dub, const Source& film, Report& report) : dub_(dub), film_(film), report_(report) {}
+  Search(const Source& dub, const Source& film, const MatchHints& hints, Report& report)
+      : dub_(dub), film_(film), hints_(hints), report_(report) {}
 
-  std::optional<Match> by_audio(TrackPair tracks) {
+  std::optional<DetailedMatch> by_audio(TrackPair tracks) {
     own_.reset();
     other_.reset();
     for_both(
-        "Reading the sound",
+        "Reading the audio",
         [&](Progress& progress) { own_ = audio_recording(dub_, tracks.first, progress); },
         [&](Progress& progress) { other_ = audio_recording(film_, tracks.second, progress); }, report_);
-    return matched(*own_, *other_);
+    return matched(*own_, *other_, hints_);
   }
 
-  std::optional<Match> with_pictures(const std::optional<Match>& heard) {
-    if (heard) return seen(spans_worth_seeing(*heard, own_->length(), other_->length()), *own_, *other_);
+  std::optional<DetailedMatch> with_video(const std::optional<DetailedMatch>& heard) {
+    if (heard && !heard->weak)
+      return seen(spans_worth_seeing(heard->match, own_->length(), other_->length()), *own_, *other_, hints_);
     const auto first = [](Time length) { return VideoSpans{{{Time(), length}}, {{Time(), length}}}; };
     if (std::max(own_->length(), other_->length()) > 2 * trial_length) {
       Recording own = silent_recording(std::min(own_->length(), trial_length));
       Recording other = silent_recording(std::min(other_->length(), trial_length));
-      if (!seen(first(trial_length), own, other)) return std::nullopt;
+      if (!seen(first(trial_length), own, other, {})) return std::nullopt;
     }
-    return seen(first(longest_time), *own_, *other_);
+    return seen(first(longest_time), *own_, *other_, hints_);
   }
 
   /// The dub's tracks need not be in step with each other, nor have been converted alike.
   void compare_with_guide(int wanted, Finding& finding) {
     other_.reset();
     for_both(
-        "Reading the sound", [&](Progress& progress) { other_ = audio_recording(dub_, wanted, progress); },
+        "Reading the audio", [&](Progress& progress) { other_ = audio_recording(dub_, wanted, progress); },
         [](Progress& progress) { progress = 1; }, report_);
-    const std::optional<Match> within = matched(*other_, *own_);
-    if (!within || !within->pitch || !finding.match.pitch) return;
-    const double pitch = *within->pitch * *finding.match.pitch;
+    const std::optional<DetailedMatch> within = matched(*other_, *own_, {});
+    if (!within || !within->match.pitch) return;
     constexpr double same_pitch = 5e-4;
-    if (std::abs(*within->pitch - 1) > same_pitch) {
-      finding.wanted_follows_speed =
-          std::abs(std::log(pitch * finding.match.tempo.value())) < std::abs(std::log(pitch));
-    }
+    if (std::abs(*within->match.pitch - 1) > same_pitch) finding.wanted_pitch = *within->match.pitch;
     std::vector<Time> lags;
-    for (const Match::Landmark& mark : within->landmarks) lags.push_back(mark.dub - mark.film);
+    for (const Match::Landmark& mark : within->match.landmarks) lags.push_back(mark.dub - mark.film);
     std::ranges::sort(lags);
     finding.wanted_lag = lags[lags.size() / 2];
   }
@@ -146,25 +144,33 @@ class Search {
   }
 
  private:
-  std::optional<Match> matched(const Recording& own, const Recording& other) {
+  std::optional<DetailedMatch> matched(const Recording& own, const Recording& other,
+                                       const MatchHints& hints) {
     report_.begin("Matching");
-    std::optional<Match> match = find_match(own, other);
+    std::optional<DetailedMatch> match;
+    try {
+      match = find_detailed_match(own, other, hints);
+    } catch (const std::invalid_argument& error) {
+      throw UsageError(std::string("--anchor: ") + error.what());
+    }
     report_.end();
     stop_if_interrupted();
     return match;
   }
 
-  std::optional<Match> seen(const VideoSpans& spans, Recording& own, Recording& other) {
+  std::optional<DetailedMatch> seen(const VideoSpans& spans, Recording& own, Recording& other,
+                                    const MatchHints& hints) {
     for_both(
-        "Reading the pictures",
-        [&](Progress& progress) { record_pictures(dub_, *video_track(dub_), spans.dub, own, progress); },
-        [&](Progress& progress) { record_pictures(film_, *video_track(film_), spans.film, other, progress); },
+        "Reading the video",
+        [&](Progress& progress) { record_video(dub_, *video_track(dub_), spans.dub, own, progress); },
+        [&](Progress& progress) { record_video(film_, *video_track(film_), spans.film, other, progress); },
         report_);
-    return matched(own, other);
+    return matched(own, other, hints);
   }
 
   const Source& dub_;
   const Source& film_;
+  const MatchHints& hints_;
   Report& report_;
   std::optional<Recording> own_;
   std::optional<Recording> other_;
@@ -174,7 +180,7 @@ void require_audio_track(const Source& source, int track) {
   if (track < 0 || track >= std::ssize(streams(source.input().file())) ||
       kind_of(source.stream(track)) != TrackKind::audio) {
     throw Failure(
-        print("--match-tracks: %s has no sound track %d", in_quotes(source.input().path()).c_str(), track));
+        print("--match-tracks: %s has no audio track %d", in_quotes(source.input().path()).c_str(), track));
   }
 }
 
@@ -186,26 +192,27 @@ Finding search_for_match(const Source& dub, int wanted, const Source& film, cons
     require_audio_track(dub, options.tracks->first);
     require_audio_track(film, options.tracks->second);
   }
-  Search search(dub, film, report);
-  std::optional<Match> match;
+  Search search(dub, film, options.hints, report);
+  std::optional<DetailedMatch> match;
   Finding finding;
   for (const TrackPair& tracks :
        options.tracks ? std::vector{*options.tracks} : guide_pairs(dub, wanted, film)) {
-    if (match) break;
+    if (match && !match->weak) break;
     finding.tracks = tracks;
     match = search.by_audio(tracks);
   }
-  const bool pictures = options.use_video && video_track(dub) && video_track(film);
-  if (pictures) {
-    if (std::optional<Match> better = search.with_pictures(match)) match = std::move(better);
+  const bool video = options.use_video && video_track(dub) && video_track(film);
+  if (video) {
+    if (std::optional<DetailedMatch> better = search.with_video(match)) match = std::move(better);
   }
   if (!match) {
-    throw Failure(print("%s does not match %s: they share too little %s to be the same film",
+    const bool helped = options.hints.accept_weak;
+    throw Failure(print("%s does not match %s: they share too little %s to be the same film; if they are, %s",
                         in_quotes(dub.input().path()).c_str(), in_quotes(film.input().path()).c_str(),
-                        pictures ? "sound and picture" : "music and effects"));
+                        video ? "audio and video" : "music, effects and dialogue timing",
+                        helped ? "give an --anchor" : "give an --anchor or --accept-weak"));
   }
-  finding.match = std::move(*match);
-  finding.wanted_follows_speed = finding.match.pitch_follows_speed;
+  finding.found = std::move(*match);
   search.measure(finding);
   if (finding.tracks.first != wanted) search.compare_with_guide(wanted, finding);
   return finding;

@@ -7,11 +7,12 @@
 namespace tsm::conform {
 
 struct Finding {
-  Match match;
+  DetailedMatch found;
   TrackPair tracks;
-  /// If another of the dub's tracks was the guide: how much later the wanted one sounds, and its own pitch.
+  /// If another of the dub's tracks was the guide: how much later the wanted one sounds, and its frequencies
+  /// over the guide's.
   Time wanted_lag{};
-  bool wanted_follows_speed = false;
+  double wanted_pitch = 1;
   Time dub_length{};
   Time film_length{};
 };

@@ -63,7 +63,7 @@ std::vector<std::uint8_t> small_luma(const AVFrame& frame) {
 class SpanDecoder {
  public:
   SpanDecoder(const AVStream& stream, CodecContext decoder, Recording& recording)
-      : stream_(stream), decoder_(std::move(decoder)), recording_(recording) {}
+      : pixel_shape_(stream.sample_aspect_ratio), decoder_(std::move(decoder)), recording_(recording) {}
 
   void skip(Packet packet) {
     if ((packet->flags & AV_PKT_FLAG_KEY) != 0) {
@@ -90,6 +90,7 @@ class SpanDecoder {
 
  private:
   void decode(const AVPacket* packet) {
+    if (packet != nullptr) time_base_ = packet->time_base;
     if (avcodec_send_packet(decoder_.get(), packet) == AVERROR(EAGAIN)) {
       receive();
       avcodec_send_packet(decoder_.get(), packet);
@@ -101,48 +102,57 @@ class SpanDecoder {
     while (avcodec_receive_frame(decoder_.get(), frame_.get()) >= 0) {
       const std::vector<std::uint8_t> luma = small_luma(*frame_);
       if (luma.empty() || frame_->best_effort_timestamp == AV_NOPTS_VALUE) continue;
-      const AVRational pixel =
-          stream_.sample_aspect_ratio.num > 0 ? stream_.sample_aspect_ratio : frame_->sample_aspect_ratio;
+      const AVRational pixel = pixel_shape_.num > 0 ? pixel_shape_ : frame_->sample_aspect_ratio;
       const double aspect =
           (pixel.num > 0 && pixel.den > 0 ? av_q2d(pixel) : 1) * frame_->width / frame_->height;
-      const Time time = to_time(frame_->best_effort_timestamp, stream_.time_base);
+      const Time time = to_time(frame_->best_effort_timestamp, time_base_);
       if (time < Recording::longest) recording_.add_picture(time, {luma, small_width, aspect});
     }
   }
 
-  const AVStream& stream_;
+  AVRational pixel_shape_;
   CodecContext decoder_;
   Recording& recording_;
   Frame frame_{allocated(av_frame_alloc())};
   std::deque<Packet> waiting_;
+  AVRational time_base_{1, 1};
   bool running_ = false;
 };
 
 }  // namespace
 
-void record_pictures(const Source& source, int track, std::vector<TimeSpan> spans, Recording& recording,
-                     std::atomic<double>& progress) {
-  CodecContext context = open_rough_decoder(source.stream(track));
-  if (!context) return;
-  SpanDecoder decoder(source.stream(track), std::move(context), recording);
+void record_video(const Source& source, int track, std::vector<TimeSpan> spans, Recording& recording,
+                  std::atomic<double>& progress) {
   std::ranges::sort(spans, {}, &TimeSpan::start);
   // Frames are stored out of order by less than this.
   constexpr Time reordering = std::chrono::seconds(1);
   Input input = source.open(track);
+  std::optional<SpanDecoder> decoder;
+  const Input* file = nullptr;
   Time time{};
   for (auto span = spans.begin(); Packet packet = input.read();) {
     stop_if_interrupted();
+    // Each file of a dub in several parts may be coded in its own way.
+    if (std::exchange(file, &input.current()) != &input.current()) {
+      if (decoder) decoder->finish();
+      const auto own = streams(file->file());
+      const AVStream& stream =
+          file == &input || track >= std::ssize(own) ? source.stream(track) : *own[track];
+      CodecContext context = open_rough_decoder(stream);
+      if (!context) return;
+      decoder.emplace(stream, std::move(context), recording);
+    }
     if (packet->pts != AV_NOPTS_VALUE) time = to_time(packet->pts, packet->time_base);
     while (span != spans.end() && span->end + reordering < time) ++span;
     if (span == spans.end()) break;
     if (time < span->start) {
-      decoder.skip(std::move(packet));
+      decoder->skip(std::move(packet));
     } else {
-      decoder.take(packet);
+      decoder->take(packet);
     }
     progress = input.fraction_read();
   }
-  decoder.finish();
+  if (decoder) decoder->finish();
 }
 
 }  // namespace tsm::conform

@@ -8,9 +8,9 @@
 
 namespace tsm::conform {
 
-/// Decodes the pictures within `spans`, and no more than it must, small and roughly. Damaged ones are left
+/// Decodes the frames within `spans`, and no more than it must, small and roughly. Damaged ones are left
 /// out, as are all if there is no decoder. `progress` rises to 1.
-void record_pictures(const Source& source, int track, std::vector<TimeSpan> spans, Recording& recording,
-                     std::atomic<double>& progress);
+void record_video(const Source& source, int track, std::vector<TimeSpan> spans, Recording& recording,
+                  std::atomic<double>& progress);
 
 }  // namespace tsm::conform

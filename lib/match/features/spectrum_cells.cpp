@@ -1,4 +1,4 @@
-#include "match/align/audio_match.h"
+#include "match/features/spectrum_cells.h"
 
 #include <cmath>
 #include <memory>
@@ -6,10 +6,6 @@
 #include "core/fft.h"
 #include "core/kernels.h"
 #include "core/window.h"
-#include "match/align/onset_lock.h"
-#include "match/align/phase_lock.h"
-#include "match/search/hit_search.h"
-#include "match/search/speed_search.h"
 
 namespace tsm::match {
 namespace {
@@ -71,32 +67,6 @@ CellSource spectrum_cells(const CompactAudio& audio, double pitch) {
             return reader->read(seconds, cells);
           },
           least_change, trend_prints};
-}
-
-std::optional<AudioMatch> match_audio(const CompactAudio& dub, const CompactAudio& film) {
-  const FilmPrints prints(spectrum_cells(film, 1), film.seconds());
-  const auto found =
-      find_speed({[&](double pitch) { return spectrum_cells(dub, pitch); }, dub.seconds(), prints});
-  if (!found) return std::nullopt;
-  const auto [tempo, pitch] = found->speed;
-  const std::array known{Point{found->dub, found->film}};
-  const std::vector<Point> points =
-      find_points(spectrum_cells(dub, pitch), dub.seconds(), prints, tempo, known);
-  if (points.empty()) return std::nullopt;
-
-  AlignmentFit rough =
-      simplest_fit(points, fit_alignments(points, tempo, fingerprint_precision), fingerprint_precision);
-  constexpr double pitch_error = 0.003;
-  if (std::abs(pitch * rough.tempo - 1) < pitch_error) {
-    if (auto fit = fit_by_waveform(dub, film, rough)) {
-      const double exact_pitch = 1 / fit->tempo;
-      return AudioMatch{std::move(*fit), exact_pitch, true};
-    }
-  }
-  // Without the waveform, a dub at nearly the film's speed and pitch has been stretched.
-  const double kept_pitch = std::abs(pitch - 1) < pitch_error / 2 ? 1 : pitch;
-  for (Alignment& alignment : rough.alignments) shift_to_onsets(dub, film, kept_pitch, alignment);
-  return AudioMatch{std::move(rough), kept_pitch, false};
 }
 
 }  // namespace tsm::match

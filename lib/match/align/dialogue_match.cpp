@@ -1,0 +1,75 @@
+#include "match/align/dialogue_match.h"
+
+#include <algorithm>
+
+#include "match/search/dialogue_search.h"
+
+namespace tsm::match {
+
+namespace {
+
+// Where the reel changes, the dialogue between may run at either speed.
+std::vector<Alignment> dialogue_between(const DialogueModel& model, const Region& whole,
+                                        const Alignment* before, const Alignment* after) {
+  DialoguePath best;
+  const Alignment* tried = nullptr;
+  for (const Alignment* neighbour : {before, after}) {
+    if (neighbour == nullptr || (tried != nullptr && tried->reel == neighbour->reel)) continue;
+    tried = neighbour;
+    DialoguePath path =
+        follow_dialogue(model, region_between(before, after, whole), before, after, neighbour->tempo);
+    for (Alignment& alignment : path.alignments) alignment.reel = neighbour->reel;
+    if (path.score > best.score) best = std::move(path);
+  }
+  return std::move(best.alignments);
+}
+
+// Carries an alignment on into a region next to it. Returns whether there was evidence for that.
+bool extend(Alignment& alignment, const Region& region, const FaintEvidence& faint) {
+  constexpr double margin_seconds = 1;
+  const std::vector<double> times =
+      faint(alignment, {std::max(region.film.begin, alignment.film_at(region.dub.begin)) + margin_seconds,
+                        std::min(region.film.end, alignment.film_at(region.dub.end)) - margin_seconds});
+  for (const double film : times) alignment.points.push_back({alignment.dub_at(film), film, 0});
+  std::ranges::sort(alignment.points, {}, &Point::dub);
+  return !times.empty();
+}
+
+}  // namespace
+
+void add_dialogue(const DialogueModel& model, const Region& whole, const FaintEvidence& faint,
+                  Layout& layout) {
+  std::vector<Alignment>& all = layout.alignments;
+  for (std::ptrdiff_t i = std::ssize(all); i >= 0; --i) {
+    Alignment* before = i > 0 ? &all[i - 1] : nullptr;
+    Alignment* after = i < std::ssize(all) ? &all[i] : nullptr;
+    std::vector<Alignment> found = dialogue_between(model, whole, before, after);
+    for (Alignment* neighbour : {before, after}) {
+      if (!found.empty() && neighbour != nullptr &&
+          extend(*neighbour, region_between(before, after, whole), faint))
+        found = dialogue_between(model, whole, before, after);
+    }
+    all.insert(all.begin() + i, found.begin(), found.end());
+  }
+}
+
+Layout match_dialogue(const DialogueModel& model, const Region& whole) {
+  // The speeds are tried on this much of the dub.
+  constexpr double trial_seconds = 600;
+  // A few minutes cannot tell a speed from one that is 0.1 % off, so the first that fits has the benefit.
+  constexpr double rarer_tempo_cost = 2;
+  const Region trial{{0, std::min(whole.dub.end, trial_seconds)},
+                     {0, std::min(whole.film.end, trial_seconds)}};
+  Ratio best_tempo;
+  double best_score = -rarer_tempo_cost;
+  for (const Ratio tempo : frame_rate_tempos()) {
+    const double score = follow_dialogue(model, trial, nullptr, nullptr, tempo.value()).score;
+    if (score < best_score + rarer_tempo_cost) continue;
+    best_tempo = tempo;
+    best_score = score;
+  }
+  return {{{best_tempo.value(), best_tempo}},
+          follow_dialogue(model, whole, nullptr, nullptr, best_tempo.value()).alignments};
+}
+
+}  // namespace tsm::match
