@@ -6,9 +6,6 @@
 namespace tsm::declick {
 namespace {
 
-// From the lowest sensitivity to the highest, the log odds that a repair needs fall by this much.
-constexpr double sensitivity_range = 16;
-
 // How long a loud sound is remembered.
 constexpr double loudness_seconds = 1;
 
@@ -16,9 +13,16 @@ constexpr double loudness_seconds = 1;
 constexpr int waiting_blocks = 5;
 
 // A gap is worked on for this many milliseconds and a share of its length. Starting no sooner lets more of
-// the sound after it arrive.
+// the audio after it arrive.
 constexpr int least_filling_milliseconds = 14;
 constexpr double filling_time_per_gap = 0.3;
+
+// The log odds that a repair needs: from 8 at the lowest sensitivity to -8 at the highest. They fall slowly
+// at first above the default, where the classifier is already bold on a worn record.
+double log_odds_bar(double sensitivity) {
+  const double rise = 2 * sensitivity - 1;
+  return rise < 0 ? -8 * rise : -(3 + 5 * rise * rise) * rise;
+}
 
 }  // namespace
 
@@ -26,35 +30,39 @@ ChannelRepairer::ChannelRepairer(Scratch& scratch, int channel, const Tracks& tr
     : scratch_(&scratch),
       channel_(channel),
       tracks_(tracks),
+      zeros_(scratch.sizes),
+      unwrapper_(scratch.sizes),
       filler_(scratch.sizes),
       declipper_(scratch.sizes, scratch.declip_transform) {
   candidates_.reserve(waiting_blocks * ClickFinder::most_per_search);
   past_candidates_.reserve(2 * waiting_blocks * ClickFinder::most_per_search);
-  judged_.reserve(most_clicks_per_block);
+  classified_.reserve(most_clicks_per_block);
   gaps_.reserve(most_waiting_gaps);
 }
 
 void ChannelRepairer::reset() noexcept {
   candidates_.clear();
   past_candidates_.clear();
-  judged_.clear();
+  classified_.clear();
   gaps_.clear();
   classifier_.reset();
+  zeros_ = ZeroDetector(scratch_->sizes);
+  unwrapper_ = Unwrapper(scratch_->sizes);
   declipper_.reset();
   is_filling_ = latest_had_spike_ = previous_had_spike_ = false;
   loud_power_ = 0;
-  judged_until_ = scratch_->stream.begin;
-  last_filled_ = {judged_until_, judged_until_};
+  scanned_until_ = classified_until_ = scratch_->stream.begin;
+  last_filled_ = {classified_until_, classified_until_};
   // The first samples cannot be told from a stream that starts with silence.
-  gaps_end_ = judged_until_ + scratch_->sizes.short_order;
+  gaps_end_ = classified_until_ + scratch_->sizes.short_order;
 }
 
 void ChannelRepairer::extend_start() noexcept {
   const int reach = EdgeExtender::reach(scratch_->sizes);
   const std::int64_t start = scratch_->stream.begin;
-  const auto sound = tracks_.input[Extent{start, start + reach}.within(scratch_->stream)];
-  std::ranges::reverse_copy(sound, scratch_->edge.begin());
-  const auto made = scratch_->extender.extend(std::span(scratch_->edge).first(sound.size()));
+  const auto audio = tracks_.input[Extent{start, start + reach}.within(scratch_->stream)];
+  std::ranges::reverse_copy(audio, scratch_->edge.begin());
+  const auto made = scratch_->extender.extend(std::span(scratch_->edge).first(audio.size()));
   for (const Track track : {tracks_.input, tracks_.draft, tracks_.likely}) {
     std::ranges::transform(made, track[{start - reach, start}].rbegin(), to_sample);
   }
@@ -63,18 +71,60 @@ void ChannelRepairer::extend_start() noexcept {
 void ChannelRepairer::extend_end() noexcept {
   const int reach = EdgeExtender::reach(scratch_->sizes);
   const std::int64_t end = scratch_->stream.end;
-  const auto sound = tracks_.input[Extent{end - reach, end}.within(scratch_->stream)];
-  std::ranges::copy(sound, scratch_->edge.begin());
-  const auto made = scratch_->extender.extend(std::span(scratch_->edge).first(sound.size()));
+  const auto audio = tracks_.input[Extent{end - reach, end}.within(scratch_->stream)];
+  std::ranges::copy(audio, scratch_->edge.begin());
+  const auto made = scratch_->extender.extend(std::span(scratch_->edge).first(audio.size()));
   for (const Track track : {tracks_.input, tracks_.draft, tracks_.likely}) {
     std::ranges::transform(made, track[{end, end + reach}].begin(), to_sample);
+  }
+}
+
+void ChannelRepairer::repair_samples(std::int64_t horizon) noexcept {
+  const int millisecond = scratch_->sizes.millisecond;
+  for (; scanned_until_ + millisecond <= horizon; scanned_until_ += millisecond) {
+    const auto behind = [&](int milliseconds) {
+      const std::int64_t begin = scanned_until_ - milliseconds * millisecond;
+      return Extent{begin, begin + millisecond};
+    };
+    if (scratch_->sizes.longest_gap > 0 && zeros_.add(tracks_.received[behind(0)])) {
+      fill_zeros(behind(ZeroFiller::lookahead_milliseconds));
+    }
+    if (scratch_->declipping) unwrap(behind(Unwrapper::lookahead_milliseconds).within(scratch_->stream));
+  }
+}
+
+void ChannelRepairer::fill_zeros(Extent range) noexcept {
+  const auto filled = scratch_->zero_filler.fill(tracks_.received, tracks_.input, range);
+  const auto input = tracks_.input[range];
+  for (int i = 0, run = 0; i < std::ssize(filled); ++i) {
+    run = filled[i] != input[i] ? run + 1 : 0;
+    if (run == 0) continue;
+    replace_input(range.begin + i, filled[i]);
+    if (run == 1) scratch_->repairs.push_back({Repair::Kind::dropout, channel_, range.begin + i, 0});
+    scratch_->repairs.back().frames = run;
+  }
+}
+
+void ChannelRepairer::unwrap(Extent range) noexcept {
+  for (std::int64_t frame = range.begin; frame < range.end; ++frame) {
+    const auto wrap = unwrapper_.add(tracks_.received, frame);
+    if (!wrap) continue;
+    std::int64_t place = wrap->extent.begin;
+    for (const float sample : tracks_.received[wrap->extent]) replace_input(place++, sample + wrap->offset);
+    scratch_->repairs.push_back({Repair::Kind::clipping, channel_, wrap->extent.begin, wrap->extent.size()});
+  }
+}
+
+void ChannelRepairer::replace_input(std::int64_t frame, double value) noexcept {
+  for (const Track track : {tracks_.input, tracks_.draft, tracks_.likely, tracks_.output}) {
+    track[{frame, frame + 1}][0] = to_sample(value);
   }
 }
 
 bool ChannelRepairer::find_candidates(Extent block) noexcept {
   const std::int64_t end = scratch_->stream.end;
   if (end < scratch_->stream.begin + EdgeExtender::least_frames(scratch_->sizes)) return false;
-  const Extent allowed{std::min(std::max(judged_until_, last_filled_.end), end), end};
+  const Extent allowed{std::min(std::max(classified_until_, last_filled_.end), end), end};
   return block.overlaps(allowed) &&
          scratch_->click_finder.search(tracks_.input, tracks_.draft, block, allowed, candidates_);
 }
@@ -95,7 +145,7 @@ void ChannelRepairer::search_again(Extent block) noexcept {
   find_candidates(block);
 }
 
-void ChannelRepairer::judge(std::int64_t end) noexcept {
+void ChannelRepairer::classify(std::int64_t end) noexcept {
   const Sizes& sizes = scratch_->sizes;
   std::erase_if(candidates_, [&](const Candidate& candidate) {
     return candidate.extent.begin < end && std::ranges::any_of(gaps_, [&](const Gap& gap) {
@@ -104,7 +154,7 @@ void ChannelRepairer::judge(std::int64_t end) noexcept {
   });
   std::erase_if(past_candidates_,
                 [&](std::int64_t start) { return start < end - sizes.block - sizes.surroundings; });
-  judged_until_ = std::max(judged_until_, end);
+  classified_until_ = std::max(classified_until_, end);
   const auto last = std::ranges::find_if(
       candidates_, [=](const Candidate& candidate) { return candidate.extent.begin >= end; });
   if (last == candidates_.begin()) return;
@@ -127,23 +177,23 @@ void ChannelRepairer::judge(std::int64_t end) noexcept {
     double log_odds = classifier_.log_odds(
         features, static_cast<double>(extent.begin - scratch_->stream.begin) / sizes.format.sample_rate);
     if (scratch_->observer) scratch_->observer(extent, features, tracks_.draft[extent], log_odds);
-    judged_.push_back({candidate, log_odds});
+    classified_.push_back({candidate, log_odds});
   }
   for (const Candidate& candidate : std::span(candidates_.begin(), last))
     past_candidates_.push_back(candidate.extent.begin);
-  judged_until_ = std::max(judged_until_, all.end);
+  classified_until_ = std::max(classified_until_, all.end);
   candidates_.erase(candidates_.begin(), last);
 }
 
 void ChannelRepairer::repair() noexcept {
-  const double bar = (0.5 - scratch_->sensitivity) * sensitivity_range;
+  const double bar = log_odds_bar(scratch_->sensitivity);
   double bandwidth = 0;
-  for (const auto& [candidate, log_odds] : judged_) {
+  for (const auto& [candidate, log_odds] : classified_) {
     if (log_odds <= std::min(bar, 0.0)) continue;
     if (std::exchange(bandwidth, candidate.bandwidth) != candidate.bandwidth) {
-      scratch_->restorer.fit(tracks_.draft,
-                             {judged_.front().candidate.extent.begin, judged_.back().candidate.extent.end},
-                             bandwidth);
+      scratch_->restorer.fit(
+          tracks_.draft,
+          {classified_.front().candidate.extent.begin, classified_.back().candidate.extent.end}, bandwidth);
     }
     const auto click =
         scratch_->restorer.estimate(tracks_.input, tracks_.likely, tracks_.draft, candidate.extent);
@@ -159,7 +209,7 @@ void ChannelRepairer::repair() noexcept {
       scratch_->repairs.push_back({Repair::Kind::click, channel_, extent.begin, extent.size()});
     }
   }
-  judged_.clear();
+  classified_.clear();
 }
 
 void ChannelRepairer::find_gaps(Extent range) noexcept {

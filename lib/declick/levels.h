@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cassert>
 #include <cmath>
 #include <numbers>
 #include <span>
@@ -22,7 +21,7 @@ inline double energy_of(std::span<const double> values) noexcept {
 
 inline double power_of(std::span<const double> values) noexcept { return energy_of(values) / values.size(); }
 
-/// Of two powers. Past 60 dB, more says no more.
+/// Of two powers, held within +-60 dB, since larger ratios tell the classifier nothing more.
 inline float ratio_db(double power, double reference) noexcept {
   const double ratio = std::max(power, least_energy) / std::max(reference, least_energy);
   return decibels_per_log * std::log(static_cast<float>(std::clamp(ratio, 1e-6, 1e6)));

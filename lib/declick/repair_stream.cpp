@@ -11,7 +11,7 @@ namespace {
 constexpr int gap_search_milliseconds = Sizes::block_milliseconds / 2;
 constexpr int gap_lead_milliseconds = 24;
 
-enum class ClickStage { search, search_again, judge, repair, count };
+enum class ClickStage { search, search_again, classify, repair, count };
 // Where the first search is, in blocks after the one that the output has reached.
 constexpr int search_lead_blocks = 3;
 
@@ -20,15 +20,17 @@ constexpr int search_lead_blocks = 3;
 RepairStream::RepairStream(const Sizes& sizes)
     : BlockStream(sizes.format.channels),
       scratch_(sizes),
-      input_(channels(), sizes.history + sizes.latency + EdgeExtender::reach(sizes) + write_ahead),
-      draft_(input_),
-      likely_(input_),
-      output_(input_) {
+      received_(channels(), sizes.history + sizes.latency + EdgeExtender::reach(sizes) + write_ahead),
+      input_(received_),
+      draft_(received_),
+      likely_(received_),
+      output_(received_) {
   repairers_.reserve(channels());
   for (int c = 0; c < channels(); ++c) {
-    repairers_.emplace_back(scratch_, c, Tracks{{input_, c}, {draft_, c}, {likely_, c}, {output_, c}});
+    repairers_.emplace_back(scratch_, c,
+                            Tracks{{received_, c}, {input_, c}, {draft_, c}, {likely_, c}, {output_, c}});
   }
-  const int blocks_per_read = (input_.room() - sizes.history) / sizes.block + search_lead_blocks + 2;
+  const int blocks_per_read = received_.room() / sizes.block;
   scratch_.repairs.reserve(blocks_per_read * channels() * ChannelRepairer::most_repairs_per_block(sizes));
   reset_at(0);
 }
@@ -36,7 +38,7 @@ RepairStream::RepairStream(const Sizes& sizes)
 void RepairStream::reset_at(std::int64_t start) noexcept {
   restart_at(start);
   now_ = first_ = start - search_lead_blocks * scratch_.sizes.block;
-  for (SampleQueue* queue : {&input_, &draft_, &likely_, &output_}) {
+  for (SampleQueue* queue : {&received_, &input_, &draft_, &likely_, &output_}) {
     queue->reset(now_ - scratch_.sizes.history);
     queue->append_silence(static_cast<int>(start - queue->begin()));
   }
@@ -46,25 +48,26 @@ void RepairStream::reset_at(std::int64_t start) noexcept {
 }
 
 void RepairStream::take_input(std::span<const float> samples) noexcept {
-  input_.append(samples, any_finite_sample);
+  received_.append(samples, any_finite_sample);
   copy_newest();
 }
 
 void RepairStream::copy_newest() noexcept {
   const std::int64_t from = draft_.end();
-  const int frames = static_cast<int>(input_.end() - from);
-  for (SampleQueue* copy : {&draft_, &likely_, &output_}) {
+  const int frames = static_cast<int>(received_.end() - from);
+  for (SampleQueue* copy : {&input_, &draft_, &likely_, &output_}) {
     copy->extend(frames);
-    for (int c = 0; c < channels(); ++c) std::copy_n(input_.at(c, from), frames, copy->at(c, from));
+    for (int c = 0; c < channels(); ++c) std::copy_n(received_.at(c, from), frames, copy->at(c, from));
   }
 }
 
 bool RepairStream::await_horizon() noexcept {
   const std::int64_t horizon = now_ + scratch_.sizes.latency;
-  for (SampleQueue* queue : {&input_, &draft_, &likely_, &output_})
+  for (SampleQueue* queue : {&received_, &input_, &draft_, &likely_, &output_})
     queue->discard_before(now_ - scratch_.sizes.history);
   if (horizon <= written()) return true;
-  if (!await_input(input_, std::max(horizon, written() + EdgeExtender::reach(scratch_.sizes)))) return false;
+  if (!await_input(received_, std::max(horizon, written() + EdgeExtender::reach(scratch_.sizes))))
+    return false;
   copy_newest();
   if (std::exchange(scratch_.stream.end, written()) == unlimited) {
     for (ChannelRepairer& repairer : repairers_) repairer.extend_end();
@@ -78,6 +81,7 @@ bool RepairStream::make_block() noexcept {
   const auto phase = static_cast<int>((now_ - first_) / millisecond % Sizes::block_milliseconds);
   const std::int64_t gaps_ahead = now_ + gap_lead_milliseconds * millisecond;
   for (ChannelRepairer& repairer : repairers_) {
+    repairer.repair_samples(now_ + scratch_.sizes.latency);
     if (phase % gap_search_milliseconds == 0) {
       repairer.find_gaps({gaps_ahead - gap_search_milliseconds * millisecond, gaps_ahead});
     }
@@ -107,8 +111,8 @@ void RepairStream::work_on_clicks(int phase) noexcept {
       case ClickStage::search_again:
         repairer.search_again(block_ahead(search_lead_blocks - 1, phase));
         break;
-      case ClickStage::judge:
-        repairer.judge(block_ahead(1, phase).end);
+      case ClickStage::classify:
+        repairer.classify(block_ahead(1, phase).end);
         break;
       default:
         repairer.repair();
@@ -120,7 +124,7 @@ void RepairStream::give_output(std::span<float> samples, std::int64_t position) 
   const int frames = static_cast<int>(samples.size() / channels());
   output_.copy_to(samples, position);
   for (int c = 0; output_removed_ && c < channels(); ++c) {
-    const float* input = input_.at(c, position);
+    const float* input = received_.at(c, position);
     for (int i = 0; i < frames; ++i) {
       float& sample = samples[i * channels() + c];
       sample = to_sample(static_cast<double>(input[i]) - sample);

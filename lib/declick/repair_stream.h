@@ -8,9 +8,9 @@
 namespace tsm::declick {
 
 /// Makes the output a millisecond at a time, and gives each millisecond an even share of the work ahead of
-/// it. While one block is given out, the next is judged and repaired, the one after it is searched for the
-/// second time, and the third for the first. Gaps are noted 19 to 24 ms ahead, and filled a little in each
-/// millisecond until they are due.
+/// it. While one block is given out, the next is classified and repaired, the one after it is searched for
+/// the second time, and the third for the first. Gaps are noted 19 to 24 ms ahead, and filled a little in
+/// each millisecond until they are due. Crowded zeros and wrapped peaks are repaired as they arrive.
 class RepairStream : public BlockStream {
  public:
   explicit RepairStream(const Sizes& sizes);
@@ -20,7 +20,7 @@ class RepairStream : public BlockStream {
   void set_output_removed(bool removed) noexcept { output_removed_ = removed; }
 
  private:
-  [[nodiscard]] std::size_t input_room() const noexcept override { return input_.room(); }
+  [[nodiscard]] std::size_t input_room() const noexcept override { return received_.room(); }
   void take_input(std::span<const float> samples) noexcept override;
   [[nodiscard]] std::int64_t ready_end() const noexcept override { return now_; }
   bool make_block() noexcept override;
@@ -33,6 +33,7 @@ class RepairStream : public BlockStream {
   void work_on_clicks(int phase) noexcept;
 
   Scratch scratch_;
+  SampleQueue received_;
   SampleQueue input_;
   SampleQueue draft_;
   SampleQueue likely_;

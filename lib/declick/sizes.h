@@ -18,6 +18,7 @@ struct Sizes {
         highest_short_order(2 * millisecond),
         block(block_milliseconds * millisecond),
         longest_click(3 * millisecond),
+        longest_zero_run(std::max(millisecond / 6, 4)),
         surroundings(20 * millisecond),
         longest_gap(frames(max_gap_seconds)),
         latency(std::min(longest_gap + 60 * millisecond, format.sample_rate / 10)),
@@ -27,15 +28,17 @@ struct Sizes {
 
   Format format;
   int millisecond;
-  /// Of the model that finds and judges clicks. It follows the broad shape of the spectrum, and is short
+  /// Of the model that finds and classifies clicks. It follows the broad shape of the spectrum, and is short
   /// enough that one click does not spoil the errors at the next.
   int short_order;
-  /// For sound that fills only a part of the band.
+  /// For audio that fills only a part of the band.
   int highest_short_order;
-  /// Clicks are looked for, judged and repaired a block at a time.
+  /// Clicks are looked for, classified and repaired a block at a time.
   int block;
   /// Scratches on a record last up to about this long.
   int longest_click;
+  /// Of those that are filled together when they crowd. A longer run is a gap.
+  int longest_zero_run;
   /// On each side of a fault, what it is judged against: a period of the lowest voice.
   int surroundings;
   int longest_gap;

@@ -12,7 +12,7 @@
 namespace tsm::testing {
 namespace {
 
-enum class Fault { none, dropouts, longest_dropouts, scratches, crackle, clipping };
+enum class Fault { none, dropouts, longest_dropouts, scratches, crackle, zeros, clipping };
 
 Samples faulty_audio(Fault fault, unsigned seed) {
   Samples audio = mixed(mixed(voice(140, 2, bench_rate), chord({110, 277, 330}, 2, bench_rate, 0.05F)),
@@ -26,6 +26,7 @@ Samples faulty_audio(Fault fault, unsigned seed) {
       audio[i] = 0;
     if ((fault == Fault::scratches && lasts(2)) || (fault == Fault::crackle && random() % 32 == 0))
       audio[i] += bursts[i];
+    if (fault == Fault::zeros && i % 5 >= 3) audio[i] = 0;
     if (fault == Fault::clipping) audio[i] = std::clamp(audio[i], -0.12F, 0.12F);
   }
   return audio;
@@ -69,6 +70,7 @@ BENCHMARK_CAPTURE(declicker_call, dropouts_15ms, Fault::dropouts)->Apply(several
 BENCHMARK_CAPTURE(declicker_call, dropouts_50ms, Fault::longest_dropouts)->Apply(several_passes);
 BENCHMARK_CAPTURE(declicker_call, scratches, Fault::scratches)->Apply(several_passes);
 BENCHMARK_CAPTURE(declicker_call, crackle, Fault::crackle)->Apply(several_passes);
+BENCHMARK_CAPTURE(declicker_call, zeros, Fault::zeros)->Apply(several_passes);
 BENCHMARK_CAPTURE(declicker_call, clipping, Fault::clipping)->Apply(several_passes);
 
 }  // namespace

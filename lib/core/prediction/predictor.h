@@ -8,7 +8,7 @@ namespace tsm {
 /// An autoregressive model: each sample is a weighted sum of those before it, plus a white error.
 class Predictor {
  public:
-  /// Far below the quietest 24-bit sound, and far above the smallest double.
+  /// Far below the quietest 24-bit audio, and far above the smallest double.
   static constexpr double least_variance = 1e-24;
 
   Predictor(int max_order, int max_frames);

@@ -10,12 +10,28 @@ constexpr nn::Tensor classifier_tensors[] = {
 #include "declick/classifier/classifier_weights.inc"
 };
 
-// Added to the log odds. On the clips kept aside from fitting, up to this gains 0.4 dB, and more gains only
-// false repairs.
-constexpr double leniency = 0.5;
+// The networks are fitted to the error that a repair leaves, but on a worn record a tick that is left is
+// heard more than a needless repair. So this is added to the log odds: the first on clean audio, rising to
+// the second.
+constexpr double clean_leniency = 0.5;
+constexpr double worn_leniency = 3;
+// Certain clicks a second, in dB, between which it rises: 0.6 and 6.
+constexpr double clean_damage_db = -2;
+constexpr double worn_damage_db = 8;
+// A drum hit is long, or goes on after its start. So the rise is withheld as the duration passes from 1.3 to
+// 3.2 ms, in dB over 1 ms, and as the prediction errors after the candidate grow over those before it.
+constexpr double tick_duration_db = 1;
+constexpr double hit_duration_db = 5;
+constexpr double tick_growth_db = 5;
+constexpr double hit_growth_db = 10;
 
-// What lies this far under a pulse beside it is masked, and not worth the risk.
+// A candidate this far below a nearby pulse is masked by it, so a repair could only do harm.
 constexpr float masked_db = -45;
+
+// 0 at `from` and 1 at `to`, and level beyond them.
+double ramp_between(double value, double from, double to) {
+  return std::clamp((value - from) / (to - from), 0.0, 1.0);
+}
 
 }  // namespace
 
@@ -47,7 +63,12 @@ double Classifier::log_odds(const Features& features, double seconds) noexcept {
   std::ranges::copy(history_.add(networks_->alone.log_odds(inputs.data()), seconds),
                     inputs.begin() + Features::count);
   if (features[Feature::dominance] < masked_db) return -HUGE_VAL;
-  return networks_->in_context.log_odds(inputs.data()) + leniency;
+  const double damage_db = inputs[Features::count + DamageHistory::lasting_damage];
+  const double growth_db = features[Feature::errors_soon_after] - features[Feature::errors_before];
+  const double boldness = ramp_between(damage_db, clean_damage_db, worn_damage_db) *
+                          ramp_between(features[Feature::duration], hit_duration_db, tick_duration_db) *
+                          ramp_between(growth_db, hit_growth_db, tick_growth_db);
+  return networks_->in_context.log_odds(inputs.data()) + std::lerp(clean_leniency, worn_leniency, boldness);
 }
 
 }  // namespace tsm::declick

@@ -17,8 +17,8 @@ class Perceptron {
   [[nodiscard]] float log_odds(const float* inputs) const noexcept;
 
  private:
-  static constexpr int first_units = 48;
-  static constexpr int second_units = 24;
+  static constexpr int first_units = 64;
+  static constexpr int second_units = 32;
 
   nn::Dense first_;
   nn::Dense second_;

@@ -136,7 +136,7 @@ std::int64_t FeatureMeter::measure_shape(Extent candidate, double background, do
 
   measure_fit(candidate, click, features);
 
-  // What strikes a resonator is sharper forward than backward. What was added to the sound is as sharp either
+  // What strikes a resonator is sharper forward than backward. What was added to the audio is as sharp either
   // way.
   const auto backward = std::span(scratch_).first(errors.size());
   precise::correlate(model_.error_filter().data(), model_.order() + 1, input_.at(candidate.begin - ms / 2),
@@ -162,17 +162,17 @@ void FeatureMeter::measure_fit(Extent candidate, std::span<const double> click, 
   double steepest = 0;
   for (int i = 0; i < candidate.size(); ++i) {
     const std::int64_t frame = candidate.begin + i;
-    const double sound = *draft_.at(frame) - (before + after) / 2;
-    together += (sound + click[i]) * (sound + click[i]);
-    apart += sound * sound + click[i] * click[i];
+    const double audio = *draft_.at(frame) - (before + after) / 2;
+    together += (audio + click[i]) * (audio + click[i]);
+    apart += audio * audio + click[i] * click[i];
     steepest = std::max(steepest, std::abs(*input_.at(frame) - *input_.at(frame - 1)));
   }
   features[Feature::agreement] = ratio_db(together, apart);
   const Extent near = candidate.widened(near_reach * sizes_.millisecond);
-  const double* sound = draft_.at(near.begin);
-  const double step_energy = precise::dot(sound, sound, near.size()) +
-                             precise::dot(sound + 1, sound + 1, near.size()) -
-                             2 * precise::dot(sound, sound + 1, near.size());
+  const double* audio = draft_.at(near.begin);
+  const double step_energy = precise::dot(audio, audio, near.size()) +
+                             precise::dot(audio + 1, audio + 1, near.size()) -
+                             2 * precise::dot(audio, audio + 1, near.size());
   features[Feature::steepness] = ratio_db(steepest * steepest, step_energy / near.size());
 }
 
@@ -195,9 +195,9 @@ void FeatureMeter::measure_surroundings(Extent candidate, double background, Fea
   features[Feature::errors_far_after] = ratio_db(typical_power<5>(draft_errors_[after(8, 20)]), background);
 
   const double level_before = power_of(draft_[before(10, 0)]);
-  features[Feature::sound_just_after] = ratio_db(power_of(draft_[after(0, 3)]), level_before);
-  features[Feature::sound_after] = ratio_db(power_of(draft_[after(3, 10)]), level_before);
-  features[Feature::sound_far_after] = ratio_db(power_of(draft_[after(10, 20)]), level_before);
+  features[Feature::audio_just_after] = ratio_db(power_of(draft_[after(0, 3)]), level_before);
+  features[Feature::audio_after] = ratio_db(power_of(draft_[after(3, 10)]), level_before);
+  features[Feature::audio_far_after] = ratio_db(power_of(draft_[after(10, 20)]), level_before);
 }
 
 bool FeatureMeter::is_rounding(Extent candidate) noexcept {

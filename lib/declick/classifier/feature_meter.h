@@ -15,7 +15,7 @@ class FeatureMeter {
  public:
   explicit FeatureMeter(const Sizes& sizes);
 
-  /// Models the sound around `candidates`, the extent of those of one block. `draft` has them and their
+  /// Models the audio around `candidates`, the extent of those of one block. `draft` has them and their
   /// neighbours taken out.
   void fit(Track input, Track draft, Extent candidates, double bandwidth, Extent stream) noexcept;
 

@@ -13,19 +13,19 @@ enum class Feature {
   height,         // its tallest error over the background
   duration,       // over a millisecond
   length,         // in samples of its band
-  loudness,       // its energy over that of a millisecond of the sound
-  peak_loudness,  // its peak over the sound's level
+  loudness,       // its energy over that of a millisecond of the audio
+  peak_loudness,  // its peak over the audio's level
   brightness,     // the energy of its errors over that of a white click as loud
   sharpness,      // the share of its energy in its tallest sample
   error_sharpness,
   front_loading,  // its first third over the rest
   asymmetry,      // its errors' sharpness over that of the errors of backward prediction
-  softening,      // the sound under it, over the sound just after it
+  softening,      // the audio under it, over the audio just after it
 
   audibility,  // its peak over the loudest recent sound
-  step,        // how far the sound's mean moves across it, over its peak
-  agreement,   // the sound with it over what the two would add up to if they had nothing in common
-  steepness,   // its tallest step between samples over the sound's typical one
+  step,        // how far the audio's mean moves across it, over its peak
+  agreement,   // the audio with it over what the two would add up to if they had nothing in common
+  steepness,   // its tallest step between samples over the audio's typical one
 
   // The errors that are left around it, over the background: a drum or a raindrop goes on after its start
   errors_far_before,
@@ -37,21 +37,21 @@ enum class Feature {
   errors_after,
   errors_far_after,
 
-  // The sound around it, over its level before
-  sound_just_after,
-  sound_after,
-  sound_far_after,
+  // The audio around it, over its level before
+  audio_just_after,
+  audio_after,
+  audio_far_after,
   predictability,  // that level over the background
   spikiness,       // the background over what the errors' mean magnitude would give for noise
   relief,          // the errors nearby with the candidates in, over the background
 
-  // The pulses of a voice, a trumpet or a synthesizer repeat, and in step with the sound
+  // The pulses of a voice, a trumpet or a synthesizer repeat, and in step with the audio
   dominance,   // its errors over the strongest others
   novelty,     // its distance from the most similar errors, the twin
   twin_lag,    // over a millisecond
-  twin_sound,  // how unlike the sound around the twin is to that around it
+  twin_audio,  // how unlike the audio around the twin is to that around it
   triplet,     // its distance from the errors where a third of the series would be
-  triplet_sound,
+  triplet_audio,
 
   neighbours,   // the number of candidates in the surroundings
   bandwidth,    // over 16 kHz

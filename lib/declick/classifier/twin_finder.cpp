@@ -10,11 +10,11 @@
 namespace tsm::declick {
 namespace {
 
-// On either side of two places, the sound that is compared, in milliseconds.
+// On either side of two places, the audio that is compared, in milliseconds.
 constexpr int compared_reach = 3;
 // The share by which one period may differ from the next.
 constexpr double period_jitter = 0.04;
-// Added to distances, since a closer likeness than -30 dB says no more.
+// Added to distances, since a match closer than -30 dB tells nothing more.
 constexpr double least_distance = 1e-3;
 
 // The first of `values` that no other is better than. Several run side by side, so that this vectorises.
@@ -54,7 +54,7 @@ void TwinFinder::load(Excerpt& errors) noexcept {
   }
 }
 
-void TwinFinder::measure(std::int64_t top, Excerpt& sound, Features& features) noexcept {
+void TwinFinder::measure(std::int64_t top, Excerpt& audio, Features& features) noexcept {
   const int own = static_cast<int>(top - first_) - millisecond_ / 3;
   const float own_energy = energies_[own];
   const auto distances = std::span(distances_).first(places_);
@@ -76,7 +76,7 @@ void TwinFinder::measure(std::int64_t top, Excerpt& sound, Features& features) n
   const int twin = best_of(distances, std::less<>());
   features[Feature::novelty] = distance_db(twin);
   features[Feature::twin_lag] = ratio_db(std::abs(twin - own), millisecond_);
-  features[Feature::twin_sound] = sound_distance(sound, own, twin);
+  features[Feature::twin_audio] = audio_distance(audio, own, twin);
 
   const int slack = 1 + static_cast<int>(period_jitter * std::abs(twin - own));
   int third = -1;
@@ -87,14 +87,14 @@ void TwinFinder::measure(std::int64_t top, Excerpt& sound, Features& features) n
     if (third < 0 || distances[place] < distances[third]) third = place;
   }
   features[Feature::triplet] = third < 0 ? 0 : distance_db(third);
-  features[Feature::triplet_sound] = third < 0 ? 0 : sound_distance(sound, own, third);
+  features[Feature::triplet_audio] = third < 0 ? 0 : audio_distance(audio, own, third);
 }
 
-float TwinFinder::sound_distance(Excerpt& sound, int place, int other) const noexcept {
+float TwinFinder::audio_distance(Excerpt& audio, int place, int other) const noexcept {
   const int before = std::min({compared_reach * millisecond_, place, other});
   const int count = before + std::min({compared_reach * millisecond_, places_ - place, places_ - other});
-  const double* one = sound.at(first_ + place - before);
-  const double* two = sound.at(first_ + other - before);
+  const double* one = audio.at(first_ + place - before);
+  const double* two = audio.at(first_ + other - before);
   const double energy = precise::dot(one, one, count) + precise::dot(two, two, count) + least_energy;
   return ratio_db(1 - 2 * std::abs(precise::dot(one, two, count)) / energy + least_distance, 1);
 }

@@ -15,12 +15,12 @@ class TwinFinder {
   TwinFinder(const Sizes& sizes, int max_frames);
 
   void load(Excerpt& errors) noexcept;
-  /// `top` is the candidate's tallest error, and `sound` covers the errors.
-  void measure(std::int64_t top, Excerpt& sound, Features& features) noexcept;
+  /// `top` is the candidate's tallest error, and `audio` covers the errors.
+  void measure(std::int64_t top, Excerpt& audio, Features& features) noexcept;
 
  private:
-  /// How unlike the sound around two places is.
-  [[nodiscard]] float sound_distance(Excerpt& sound, int place, int other) const noexcept;
+  /// How unlike the audio around two places is.
+  [[nodiscard]] float audio_distance(Excerpt& audio, int place, int other) const noexcept;
 
   int millisecond_;
   /// A place is the start of a millisecond of errors, counted from here.

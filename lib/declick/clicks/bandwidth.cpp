@@ -22,7 +22,7 @@ constexpr double clear_to = 1.6;
 // shows above it.
 constexpr double least_fall = 22;
 constexpr double certain_fall = 35;
-// Such a trace is a rise by this much over the sound just before.
+// Such a trace is a rise by this much over the audio just before.
 constexpr double click_trace = 5;
 // Or a peak with this many times the mean power, which tapered noise seldom has.
 constexpr double spike_crest = 30;
@@ -32,7 +32,7 @@ constexpr float rounding_power = 1e-14F;
 // The edge is where the level has fallen by this much.
 constexpr double edge_fall = 14;
 
-// The model is given noise from this share of the band up, this many times as strong as the top of the sound.
+// The model is given noise from this share of the band up, this many times as strong as the top of the audio.
 constexpr double masked_from = 0.95;
 constexpr double masking_noise = 100;
 

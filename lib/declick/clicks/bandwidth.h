@@ -8,12 +8,12 @@
 #include "core/prediction/predictor.h"
 #include "declick/sizes.h"
 
-// A click that went through a low-pass filter with the sound rings on, and any few samples of it follow from
+// A click that went through a low-pass filter with the audio rings on, and any few samples of it follow from
 // their neighbours. A model has to be told to ignore the empty part of the band, or it would put the click
 // back.
 namespace tsm::declick {
 
-/// How deep a model's valleys may go, as a share of the sound's power.
+/// How deep a model's valleys may go, as a share of the audio's power.
 inline constexpr double model_floor = 1e-7;
 
 /// Fits `model` to that share of the band.

@@ -10,7 +10,7 @@ struct Candidate {
   /// The spike by which it was found.
   std::int64_t peak = 0;
   double power = 0;
-  /// The share of the band that it and the sound fill: under 1 if they were upsampled or filtered together.
+  /// The share of the band that it and the audio fill: under 1 if they were upsampled or filtered together.
   double bandwidth = 1;
 };
 

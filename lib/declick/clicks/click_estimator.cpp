@@ -8,7 +8,7 @@ namespace {
 // The click's power at a sample is averaged over this share of its length to either side, which bridges the
 // zero crossings of its ringing.
 constexpr double envelope_reach = 0.25;
-// As a share of the sound's error, so that an envelope of zero can still grow.
+// As a share of the audio's error, so that an envelope of zero can still grow.
 constexpr double least_envelope = 1e-6;
 
 }  // namespace

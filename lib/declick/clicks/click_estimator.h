@@ -8,7 +8,7 @@
 
 namespace tsm::declick {
 
-/// Separates a click from the sound under it. Plain least-squares interpolation throws the damaged samples
+/// Separates a click from the audio under it. Plain least-squares interpolation throws the damaged samples
 /// away; this keeps each as far as the click is weak there, after Godsill and Rayner (1998).
 class ClickEstimator {
  public:

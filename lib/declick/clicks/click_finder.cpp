@@ -10,9 +10,9 @@ namespace {
 
 // The first search cannot know how close the clicks lie, and keeps them short. Where it finds few, the second
 // gives each all its tail. Where it finds a crowd, the second looks for fainter ones too.
-constexpr ClickFinder::Manner first_manner{4.4, 4, 0.004, 0.0001, 0.25};
-constexpr ClickFinder::Manner sparse_manner{5, 3, 0, 0.001, 0.6};
-constexpr ClickFinder::Manner crowded_manner{3.7, 4, 0.004, 0.0001, 0.25};
+constexpr ClickFinder::Thresholds first_thresholds{4.4, 4, 0.004, 0.0001, 0.25};
+constexpr ClickFinder::Thresholds sparse_thresholds{5, 3, 0, 0.001, 0.6};
+constexpr ClickFinder::Thresholds crowded_thresholds{3.7, 4, 0.004, 0.0001, 0.25};
 // A crowd is so many spikes with at least that share of the tallest's power.
 constexpr int least_crowd = 4;
 constexpr double least_share_in_crowd = 0.02;
@@ -24,7 +24,7 @@ constexpr double least_patience = 3;
 constexpr int work_per_millisecond = 4;
 constexpr int draft_rounds = 2;
 
-// A model of the whole band can miss a click altogether if the sound ends below this.
+// A model of the whole band can miss a click altogether if the audio ends below this.
 constexpr double hiding_hertz = 12000;
 
 int modelled_margin(const Sizes& sizes) { return SpikeDetector::margin(sizes) + 2 * sizes.millisecond; }
@@ -38,13 +38,13 @@ ClickFinder::ClickFinder(const Sizes& sizes)
       detector_(sizes),
       solver_(2 * sizes.longest_click),
       estimator_(sizes.longest_click),
-      sound_(sizes.block + 2 * modelled_margin(sizes)),
+      audio_(sizes.block + 2 * modelled_margin(sizes)),
       slopes_(2 * sizes.longest_click),
       added_(sizes.longest_click) {}
 
 bool ClickFinder::search(Track input, Track draft, Extent block, Extent allowed,
                          std::vector<Candidate>& candidates) noexcept {
-  sound_.load(draft, block.widened(modelled_margin(sizes_)));
+  audio_.load(draft, block.widened(modelled_margin(sizes_)));
   const auto is_reopened = [&](const Candidate& candidate) {
     return block.contains(candidate.peak) && allowed.contains(candidate.extent.begin);
   };
@@ -57,20 +57,21 @@ bool ClickFinder::search(Track input, Track draft, Extent block, Extent allowed,
     for (const Candidate& candidate : candidates) {
       if (!is_reopened(candidate)) continue;
       tallest = std::max(tallest, candidate.power);
-      std::ranges::copy(input[candidate.extent], sound_.at(candidate.extent.begin));
+      std::ranges::copy(input[candidate.extent], audio_.at(candidate.extent.begin));
       std::ranges::copy(input[candidate.extent], draft[candidate.extent].begin());
     }
     const auto crowd = std::ranges::count_if(candidates, [&](const Candidate& candidate) {
       return is_reopened(candidate) && candidate.power >= least_share_in_crowd * tallest;
     });
-    manner_ = crowd >= least_crowd ? crowded_manner : sparse_manner;
+    thresholds_ = crowd >= least_crowd ? crowded_thresholds : sparse_thresholds;
     std::erase_if(candidates, is_reopened);
     detector_.update_spikes(block.widened(sizes_.longest_click));
-    spike = detector_.next(manner_.least_spike);
+    spike = detector_.next(thresholds_.least_spike);
   }
 
   const bool has_spike = spike.has_value();
-  for (int work = 0; spike && work < most_per_search; spike = detector_.next(manner_.least_spike), ++work) {
+  for (int work = 0; spike && work < most_per_search;
+       spike = detector_.next(thresholds_.least_spike), ++work) {
     if (!allowed.contains(spike->position)) {
       detector_.pass_over({block.begin, allowed.begin});
       detector_.pass_over({allowed.end, block.end});
@@ -81,9 +82,9 @@ bool ClickFinder::search(Track input, Track draft, Extent block, Extent allowed,
     const auto click = enlist({found, spike->position, spike->power, bandwidth_}, allowed, candidates);
     work += work_per_millisecond * click.value_or(found).size() / sizes_.millisecond;
     if (!click) continue;
-    std::ranges::copy(input[*click], sound_.at(click->begin));
+    std::ranges::copy(input[*click], audio_.at(click->begin));
     take_out(*click, spike->background);
-    std::ranges::transform(sound_[*click], draft[*click].begin(), to_sample);
+    std::ranges::transform(audio_[*click], draft[*click].begin(), to_sample);
     detector_.update(*click);
   }
   return has_spike;
@@ -91,27 +92,27 @@ bool ClickFinder::search(Track input, Track draft, Extent block, Extent allowed,
 
 void ClickFinder::begin(Extent block, double bandwidth) noexcept {
   bandwidth_ = bandwidth;
-  fit_within(bandwidth, sound_[sound_.extent()], short_order_within(bandwidth, sizes_), model_);
-  detector_.begin(model_, bandwidth, sound_, block);
+  fit_within(bandwidth, audio_[audio_.extent()], short_order_within(bandwidth, sizes_), model_);
+  detector_.begin(model_, bandwidth, audio_, block);
 }
 
 std::optional<Spike> ClickFinder::first_spike(Extent block) noexcept {
-  manner_ = first_manner;
+  thresholds_ = first_thresholds;
   begin(block, 1);
-  const auto spike = detector_.next(manner_.least_spike);
-  const double bandwidth = meter_.measure(sound_.at(spike ? spike->position : detector_.tallest_place()));
+  const auto spike = detector_.next(thresholds_.least_spike);
+  const double bandwidth = meter_.measure(audio_.at(spike ? spike->position : detector_.tallest_place()));
   if (bandwidth == 1 || (!spike && bandwidth * sizes_.format.sample_rate / 2 >= hiding_hertz)) return spike;
   begin(block, bandwidth);
-  return detector_.next(manner_.least_spike);
+  return detector_.next(thresholds_.least_spike);
 }
 
-// Each end is placed with all beyond the other free. The start goes before the final end, since a step can be
-// smoothed from either side and a click begins with it.
+// Each end is placed while the samples beyond the other count as unknown. The start is fixed before the final
+// end, because a step could be smoothed from either side, and a click begins at its step.
 Extent ClickFinder::delimit(const Spike& spike, Extent allowed) noexcept {
   const int ms = sizes_.millisecond;
   const int longest = sizes_.longest_click;
   const Extent range = Extent{spike.position - 2 * ms, spike.position + longest}.within(allowed);
-  model_.slopes(sound_.at(range.begin), slopes_.cover(range));
+  model_.slopes(audio_.at(range.begin), slopes_.cover(range));
   const std::int64_t early = std::max(range.begin, spike.position - ms);
   const std::int64_t late =
       std::min(range.end, early + best_length({early, range.end}, false, spike) + ms / 2);
@@ -120,16 +121,16 @@ Extent ClickFinder::delimit(const Spike& spike, Extent allowed) noexcept {
 
   const bool rings = bandwidth_ < 1;
   const int ringing = rings ? static_cast<int>(1 / bandwidth_) : 0;
-  const auto tail = static_cast<int>((rings ? crowded_manner : manner_).hidden_tail * length);
+  const auto tail = static_cast<int>((rings ? crowded_thresholds : thresholds_).hidden_tail * length);
   const std::int64_t begin = start - ringing;
   return Extent{begin, std::min(start + length + std::max(tail, ringing), begin + longest)}.within(range);
 }
 
 int ClickFinder::best_length(Extent range, bool backward, const Spike& spike) noexcept {
   const double price =
-      std::max(manner_.sample_price * spike.background, manner_.spike_share_price * spike.power);
+      std::max(thresholds_.sample_price * spike.background, thresholds_.spike_share_price * spike.power);
   const int patience =
-      std::max(sizes_.frames(manner_.patience_seconds), static_cast<int>(least_patience / bandwidth_));
+      std::max(sizes_.frames(thresholds_.patience_seconds), static_cast<int>(least_patience / bandwidth_));
   const auto least =
       static_cast<int>(backward ? range.end - spike.position : spike.position + 1 - range.begin);
   solver_.begin(model_.curvature(), range.size());
@@ -175,11 +176,11 @@ std::optional<Extent> ClickFinder::enlist(Candidate found, Extent allowed,
 
 void ClickFinder::take_out(Extent click, double background) noexcept {
   const auto added = std::span(added_).first(click.size());
-  model_.slopes(sound_.at(click.begin), added);
+  model_.slopes(audio_.at(click.begin), added);
   solver_.solve(model_.curvature(), added);
   std::ranges::copy(solver_.solution(), added.begin());
-  estimator_.refine(model_, background / bandwidth_, sound_.at(click.begin), added, draft_rounds);
-  precise::add_scaled(added.data(), -1, sound_.at(click.begin), click.size());
+  estimator_.refine(model_, background / bandwidth_, audio_.at(click.begin), added, draft_rounds);
+  precise::add_scaled(added.data(), -1, audio_.at(click.begin), click.size());
 }
 
 }  // namespace tsm::declick

@@ -10,11 +10,11 @@
 
 namespace tsm::declick {
 
-/// Finds whatever could be a click, and takes it out of a draft of the sound. It errs toward too many; the
+/// Finds whatever could be a click, and takes it out of a draft of the audio. It errs toward too many; the
 /// classifier decides.
 class ClickFinder {
  public:
-  /// Bounds the work on sound that is all spikes.
+  /// Bounds the work on audio that is all spikes.
   static constexpr int most_per_search = 48;
 
   explicit ClickFinder(const Sizes& sizes);
@@ -25,17 +25,17 @@ class ClickFinder {
   bool search(Track input, Track draft, Extent block, Extent allowed,
               std::vector<Candidate>& candidates) noexcept;
 
-  /// How readily a spike is taken for a click, and how far the click is taken to reach.
-  struct Manner {
+  /// How high a spike must be to count as a candidate, and how far the candidate reaches.
+  struct Thresholds {
     /// In standard deviations of the background.
     double least_spike;
-    /// A sample joins a click if freeing it explains this many times the background's variance, where chance
-    /// explains 1, and also this share of the spike's power.
+    /// A sample joins a click if interpolating it lowers the prediction error by this many times the
+    /// background's variance (chance gives 1), and also by this share of the spike's power.
     double sample_price;
     double spike_share_price;
-    /// The click has ended after so long with no sample worth its price.
+    /// The click has ended after so long in which no sample joins it.
     double patience_seconds;
-    /// It dies away under the sound, so it is taken to be longer than it seems by this share.
+    /// It dies away under the audio, so it is taken to be longer than it seems by this share.
     double hidden_tail;
   };
 
@@ -51,14 +51,14 @@ class ClickFinder {
   void take_out(Extent click, double background) noexcept;
 
   Sizes sizes_;
-  Manner manner_{};
+  Thresholds thresholds_{};
   double bandwidth_ = 1;
   Predictor model_;
   BandwidthMeter meter_;
   SpikeDetector detector_;
   ToeplitzSolver solver_;
   ClickEstimator estimator_;
-  Excerpt sound_;
+  Excerpt audio_;
   Excerpt slopes_;
   std::vector<double> added_;
 };

@@ -10,11 +10,11 @@
 namespace tsm::declick {
 namespace {
 
-// Twice the longest click. More gains nothing, and nor does a higher sample rate need more than the limit.
+// The model spans twice the longest click. A longer one gains nothing, and nor do more terms than the limit.
 constexpr double restoring_order_seconds = 0.006;
 constexpr int highest_restoring_order = 800;
 
-// The draft is near enough that more gain nothing.
+// The draft is so good a start that further rounds gain nothing.
 constexpr int restoring_rounds = 1;
 
 int restored_frames(const Sizes& sizes) { return sizes.block + sizes.longest_click + 2 * sizes.surroundings; }
@@ -26,15 +26,15 @@ ClickRestorer::ClickRestorer(const Sizes& sizes)
       order_(std::min(sizes.frames(restoring_order_seconds), highest_restoring_order)),
       model_(order_, restored_frames(sizes)),
       estimator_(sizes.longest_click),
-      sound_(restored_frames(sizes)),
+      audio_(restored_frames(sizes)),
       added_(sizes.longest_click),
       ringing_(sizes.longest_click + 2 * sizes.millisecond),
       low_pass_(2 * sizes.millisecond + 1) {}
 
 void ClickRestorer::fit(Track draft, Extent candidates, double bandwidth) noexcept {
   bandwidth_ = bandwidth;
-  sound_.load(draft, candidates.widened(sizes_.surroundings));
-  fit_within(bandwidth, sound_[sound_.extent()], order_, model_);
+  audio_.load(draft, candidates.widened(sizes_.surroundings));
+  fit_within(bandwidth, audio_[audio_.extent()], order_, model_);
   if (bandwidth == 1) return;
   const int reach = sizes_.millisecond;
 
@@ -49,13 +49,13 @@ void ClickRestorer::fit(Track draft, Extent candidates, double bandwidth) noexce
 
 ClickRestorer::Click ClickRestorer::estimate(Track input, Track likely, Track draft,
                                              Extent candidate) noexcept {
-  sound_.load(draft, candidate.widened(order_));
-  std::ranges::copy(likely[{candidate.begin - order_, candidate.begin}], sound_.at(candidate.begin - order_));
-  const auto sound = sound_[candidate];
+  audio_.load(draft, candidate.widened(order_));
+  std::ranges::copy(likely[{candidate.begin - order_, candidate.begin}], audio_.at(candidate.begin - order_));
+  const auto audio = audio_[candidate];
   const auto added = std::span(added_).first(candidate.size());
-  std::ranges::transform(input[candidate], sound, added.begin(), std::minus<>());
-  std::ranges::copy(input[candidate], sound.begin());
-  estimator_.refine(model_, model_.variance(), sound.data(), added, restoring_rounds);
+  std::ranges::transform(input[candidate], audio, added.begin(), std::minus<>());
+  std::ranges::copy(input[candidate], audio.begin());
+  estimator_.refine(model_, model_.variance(), audio.data(), added, restoring_rounds);
   return bandwidth_ == 1 ? Click{candidate, added} : ring(candidate);
 }
 

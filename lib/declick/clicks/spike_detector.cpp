@@ -41,9 +41,9 @@ int SpikeDetector::margin(const Sizes& sizes) noexcept {
   return margin_cells * sizes.millisecond + sizes.highest_short_order;
 }
 
-void SpikeDetector::begin(const Predictor& model, double bandwidth, Excerpt& sound, Extent block) noexcept {
+void SpikeDetector::begin(const Predictor& model, double bandwidth, Excerpt& audio, Extent block) noexcept {
   model_ = &model;
-  sound_ = &sound;
+  audio_ = &audio;
   block_ = block;
   errors_.cover(block.widened(margin_cells * sizes_.millisecond));
   slopes_.cover(block.widened(sizes_.millisecond));
@@ -68,10 +68,10 @@ void SpikeDetector::update(Extent changed) noexcept {
 
 void SpikeDetector::update_spikes(Extent changed) noexcept {
   const Extent erring = Extent{changed.begin, changed.end + model_->order()}.within(errors_.extent());
-  model_->errors(sound_->at(erring.begin), errors_[erring]);
+  model_->errors(audio_->at(erring.begin), errors_[erring]);
   // The slope is the output of the filter matched to a lone wrong sample (Vaseghi and Rayner, 1990).
   const Extent sloped = changed.widened(model_->order()).within(slopes_.extent());
-  model_->slopes(sound_->at(sloped.begin), slopes_[sloped]);
+  model_->slopes(audio_->at(sloped.begin), slopes_[sloped]);
   measure_spikes(sloped.widened(static_cast<int>(bump_.size())).within(block_));
 }
 

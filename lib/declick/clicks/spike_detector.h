@@ -22,12 +22,12 @@ class SpikeDetector {
  public:
   explicit SpikeDetector(const Sizes& sizes);
 
-  /// How much sound it reads on either side of a block.
+  /// How much audio it reads on either side of a block.
   static int margin(const Sizes& sizes) noexcept;
 
-  /// Measures the errors around `block`. `model` and `sound` must outlive the search.
-  void begin(const Predictor& model, double bandwidth, Excerpt& sound, Extent block) noexcept;
-  /// Takes account of a change in the sound.
+  /// Measures the errors around `block`. `model` and `audio` must outlive the search.
+  void begin(const Predictor& model, double bandwidth, Excerpt& audio, Extent block) noexcept;
+  /// Takes account of a change in the audio.
   void update(Extent changed) noexcept;
   /// Leaves the background as it is, where update() lowers it as clicks go.
   void update_spikes(Extent changed) noexcept;
@@ -48,7 +48,7 @@ class SpikeDetector {
 
   Sizes sizes_;
   const Predictor* model_ = nullptr;
-  Excerpt* sound_ = nullptr;
+  Excerpt* audio_ = nullptr;
   Extent block_;
   Excerpt errors_;
   Excerpt slopes_;

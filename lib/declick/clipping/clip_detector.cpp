@@ -20,7 +20,7 @@ constexpr Plateau plateaus[] = {
 constexpr int least_pile = 4;
 // A deeper ripple is believed over a shallower if it holds this many times the samples.
 constexpr int least_growth = 2;
-// In steps of the format. Quieter sound is flat from rounding alone.
+// In steps of the format. Quieter audio is flat from rounding alone.
 constexpr float least_level = 40;
 
 float smallest_step(std::span<const float> samples) {

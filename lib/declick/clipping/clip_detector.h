@@ -5,7 +5,7 @@
 namespace tsm::declick {
 
 /// Finds the level at which one side of a wave was cut off, by how samples pile up there. It may be anywhere,
-/// since sound is often turned down after it has clipped.
+/// since audio is often turned down after it has clipped.
 class ClipDetector {
  public:
   /// `sign` is 1 for the upper side and -1 for the lower.

@@ -22,6 +22,8 @@ constexpr float momentum = 0.95F;
 
 // A wave that is flatter than this is a square wave.
 constexpr double most_clipped_share = 0.9;
+// Among the many tilts that are tried, one may line up a shorter time's samples by chance.
+constexpr double least_tilted_seconds = 0.0005;
 // As a multiple of the clipping level.
 constexpr float highest_peak = 10;
 
@@ -34,7 +36,8 @@ DeclipTransform::DeclipTransform(const Sizes& sizes)
     : fft(fast_fft_size(sizes.frames(declip_frame_seconds))),
       window(hann_window(fft.size())),
       spectrum(fft.bins()),
-      samples(fft.size()) {}
+      samples(fft.size()),
+      tilt_remover(sizes, fft.size()) {}
 
 Declipper::Declipper(const Sizes& sizes, DeclipTransform& transform)
     : sizes_(sizes),
@@ -57,16 +60,28 @@ void Declipper::reset() noexcept {
   std::ranges::fill(weights_, 0);
 }
 
+int Declipper::Clipping::count() const noexcept {
+  return static_cast<int>(
+      std::ranges::count_if(levels, [this](float level) { return level >= upper || -level >= lower; }));
+}
+
+Declipper::Clipping Declipper::find_clipping(std::span<const float> samples) noexcept {
+  const Clipping flat{samples, upper_.threshold(samples), lower_.threshold(samples)};
+  if (std::isinf(flat.upper) && !std::isinf(flat.lower)) upper_.learn_from(lower_);
+  if (std::isinf(flat.lower) && !std::isinf(flat.upper)) lower_.learn_from(upper_);
+  // Tilted tops have no level that lasts from frame to frame, so fresh detectors judge them.
+  const auto levelled = transform_->tilt_remover.level(samples);
+  const Clipping tilted{levelled, ClipDetector(1).threshold(levelled), ClipDetector(-1).threshold(levelled)};
+  return tilted.count() > std::max(flat.count(), sizes_.frames(least_tilted_seconds)) ? tilted : flat;
+}
+
 void Declipper::begin(Track input, Extent block, Extent stream) noexcept {
   has_begun_ = true;
   const Extent frame{block.begin - past_, block.begin - past_ + std::ssize(least_)};
-  const auto real = input[stream.within(frame)];
-  const float upper = upper_.threshold(real);
-  const float lower = lower_.threshold(real);
-  if (std::isinf(upper) && !std::isinf(lower)) upper_.learn_from(lower_);
-  if (std::isinf(lower) && !std::isinf(upper)) lower_.learn_from(upper_);
-  const auto is_cut = [=](float sample) { return sample >= upper || -sample >= lower; };
-  const auto cut = std::ranges::count_if(real, is_cut);
+  const Extent known = stream.within(frame);
+  const auto real = input[known];
+  const Clipping clipping = find_clipping(real);
+  const int cut = clipping.count();
   is_clipped_ = cut > 0 && cut < most_clipped_share * real.size();
   if (!is_clipped_) return;
 
@@ -77,8 +92,9 @@ void Declipper::begin(Track input, Extent block, Extent stream) noexcept {
     const bool is_real = stream.contains(frame.begin + i);
     const float value = is_real ? static_cast<float>(samples[i] / scale_) * weight : 0;
     estimate_[i] = ahead_[i] = value;
-    least_[i] = !is_real || -samples[i] >= lower ? -highest_peak * weight : value;
-    most_[i] = !is_real || samples[i] >= upper ? highest_peak * weight : value;
+    const float level = is_real ? clipping.levels[frame.begin + i - known.begin] : 0;
+    least_[i] = !is_real || -level >= clipping.lower ? -highest_peak * weight : value;
+    most_[i] = !is_real || level >= clipping.upper ? highest_peak * weight : value;
   }
   iteration_ = 0;
 }
@@ -88,7 +104,7 @@ void Declipper::work() noexcept {
 }
 
 void Declipper::iterate() noexcept {
-  auto& [fft, window, spectrum, samples] = *transform_;
+  auto& [fft, window, spectrum, samples, tilt_remover] = *transform_;
   fft.forward(ahead_, spectrum);
   const auto power_of = [](Complex bin) { return bin.real() * bin.real() + bin.imag() * bin.imag(); };
   if (iteration_++ == 0)

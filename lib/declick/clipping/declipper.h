@@ -5,6 +5,7 @@
 #include "core/aligned.h"
 #include "core/fft.h"
 #include "declick/clipping/clip_detector.h"
+#include "declick/clipping/tilt_remover.h"
 #include "declick/sizes.h"
 #include "declick/track.h"
 
@@ -18,9 +19,10 @@ struct DeclipTransform {
   AlignedVector<float> window;
   AlignedVector<Complex> spectrum;
   AlignedVector<float> samples;
+  TiltRemover tilt_remover;
 };
 
-/// Restores the clipped peaks of one channel: finds the sound with the sparsest spectrum that has the
+/// Restores the clipped peaks of one channel: finds the audio with the sparsest spectrum that has the
 /// unclipped samples as they are, and the clipped ones at least as high. The method is iterative shrinkage
 /// with the empirical Wiener rule (Siedenburg, Kowalski and Dörfler, 2014), on one frame for each block.
 class Declipper {
@@ -37,6 +39,16 @@ class Declipper {
   std::span<const float> finish() noexcept;
 
  private:
+  /// Samples are clipped where `levels` reach `upper`, or `-lower`.
+  struct Clipping {
+    std::span<const float> levels;
+    float upper;
+    float lower;
+
+    [[nodiscard]] int count() const noexcept;
+  };
+
+  Clipping find_clipping(std::span<const float> samples) noexcept;
   void iterate() noexcept;
 
   Sizes sizes_;

@@ -14,18 +14,18 @@ constexpr double order_per_gap_frame = 2;
 constexpr double least_order_seconds = 0.008;
 constexpr int most_order_per_gap_frame = 20;
 constexpr double highest_order_seconds = 0.025;
-// How much sound on each side it is fitted to, and how far away that counts half.
+// How much audio on each side it is fitted to, and how far away that counts half.
 constexpr double context_per_order = 2.5;
 constexpr double half_weight_per_order = 1.5;
 
 // A blurred gap is a dropout if the filling has this many times the power that was left in it, and lowers the
-// errors by this many times what the sound has in a millisecond.
+// errors by this many times what the audio has in a millisecond.
 constexpr double least_refill = 10;
 constexpr double least_relief = 40;
 // The short model sorts out most others first, at a hundredth of the cost.
 constexpr double least_short_relief = 5;
 
-// As many as make whole vectors.
+// Slopes are computed in batches that fill whole vectors.
 constexpr int slopes_at_once = 32;
 
 int longest_context(const Sizes& sizes) { return sizes.history + sizes.latency; }
@@ -38,16 +38,16 @@ GapFiller::GapFiller(const Sizes& sizes)
       model_(sizes.frames(highest_order_seconds), 0),
       burg_(longest_context(sizes)),
       solver_(longest_fill(sizes)),
-      sound_(longest_context(sizes)),
+      audio_(longest_context(sizes)),
       slopes_(slopes_at_once) {}
 
-void GapFiller::begin(Track sound, Gap gap, Extent known) noexcept {
+void GapFiller::begin(Track audio, Gap gap, Extent known) noexcept {
   gap_ = gap;
   room_ = static_cast<int>(std::min(gap.extent.begin - known.begin, known.end - gap.extent.end));
   filling_ = {};
   is_done_ = room_ < 1;
   if (is_done_) return;
-  sound_.load(sound, known);
+  audio_.load(audio, known);
   is_trial_ = gap.blurred;
   if (is_trial_) {
     begin_attempt(std::min(sizes_.short_order, room_), 2 * sizes_.longest_click);
@@ -64,8 +64,8 @@ int GapFiller::full_order() const noexcept {
 
 void GapFiller::begin_attempt(int order, int context) noexcept {
   const Extent gap = gap_.extent;
-  const Extent around = gap.widened(context).within(sound_.extent());
-  burg_.begin(sound_[{around.begin, gap.begin}], sound_[{gap.end, around.end}],
+  const Extent around = gap.widened(context).within(audio_.extent());
+  burg_.begin(audio_[{around.begin, gap.begin}], audio_[{gap.end, around.end}],
               context * half_weight_per_order / context_per_order, model_floor);
   model_.clear(order);
   steps_done_ = 0;
@@ -88,7 +88,7 @@ void GapFiller::step() noexcept {
     solver_.begin(model_.curvature(), size);
   }
   if (frame % slopes_at_once == 0) {
-    model_.slopes(sound_.at(gap_.extent.begin + frame),
+    model_.slopes(audio_.at(gap_.extent.begin + frame),
                   std::span(slopes_).first(std::min(slopes_at_once, size - frame)));
   }
   const auto gain = solver_.add_unknown(slopes_[frame % slopes_at_once]);
@@ -106,10 +106,10 @@ void GapFiller::end_attempt(double relief) noexcept {
   is_done_ = true;
   const Extent extent = gap_.extent;
   const Extent core = extent.widened(-std::min(extent.size() / 3, sizes_.millisecond / 2));
-  const double energy_left = energy_of(sound_[core]);
-  precise::add_scaled(solver_.solution().data(), -1, sound_.at(extent.begin), extent.size());
-  const bool was_missing = relief >= least_relief && energy_of(sound_[core]) >= least_refill * energy_left;
-  if (gap_.blurred ? was_missing : relief > 0) filling_ = sound_[extent];
+  const double energy_left = energy_of(audio_[core]);
+  precise::add_scaled(solver_.solution().data(), -1, audio_.at(extent.begin), extent.size());
+  const bool was_missing = relief >= least_relief && energy_of(audio_[core]) >= least_refill * energy_left;
+  if (gap_.blurred ? was_missing : relief > 0) filling_ = audio_[extent];
 }
 
 }  // namespace tsm::declick

@@ -17,7 +17,7 @@ class GapFiller {
   explicit GapFiller(const Sizes& sizes);
 
   /// Uses no frames outside `known`, and keeps a copy of those.
-  void begin(Track sound, Gap gap, Extent known) noexcept;
+  void begin(Track audio, Gap gap, Extent known) noexcept;
   /// Does one of `parts` equal parts of the work that is left. Returns whether it is done.
   bool work(int parts) noexcept;
   /// Empty if nothing turned out to be missing.
@@ -33,7 +33,7 @@ class GapFiller {
   Predictor model_;
   BurgFit burg_;
   ToeplitzSolver solver_;
-  Excerpt sound_;
+  Excerpt audio_;
   std::vector<double> slopes_;
 
   Gap gap_{};

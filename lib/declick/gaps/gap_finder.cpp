@@ -8,11 +8,11 @@
 namespace tsm::declick {
 namespace {
 
-// Fewer are chance, or else a click.
+// Fewer zeros in a row are chance, or else are repaired as a click.
 constexpr int least_zeros = 3;
 
 constexpr double cell_seconds = 0.00025;
-// On each side of a gap, the sound that it is compared with.
+// On each side of a gap, the audio that it is compared with.
 constexpr int side_cells = 12;
 
 // All of these are ratios of power.
@@ -20,7 +20,7 @@ constexpr int side_cells = 12;
 constexpr double most_imbalance = 300;
 // The last or the first sample around zeros is at least this share of the sides. A fade has none such.
 constexpr double least_step = 1e-3;
-// And it is this far above the least that the format can hold, since quiet sound rounds to zero by itself.
+// And it is this far above the least that the format can hold, since quiet audio rounds to zero by itself.
 constexpr double least_step_in_quanta = 6;
 // Faint noise hits zero a few times running by chance. That ratio, once for each zero, must multiply to this.
 constexpr double least_improbability = 1e14;
@@ -48,7 +48,7 @@ GapFinder::GapFinder(const Sizes& sizes)
     : sizes_(sizes),
       cell_(sizes.frames(cell_seconds)),
       side_(side_cells * cell_),
-      sound_(sizes.block + 2 * side_),
+      audio_(sizes.block + 2 * side_),
       around_(sizes.longest_gap + 2 * (sizes.surroundings + side_)) {}
 
 std::optional<Gap> GapFinder::find(Track input, Extent range, Extent stream) noexcept {
@@ -75,15 +75,15 @@ std::optional<Extent> GapFinder::find_zeros(Track input, Extent range) noexcept 
     if (samples[i] != 0 || samples[i - 1] == 0) continue;
     const std::int64_t start = range.begin + i;
     const auto rest = input[{start, start + sizes_.longest_gap + 1}];
-    const auto sound = std::ranges::find_if(rest, [](float sample) { return sample != 0; });
-    const Extent zeros{start, start + (sound - rest.begin())};
-    if (zeros.size() >= least_zeros && sound != rest.end() && zeros_cut_into_sound(input, zeros))
+    const auto audio = std::ranges::find_if(rest, [](float sample) { return sample != 0; });
+    const Extent zeros{start, start + (audio - rest.begin())};
+    if (zeros.size() >= least_zeros && audio != rest.end() && zeros_cut_into_audio(input, zeros))
       return zeros;
   }
   return std::nullopt;
 }
 
-bool GapFinder::zeros_cut_into_sound(Track input, Extent zeros) noexcept {
+bool GapFinder::zeros_cut_into_audio(Track input, Extent zeros) noexcept {
   around_.load(input, zeros.widened(sizes_.surroundings));
   const auto [softer, louder] = std::minmax({power_of(around_[{zeros.begin - side_, zeros.begin}]),
                                              power_of(around_[{zeros.end, zeros.end + side_}])});
@@ -101,11 +101,11 @@ bool GapFinder::zeros_cut_into_sound(Track input, Extent zeros) noexcept {
 }
 
 std::optional<Extent> GapFinder::find_lull(Track input, Extent range) noexcept {
-  sound_.load(input, range.widened(side_));
+  audio_.load(input, range.widened(side_));
   for (std::int64_t start = range.begin; start < range.end; start += cell_) {
     // The cell at `start` holds the edge.
-    const double quiet_power = lull_cell_share * power_of(sound_[{start - side_, start}]);
-    if (power_of(sound_[{start + cell_, start + 2 * cell_}]) >= quiet_power) continue;
+    const double quiet_power = lull_cell_share * power_of(audio_[{start - side_, start}]);
+    if (power_of(audio_[{start + cell_, start + 2 * cell_}]) >= quiet_power) continue;
     if (const auto lull = lull_from(input, start, quiet_power)) return lull;
   }
   return std::nullopt;

@@ -11,7 +11,7 @@ namespace tsm::declick {
 struct Gap {
   Extent extent;
   /// Not zeros, but what resampling or lossy coding has left of them. Music has such lulls too, so it counts
-  /// only if the sound on both sides says that something is missing.
+  /// only if the audio on both sides says that something is missing.
   bool blurred;
 };
 
@@ -28,7 +28,7 @@ class GapFinder {
 
  private:
   [[nodiscard]] std::optional<Extent> find_zeros(Track input, Extent range) noexcept;
-  [[nodiscard]] bool zeros_cut_into_sound(Track input, Extent zeros) noexcept;
+  [[nodiscard]] bool zeros_cut_into_audio(Track input, Extent zeros) noexcept;
   [[nodiscard]] std::optional<Extent> find_lull(Track input, Extent range) noexcept;
   [[nodiscard]] std::optional<Extent> lull_from(Track input, std::int64_t start, double quiet_power) noexcept;
   [[nodiscard]] bool recurs(Track input, Extent core, double power) const noexcept;
@@ -38,7 +38,7 @@ class GapFinder {
   Extent stream_;
   int cell_;
   int side_;
-  Excerpt sound_;
+  Excerpt audio_;
   Excerpt around_;
 };
 

@@ -14,7 +14,7 @@ struct DeclickSettings {
   double sensitivity = 0.5;
   /// The longest dropout to fill; a longer silence is taken to be meant. At 0 only clicks are repaired.
   std::chrono::nanoseconds max_gap = std::chrono::milliseconds(20);
-  /// Gives the input minus the repaired sound.
+  /// Gives the input minus the repaired audio.
   bool output_removed = false;
 };
 

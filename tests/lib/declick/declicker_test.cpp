@@ -152,11 +152,13 @@ TEST(Declicker, LeavesSharpSoundsAlone) {
       {"hiss", noise(2, rate, 4)},
       {"eight bits", coarse},
       {"rectified", rectified}};
-  for (const auto& [name, sound] : sounds) EXPECT_EQ(repair(sound).repairs.size(), 0U) << name;
+  for (const auto& [name, audio] : sounds) EXPECT_EQ(repair(audio).repairs.size(), 0U) << name;
 }
 
 TEST(Declicker, RaisingTheSensitivityOnlyAddsRepairs) {
-  const Samples input = with_clicks(mixed(music(1.5), scaled(voice(120, 1.5, rate), 0.3F)), 60, rate, 0.002);
+  const Samples input = with_clicks(
+      mixed(mixed(music(1.5), scaled(voice(120, 1.5, rate), 0.3F)), hits({0.3, 0.6, 0.9, 1.2}, 1.5, rate, 1)),
+      60, rate, 0.002);
   std::set<std::int64_t> earlier;
   std::set<std::size_t> counts;
   for (int tenths = 0; tenths <= 10; ++tenths) {

@@ -38,6 +38,22 @@ TEST(Declipping, RestoresPeaksThatResamplingHasRippled) {
   EXPECT_GT(gain_db(upsampled(clean, 2), damaged, declipped(damaged).samples), 8);
 }
 
+TEST(Declipping, RestoresTopsThatACouplingCapacitorHasTilted) {
+  for (const double corner_hertz : {7.0, 33.0}) {
+    const auto high_passed = [=](Samples samples) {
+      double charge = 0;
+      for (float& sample : samples) {
+        sample -= static_cast<float>(charge);
+        charge += 2 * pi * corner_hertz / rate * sample;
+      }
+      return samples;
+    };
+    const Samples clean = high_passed(music(0.4));
+    const Samples damaged = mixed(high_passed(clipped(music(0.4), 0.5, 0.5)), noise(0.4, rate, 2, 1e-4F));
+    EXPECT_GT(gain_db(clean, damaged, declipped(damaged).samples), 8) << corner_hertz;
+  }
+}
+
 TEST(Declipping, OnlyRaisesClippedSamplesAndReportsThem) {
   const Samples damaged = clipped(music(0.4), 0.5, 0.5);
   Repaired result = declipped(damaged);
@@ -54,12 +70,12 @@ TEST(Declipping, OnlyRaisesClippedSamplesAndReportsThem) {
   EXPECT_EQ(repair(damaged).samples, damaged);
 }
 
-TEST(Declipping, LeavesUnclippedSoundAlone) {
+TEST(Declipping, LeavesUnclippedAudioAlone) {
   Samples coarse = tone(30, 0.5, rate, 0.02F);
   for (float& sample : coarse) sample = std::round(sample * 32768) / 32768;
-  for (const Samples& sound : {music(0.5), voice(100, 0.5, rate), tone(441, 0.5, rate), tone(25, 0.5, rate),
+  for (const Samples& audio : {music(0.5), voice(100, 0.5, rate), tone(441, 0.5, rate), tone(25, 0.5, rate),
                                coarse, noise(0.5, rate, 1), Samples(9000, 0.5F), Samples(9000)}) {
-    EXPECT_EQ(declipped(sound).repairs.size(), 0U) << rms(sound);
+    EXPECT_EQ(declipped(audio).repairs.size(), 0U) << rms(audio);
   }
 }
 

@@ -38,14 +38,14 @@ TEST(HardClicks, TheFirstAndLastSamplesAreRepaired) {
 }
 
 TEST(HardClicks, AStreamCutOutOfASoundOrStartingWithAHitIsLeftAlone) {
-  const Samples sound = mixed(music(0.5), voice(110, 0.5, rate));
+  const Samples audio = mixed(music(0.5), voice(110, 0.5, rate));
   for (int start = 1000; start < 9000; start += 617) {
-    EXPECT_TRUE(repair({sound.begin() + start, sound.begin() + 2 * start + 500}).repairs.empty()) << start;
+    EXPECT_TRUE(repair({audio.begin() + start, audio.begin() + 2 * start + 500}).repairs.empty()) << start;
   }
   EXPECT_TRUE(repair(hits({0}, 0.2, rate, 1)).repairs.empty());
 }
 
-TEST(HardClicks, NarrowBandSoundThatWasUpsampledIsRepaired) {
+TEST(HardClicks, NarrowBandAudioThatWasUpsampledIsRepaired) {
   for (const int low_rate : {8000, 16000}) {
     const int factor = 48000 / low_rate;
     const Samples clean = music(1, low_rate);

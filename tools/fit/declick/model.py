@@ -5,7 +5,7 @@ from torch import Tensor, nn
 from ..common import weights
 from ..common.command import PROJECT
 
-FIRST_UNITS, SECOND_UNITS = 48, 24
+FIRST_UNITS, SECOND_UNITS = 64, 32
 WEIGHTS = PROJECT / "lib/declick/classifier/classifier_weights.inc"
 
 

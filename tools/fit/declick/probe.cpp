@@ -14,10 +14,10 @@ void declick_layout(int* numbers) {
 }
 
 /// Writes a row for each candidate in the one channel `damaged`, up to `most_rows`, and returns how many. A
-/// row has the features, the first frame, the length, and the squared error before and after the candidate's
-/// repair.
-int declick_candidates(const float* clean, const float* damaged, int frames, int sample_rate, float* rows,
-                       int most_rows) {
+/// row has the features, the first frame and the length. Each candidate's draft repair is written to
+/// `repaired`.
+int declick_candidates(const float* damaged, int frames, int sample_rate, float* rows, int most_rows,
+                       float* repaired) {
   using namespace tsm::declick;
   RepairStream stream(Sizes({sample_rate, 1}, 0));
   int count = 0;
@@ -27,16 +27,9 @@ int declick_candidates(const float* clean, const float* damaged, int frames, int
     if (count == most_rows) return;
     ++count;
     rows = std::ranges::copy(features.values, rows).out;
-    float before = 0;
-    float after = 0;
-    for (int i = 0; i < candidate.size(); ++i) {
-      before += std::pow(damaged[candidate.begin + i] - clean[candidate.begin + i], 2.0F);
-      after += std::pow(draft[i] - clean[candidate.begin + i], 2.0F);
-    }
-    for (const float value :
-         {static_cast<float>(candidate.begin), static_cast<float>(candidate.size()), before, after}) {
-      *rows++ = value;
-    }
+    *rows++ = static_cast<float>(candidate.begin);
+    *rows++ = static_cast<float>(candidate.size());
+    std::ranges::copy(draft, repaired + candidate.begin);
   };
   std::vector<float> output(RepairStream::write_ahead);
   while (stream.delivered() < frames) {

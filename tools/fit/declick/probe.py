@@ -1,21 +1,9 @@
 """Lists a clip's candidates and their features, by way of the declicker's own code."""
 import ctypes
-from dataclasses import dataclass
 
 import numpy as np
 
 from ..common.command import pointer
-
-
-@dataclass
-class Candidates:
-    """A row of each array is a candidate."""
-    features: np.ndarray
-    starts: np.ndarray
-    lengths: np.ndarray
-    # The squared error within the candidate, before and after its repair.
-    before: np.ndarray
-    after: np.ndarray
 
 
 class Probe:
@@ -25,13 +13,14 @@ class Probe:
         module.declick_layout(pointer(layout))
         self.feature_count, self.history_count = map(int, layout)
 
-    def candidates(self, clean: np.ndarray, damaged: np.ndarray, rate: int) -> Candidates:
-        clean, damaged = (np.ascontiguousarray(x, np.float32) for x in (clean, damaged))
-        rows = np.empty((len(clean) // 2 + 1, self.feature_count + 4), np.float32)
-        count = self.module.declick_candidates(pointer(clean), pointer(damaged), len(clean), rate, pointer(rows),
-                                               len(rows))
-        rows = rows[:count].copy()
-        return Candidates(rows[:, :-4], *rows[:, -4:].T)
+    def candidates(self, damaged: np.ndarray, rate: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The candidates' features, first frames and ends, and the clip with all of them repaired."""
+        damaged = np.ascontiguousarray(damaged, np.float32)
+        rows, repaired = np.empty((len(damaged) // 2 + 1, self.feature_count + 2), np.float32), damaged.copy()
+        count = self.module.declick_candidates(pointer(damaged), len(damaged), rate, pointer(rows), len(rows),
+                                               pointer(repaired))
+        starts, lengths = rows[:count, -2:].T.astype(int)
+        return rows[:count, :-2].copy(), starts, starts + lengths, repaired
 
     def history(self, log_odds: np.ndarray, seconds: np.ndarray) -> np.ndarray:
         """What the classifier remembers before each candidate, given the first network's log odds."""

@@ -2,7 +2,7 @@
 import numpy as np
 from scipy import signal
 
-from ..common.augmentation import Random, log_uniform
+from ..common.augmentation import Random, Spectrum, log_uniform, white
 
 
 def resonator(x: np.ndarray, hertz: float, q: float, rate: int) -> np.ndarray:
@@ -68,6 +68,14 @@ def synthesizer(random: Random, frames: int, rate: int) -> np.ndarray:
     return x
 
 
+def organ(random: Random, frames: int, rate: int) -> np.ndarray:
+    """A few held partials over faint hiss, which hide less of a fault than any recording does."""
+    t = np.arange(frames) / rate
+    partials = sum(np.sin(2 * np.pi * (log_uniform(random, 60, 3000) * t + random.random())) * random.uniform(0.2, 1)
+                   for _ in range(random.integers(1, 10)))
+    return partials + white(random, frames) * log_uniform(random, 0.001, 0.05)
+
+
 def strike(random: Random, rate: int, shortest: float) -> np.ndarray:
     """Noise and a few modes that die away, like wood or a drop."""
     decay = log_uniform(random, shortest, 0.015)
@@ -104,3 +112,10 @@ def rain(random: Random, frames: int, rate: int) -> np.ndarray:
     drops = pattern(kinds, log_uniform(random, 20, 400), random, frames, rate)
     wash = resonator(random.standard_normal(frames), log_uniform(random, 1000, 12000), 0.6, rate)
     return reverberated(drops / drops.std(), random, rate) + log_uniform(random, 0.05, 1) * wash / wash.std()
+
+
+def room_tone(random: Random, frames: int, rate: int) -> np.ndarray:
+    """Rumble over faint hiss. It has nothing sharp, but it is where an edit is most easily heard."""
+    rumble = Spectrum(white(random, frames), frames, rate).colour(random, 3, random.uniform(-6, 0))
+    rumble.limit(log_uniform(random, 10, 60), log_uniform(random, 70, 900), random.choice([2, 4, 30]))
+    return rumble.sound() + white(random, frames) * log_uniform(random, 0.003, 0.15)
