@@ -10,12 +10,16 @@ class DenoiserHandle final : public ProcessorOf<DenoiserHandle, Denoiser> {
  public:
   static constexpr std::string_view kind_name = "denoiser";
   struct Options : DenoiseSettings {
+    bool low_latency = false;
     bool limiter = false;
     bool fixed_delay = false;
   };
 
   DenoiserHandle(Format format, const Options& options)
-      : ProcessorOf(format, [&] { return Denoiser(format, options); }) {}
+      : ProcessorOf(format, [&] {
+          return Denoiser(format, options,
+                          options.low_latency ? DenoiseLatency::low : DenoiseLatency::normal);
+        }) {}
 
   static const std::vector<Setting<DenoiserHandle>>& table() {
     using enum SettingType;
@@ -43,6 +47,7 @@ class DenoiserHandle final : public ProcessorOf<DenoiserHandle, Denoiser> {
            h.processor().set_output_removed(v != 0);
            return true;
          }},
+        {"low-latency", toggle, [](Options& o, double v) { o.low_latency = v != 0; }},
         {"fixed-delay", toggle, [](Options& o, double v) { o.fixed_delay = v != 0; }},
         limiter_setting<DenoiserHandle>(),
     };

@@ -1,5 +1,6 @@
 #include "tsm/denoiser.h"
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 #include <vector>
@@ -32,28 +33,29 @@ const DenoiseSettings& checked(const DenoiseSettings& settings) {
   require(is_reduction(settings.reduction_db), "the reduction must be 0 to 60 dB");
   require(is_oversubtraction(settings.oversubtraction), "the oversubtraction must be 1 to 10");
   require(is_smoothing(settings.smoothing), "the smoothing must be 0 to 0.95");
-  require(settings.learn_start.count() >= 0, "the stretch to learn from must not start before 0");
+  require(settings.learn_start.count() >= 0, "the span to learn from must not start before 0");
   require(settings.learn_duration.count() == 0 ||
               settings.learn_duration >= DenoiseSettings::least_learn_duration,
-          "the stretch to learn from must last at least 0.1 s (100000000 ns)");
+          "the span to learn from must last at least 0.1 s (100000000 ns)");
   return settings;
 }
 
 }  // namespace
 
-// Synthesises what is to be removed and subtracts that, so sound passes exactly wherever the gain is 1.
+// Synthesises what is to be removed and subtracts that, so the audio passes exactly wherever the gain is 1.
 class TSM_HIDDEN Denoiser::Stream final : public BlockStream {
  public:
-  Stream(Format format, const DenoiseSettings& settings)
+  Stream(Format format, const DenoiseSettings& settings, DenoiseLatency latency)
       : BlockStream(format.channels),
         output_removed(settings.output_removed),
         shape{floor_for(settings.reduction_db), static_cast<float>(settings.oversubtraction),
               static_cast<float>(settings.smoothing)},
-        framing_(format),
+        framing_(format, latency == DenoiseLatency::low),
         suppressor_(framing_, settings),
         delay_(suppressor_.lookahead() * framing_.hop),
         input_(format.channels, framing_.size + delay_ + write_ahead),
         removed_(format.channels, framing_.size),
+        cleaned_(format.channels, framing_.hop),
         bank_(framing_),
         weights_(framing_.bins) {
     reset_at(0);
@@ -62,15 +64,16 @@ class TSM_HIDDEN Denoiser::Stream final : public BlockStream {
   void reset_at(std::int64_t start) noexcept {
     restart_at(start);
     next_frame_ = start + framing_.hop - framing_.size;
-    done_ = next_frame_ - delay_;
-    input_.reset(done_);
-    input_.append_silence(static_cast<int>(start - done_));
-    removed_.reset(done_);
+    const std::int64_t first = next_frame_ - delay_;
+    input_.reset(first);
+    input_.append_silence(static_cast<int>(start - first));
+    removed_.reset(first);
+    cleaned_.reset(first + framing_.size - framing_.synthesis_size);
     bank_.reset();
     suppressor_.reset();
   }
 
-  [[nodiscard]] std::size_t latency() const noexcept { return framing_.size + delay_; }
+  [[nodiscard]] std::size_t latency() const noexcept { return framing_.synthesis_size + delay_; }
   [[nodiscard]] const denoise::Suppressor& suppressor() const noexcept { return suppressor_; }
 
   bool output_removed;
@@ -79,14 +82,16 @@ class TSM_HIDDEN Denoiser::Stream final : public BlockStream {
  private:
   [[nodiscard]] std::size_t input_room() const noexcept override { return input_.room(); }
   void take_input(std::span<const float> samples) noexcept override { input_.append(samples); }
-  [[nodiscard]] std::int64_t ready_end() const noexcept override { return done_; }
+  [[nodiscard]] std::int64_t ready_end() const noexcept override { return cleaned_.end(); }
   void give_output(std::span<float> samples, std::int64_t position) noexcept override {
-    (output_removed ? removed_ : input_).copy_to(samples, position);
+    (output_removed ? removed_ : cleaned_).copy_to(samples, position);
   }
 
   bool make_block() noexcept override {
-    input_.discard_before(done_);
-    removed_.discard_before(done_);
+    // The start of the frame whose gains are decided now.
+    const std::int64_t decided = next_frame_ - delay_;
+    input_.discard_before(decided);
+    removed_.discard_before(decided);
     const std::int64_t frame_end = next_frame_ + framing_.size;
     if (!await_input(input_, frame_end)) return false;
     if (frame_end > written()) suppressor_.end_input();
@@ -95,13 +100,16 @@ class TSM_HIDDEN Denoiser::Stream final : public BlockStream {
     for (float& weight : weights_) weight = 1 - weight;
 
     removed_.append_silence(removed_.room());
-    bank_.synthesise(suppressor_.lookahead(), weights_, removed_, done_);
-    // No later frame reaches back to this hop, so the input can turn into the output in place.
+    bank_.synthesise(suppressor_.lookahead(), weights_, removed_, decided);
+    // No later frame adds to the first hop of this one's synthesis window.
+    const std::int64_t finished = cleaned_.end();
+    cleaned_.reset(finished);
+    cleaned_.extend(framing_.hop);
     for (int c = 0; c < input_.channels(); ++c) {
-      kernels::add_scaled(removed_.at(c, done_), -1, input_.at(c, done_), framing_.hop);
+      std::copy_n(input_.at(c, finished), framing_.hop, cleaned_.at(c, finished));
+      kernels::add_scaled(removed_.at(c, finished), -1, cleaned_.at(c, finished), framing_.hop);
     }
     next_frame_ += framing_.hop;
-    done_ += framing_.hop;
     return true;
   }
 
@@ -110,14 +118,17 @@ class TSM_HIDDEN Denoiser::Stream final : public BlockStream {
   int delay_;
   SampleQueue input_;
   SampleQueue removed_;
+  /// The hop that was finished last.
+  SampleQueue cleaned_;
   denoise::FilterBank bank_;
   std::vector<float> weights_;
   std::int64_t next_frame_ = 0;
-  std::int64_t done_ = 0;
 };
 
 Denoiser::Denoiser(Format format, const DenoiseSettings& settings)
-    : stream_(std::make_unique<Stream>(checked(format), checked(settings))) {}
+    : Denoiser(format, settings, DenoiseLatency::normal) {}
+Denoiser::Denoiser(Format format, const DenoiseSettings& settings, DenoiseLatency latency)
+    : stream_(std::make_unique<Stream>(checked(format), checked(settings), latency)) {}
 Denoiser::~Denoiser() = default;
 
 std::size_t Denoiser::write(std::span<const float> samples) noexcept { return stream_->write(samples); }

@@ -11,22 +11,36 @@
 namespace tsm::denoise {
 namespace {
 
-// The two windows are powers of the Hann window that multiply to it. The larger share goes to the analysis,
-// so that loud partials leak less into the valleys where the noise is measured.
+// The two windows multiply to a Hann window. The larger share goes to the analysis, so that loud partials
+// leak less into the valleys where the noise is measured.
 constexpr float analysis_exponent = 0.75F;
+// With low latency only two frames overlap, and the synthesis needs more of the taper to hide its edge.
+constexpr float low_latency_fall_exponent = 0.5F;
 
 // A hop has digital silence in it if one of this many parts is all zeros.
 constexpr int parts_per_hop = 4;
 
+// With low latency the windows are asymmetric (Mauler and Martin, 2007). The analysis reaches as far back as
+// ever, for the same resolution, but peaks one hop before its end. The synthesis covers only the last two
+// hops.
 Stft density_stft(const Framing& framing) {
-  AlignedVector<float> analysis = hann_window(framing.size);
-  AlignedVector<float> synthesis = analysis;
-  for (float& value : analysis) value = std::pow(value, analysis_exponent);
+  const int fall = framing.synthesis_size / 2;
+  const int rise = framing.size - fall;
+  const AlignedVector<float> product = hann_window(framing.synthesis_size);
+  AlignedVector<float> analysis = hann_window(2 * rise);
+  analysis.resize(framing.size);
+  for (int i = 0; i < rise; ++i) analysis[i] = std::pow(analysis[i], analysis_exponent);
+  const float fall_exponent = framing.low_latency ? low_latency_fall_exponent : analysis_exponent;
+  for (int i = 0; i < fall; ++i) analysis[rise + i] = std::pow(product[fall + i], fall_exponent);
+
   const double energy = kernels::dot(analysis.data(), analysis.data(), framing.size);
   const double to_density = std::sqrt(2 / (energy * framing.format.sample_rate * framing.format.channels));
-  const double round_trip = to_density * framing.size * Framing::hops_per_frame / 2;
   for (float& value : analysis) value *= to_density;
-  for (float& value : synthesis) value = std::pow(value, 1 - analysis_exponent) / round_trip;
+  const double round_trip = static_cast<double>(framing.size) * fall / framing.hop;
+  AlignedVector<float> synthesis(framing.size);
+  for (int i = 0, at = rise - fall; i < framing.synthesis_size; ++i, ++at) {
+    if (product[i] > 0) synthesis[at] = product[i] / (analysis[at] * round_trip);
+  }
   return {std::move(analysis), std::move(synthesis), Stft::Origin::start};
 }
 

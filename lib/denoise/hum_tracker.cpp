@@ -37,7 +37,7 @@ constexpr double loudest_seconds = 5;
 // With no programme over it, it must have this many lines and be softer than -30 dBFS.
 constexpr int least_lone_lines = 3;
 constexpr double loudest_lone_series = 0.001;
-// A series with more power than a sine at -15 dBFS is meant.
+// A series with more power than a sine at -15 dBFS is taken for music.
 constexpr double loudest_series = 0.016;
 constexpr double window_bandwidth_bins = 1.4;
 

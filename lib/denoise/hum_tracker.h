@@ -27,7 +27,7 @@ class HumTracker {
   [[nodiscard]] std::span<const float> steadiness() const noexcept { return steadiness_; }
   /// Whether several lines now lie where hum could, be it confirmed or not.
   [[nodiscard]] bool is_suspected() const noexcept { return suspected_; }
-  /// Whether the last seconds held something well above the sound that there is now.
+  /// Whether the last seconds held something well above the audio that there is now.
   [[nodiscard]] bool has_heard_louder() const noexcept;
 
  private:

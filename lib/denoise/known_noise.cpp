@@ -46,23 +46,23 @@ std::vector<float> power_in_bins(const NoiseProfile& profile, const Framing& fra
 
 KnownNoise::KnownNoise(const Framing& framing, const DenoiseSettings& settings)
     : framing_(framing),
-      stretch_begin_(frame_at(settings.learn_start, framing.format)),
-      stretch_end_(stretch_begin_ + frame_at(settings.learn_duration, framing.format)),
-      stretch_(framing.bins) {
+      span_begin_(frame_at(settings.learn_start, framing.format)),
+      span_end_(span_begin_ + frame_at(settings.learn_duration, framing.format)),
+      span_(framing.bins) {
   if (settings.profile) given_ = power_in_bins(*settings.profile, framing);
 }
 
 void KnownNoise::reset() noexcept {
-  if (!learned_) stretch_.clear();
+  if (!learned_) span_.clear();
 }
 
-bool KnownNoise::stretch_is_usable() const noexcept { return stretch_.count() >= least_learned_frames; }
+bool KnownNoise::span_is_usable() const noexcept { return span_.count() >= least_learned_frames; }
 
 bool KnownNoise::add(const FilterBank& bank, std::int64_t position) noexcept {
   const std::int64_t end = position + framing_.size;
-  if (end + framing_.hop > stretch_end_) end_stretch();
-  if (learned_ || !bank.is_whole() || position < stretch_begin_ || end > stretch_end_) return false;
-  stretch_.add(bank.power());
+  if (end + framing_.hop > span_end_) end_span();
+  if (learned_ || !bank.is_whole() || position < span_begin_ || end > span_end_) return false;
+  span_.add(bank.power());
   return true;
 }
 

@@ -27,33 +27,33 @@ class PowerMean {
   std::int64_t count_ = 0;
 };
 
-/// The noise that the user has named: that of the learned stretch, or else that of the profile.
+/// The noise that the user has named: that of the learned span, or else that of the profile.
 class KnownNoise {
  public:
   KnownNoise(const Framing& framing, const DenoiseSettings& settings);
 
-  /// Forgets a stretch that was not learned to its end.
+  /// Forgets a span that was not learned to its end.
   void reset() noexcept;
   /// Takes the newest frame of `bank`, which starts at `position` in the stream. Returns whether it was
   /// learned from.
   bool add(const FilterBank& bank, std::int64_t position) noexcept;
   /// Settles for what has been learned so far, if that is enough.
-  void end_stretch() noexcept { learned_ = stretch_is_usable(); }
+  void end_span() noexcept { learned_ = span_is_usable(); }
 
   /// Empty if none is known. That of a profile may end below the top bin.
   [[nodiscard]] std::span<const float> power() const noexcept {
-    return stretch_is_usable() ? stretch_.power() : given_;
+    return span_is_usable() ? span_.power() : given_;
   }
   [[nodiscard]] bool has_learned() const noexcept { return learned_; }
-  [[nodiscard]] std::int64_t frames_learned() const noexcept { return stretch_.count(); }
+  [[nodiscard]] std::int64_t frames_learned() const noexcept { return span_.count(); }
 
  private:
-  [[nodiscard]] bool stretch_is_usable() const noexcept;
+  [[nodiscard]] bool span_is_usable() const noexcept;
 
   Framing framing_;
-  std::int64_t stretch_begin_;
-  std::int64_t stretch_end_;
-  PowerMean stretch_;
+  std::int64_t span_begin_;
+  std::int64_t span_end_;
+  PowerMean span_;
   bool learned_ = false;
   std::vector<float> given_;
 };

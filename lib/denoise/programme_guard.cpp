@@ -20,7 +20,7 @@ constexpr float clear_burst = 3.8F;
 }  // namespace
 
 ProgrammeGuard::ProgrammeGuard(const Framing& framing)
-    : treble_bin_(framing.bin_at(treble_hertz)), in_note_(framing.bins) {}
+    : lookahead_(framing.lookahead), treble_bin_(framing.bin_at(treble_hertz)), in_note_(framing.bins) {}
 
 void ProgrammeGuard::protect(const FilterBank& bank, const BinFeatures& bin_features, const HumTracker& hum,
                              int first_bin, std::span<float> shares) noexcept {
@@ -34,7 +34,7 @@ void ProgrammeGuard::protect(const FilterBank& bank, const BinFeatures& bin_feat
 
   const auto steadiness = hum.steadiness();
   if (std::cmp_greater_equal(first_bin, steadiness.size()) || hum.is_suspected() || hum.has_heard_louder() ||
-      !find_held_notes(bank.power(BinFeatures::lookahead), steadiness)) {
+      !find_held_notes(bank.power(lookahead_), steadiness)) {
     return;
   }
   for (std::size_t k = first_bin; k < steadiness.size(); ++k) shares[k] = std::max(shares[k], in_note_[k]);

@@ -8,8 +8,8 @@
 
 namespace tsm::denoise {
 
-/// A network only weighs the odds. These two kinds of sound are like noises that it has learned, a motor and
-/// clatter, but must be kept whatever the odds: a chord that is all there is, and a burst of treble.
+/// Keeps two kinds of audio whatever the network says: a held chord with nothing else, which it may take for
+/// a motor, and a burst of treble, which it may take for clatter.
 class ProgrammeGuard {
  public:
   explicit ProgrammeGuard(const Framing& framing);
@@ -22,6 +22,7 @@ class ProgrammeGuard {
   /// Marks the bins of steady lines, and returns whether they hold nearly all the power.
   bool find_held_notes(std::span<const float> power, std::span<const float> steadiness) noexcept;
 
+  int lookahead_;
   int treble_bin_;
   std::vector<float> in_note_;  // 1 or 0
 };

@@ -5,11 +5,11 @@
 namespace tsm::denoise {
 namespace {
 
-// The networks were trained for gains from this up. Under a lower floor their range is stretched down, and
-// twice as far as the floor has moved, since in noise alone they stop a little short of their end.
+// The networks were trained for gains from this up. For a lower floor their range is extended downward, by
+// twice the difference, because in noise alone their gains stay a little above their least.
 constexpr float least_trained_gain = 0.07F;
 
-// The switch is shown the learned stretch in pieces of a quarter of a second, and the tracked noise more
+// The switch is shown the learned span in pieces of a quarter of a second, and the tracked noise more
 // often.
 constexpr int learned_example_frames = 24;
 constexpr int tracked_example_frames = Framing::hops_per_frame;
@@ -19,8 +19,9 @@ constexpr int tracked_example_frames = Framing::hops_per_frame;
 Suppressor::Suppressor(const Framing& framing, const DenoiseSettings& settings)
     : framing_(framing),
       known_(framing, settings),
-      network_(framing, settings.method == DenoiseMethod::speech ? NetworkLayers::speech()
-                                                                 : NetworkLayers::automatic()),
+      network_(framing, settings.method == DenoiseMethod::speech
+                            ? NetworkLayers::speech(framing.low_latency)
+                            : NetworkLayers::automatic(framing.low_latency)),
       hum_(framing),
       example_(framing.bins),
       noise_(framing.bins) {

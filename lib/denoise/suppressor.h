@@ -21,13 +21,13 @@ class Suppressor {
   Suppressor(const Framing& framing, const DenoiseSettings& settings);
 
   /// How many later frames a decision waits for.
-  [[nodiscard]] int lookahead() const noexcept { return classic_ ? 0 : NetworkEstimator::lookahead; }
+  [[nodiscard]] int lookahead() const noexcept { return classic_ ? 0 : network_.lookahead(); }
   void reset() noexcept;
   /// Takes the newest frame of `bank`, which starts at `position` in the stream, and gives gains from the
   /// floor to 1 for the one lookahead() hops before it.
   void decide(const FilterBank& bank, std::int64_t position, GainShape shape,
               std::span<float> gains) noexcept;
-  void end_input() noexcept { known_.end_stretch(); }
+  void end_input() noexcept { known_.end_span(); }
 
   [[nodiscard]] bool has_learned() const noexcept { return known_.has_learned(); }
   [[nodiscard]] std::optional<NoiseProfile> profile() const;

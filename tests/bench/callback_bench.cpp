@@ -141,17 +141,21 @@ std::unique_ptr<Processor> with_defaults() {
   return std::make_unique<Kind>(callback_format);
 }
 
+template <DenoiseLatency latency>
 std::unique_ptr<Processor> speech_denoiser() {
   DenoiseSettings settings;
   settings.method = DenoiseMethod::speech;
-  return std::make_unique<Denoiser>(callback_format, settings);
+  return std::make_unique<Denoiser>(callback_format, settings, latency);
 }
 
 BENCHMARK_CAPTURE(callback_fixed_delay, pitch_shifter, ranged_shifter<false>)->Apply(callback_cases);
 BENCHMARK_CAPTURE(callback_fixed_delay, pitch_shifter_low_latency, ranged_shifter<true>)
     ->Apply(callback_cases);
 BENCHMARK_CAPTURE(callback_fixed_delay, denoiser, with_defaults<Denoiser>)->Apply(callback_cases);
-BENCHMARK_CAPTURE(callback_fixed_delay, denoiser_speech, speech_denoiser)->Apply(callback_cases);
+BENCHMARK_CAPTURE(callback_fixed_delay, denoiser_speech, speech_denoiser<DenoiseLatency::normal>)
+    ->Apply(callback_cases);
+BENCHMARK_CAPTURE(callback_fixed_delay, denoiser_low_latency, speech_denoiser<DenoiseLatency::low>)
+    ->Apply(callback_cases);
 BENCHMARK_CAPTURE(callback_fixed_delay, declicker, with_defaults<Declicker>)->Apply(callback_cases);
 BENCHMARK_CAPTURE(callback_fixed_delay, limiter, with_defaults<Limiter>)->Apply(callback_cases);
 

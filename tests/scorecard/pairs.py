@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Score a denoiser on pairs of clean and noisy speech at 16 kHz. See docs/denoise.md."""
+"""Score a denoiser on pairs of clean and noisy speech at 16 kHz. See docs/benchmarks/denoise.md."""
 import argparse
 import sys
 from collections import defaultdict

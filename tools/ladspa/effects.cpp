@@ -113,6 +113,7 @@ class PitchEffect final : public Effect {
   bool has_shifted_ = false;
 };
 
+template <DenoiseLatency latency>
 class DenoiseEffect final : public Effect {
  public:
   enum Port { reduction, speech_only, output_removed };
@@ -123,7 +124,7 @@ class DenoiseEffect final : public Effect {
             toggle("Output removed", false)};
   }
 
-  explicit DenoiseEffect(Format format) : denoiser_(format, DenoiseSettings{}, for_speech()) {}
+  explicit DenoiseEffect(Format format) : denoiser_(format, DenoiseSettings{}, for_speech(), latency) {}
 
   void reset() noexcept override { denoiser_->line.reset(); }
 
@@ -192,9 +193,12 @@ EffectType type_of(const char* label, const char* title) {
 }  // namespace
 
 const std::vector<EffectType>& effect_types() {
-  static const std::vector<EffectType> types{type_of<PitchEffect>("pitchshift", "Pitch shifter"),
-                                             type_of<DenoiseEffect>("denoise", "Denoiser"),
-                                             type_of<DeclickEffect>("declick", "Declicker")};
+  // A plugin's number follows from its place here, so a new one goes at the end.
+  static const std::vector<EffectType> types{
+      type_of<PitchEffect>("pitchshift", "Pitch shifter"),
+      type_of<DenoiseEffect<DenoiseLatency::normal>>("denoise", "Denoiser"),
+      type_of<DeclickEffect>("declick", "Declicker"),
+      type_of<DenoiseEffect<DenoiseLatency::low>>("denoise_live", "Denoiser, low latency")};
   return types;
 }
 

@@ -44,7 +44,8 @@ class Denoise final : public AudioElement<DenoiseProperties, Denoiser, LengthKee
       denoise.learn_start = std::chrono::nanoseconds(settings().learn_start);
       denoise.learn_duration = std::chrono::nanoseconds(settings().learn_duration);
     }
-    auto denoiser = std::make_unique<Denoiser>(format, denoise);
+    auto denoiser = std::make_unique<Denoiser>(
+        format, denoise, settings().low_latency ? DenoiseLatency::low : DenoiseLatency::normal);
     newest_ = denoiser.get();
     return denoiser;
   }
@@ -58,7 +59,9 @@ class Denoise final : public AudioElement<DenoiseProperties, Denoiser, LengthKee
 
   // Taking noise off a full-scale master can raise its peaks.
   [[nodiscard]] PeakControl peak_control() const override {
-    return {.use = settings().limiter, .peaks_may_rise = settings().reduction > 0};
+    return {.use = settings().limiter,
+            .low_latency = settings().low_latency,
+            .peaks_may_rise = settings().reduction > 0};
   }
 
   void after_read(Denoiser& denoiser) override {
@@ -73,7 +76,7 @@ class Denoise final : public AudioElement<DenoiseProperties, Denoiser, LengthKee
   void at_end_of_stream(Denoiser& denoiser) override {
     if (learned_) return;
     if (settings().learn_duration == 0) return save(denoiser.noise_profile());
-    const std::string cause = "no sound passed in the stretch that learn-start and learn-duration name";
+    const std::string cause = "no audio passed in the span that learn-start and learn-duration name";
     if (!settings().save_profile.empty()) throw std::runtime_error("no noise profile was saved: " + cause);
     GST_ELEMENT_WARNING(element(), STREAM, FAILED, ("no noise was learned: %s", cause.c_str()), (nullptr));
   }

@@ -33,6 +33,9 @@ Properties<DenoiseProperties> DenoiseProperties::describe() {
             &DenoiseProperties::save_profile, Change::adjust);
   table.add(output_spec("GstTsmDenoiseOutput"), &DenoiseProperties::output, Change::adjust);
   table.add(limiter_spec("GstTsmDenoiseLimiter"), &DenoiseProperties::limiter);
+  table.add(
+      bool_spec({"low-latency", "Low latency", "Trades some quality and CPU for a shorter delay"}, false),
+      &DenoiseProperties::low_latency);
   return table;
 }
 

@@ -21,6 +21,7 @@ struct DenoiseProperties {
   std::string save_profile;
   CleanupOutput output = CleanupOutput::clean;
   LimiterUse limiter = LimiterUse::automatic;
+  bool low_latency = false;
 
   static Properties<DenoiseProperties> describe();
 };

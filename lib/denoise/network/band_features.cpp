@@ -18,8 +18,8 @@ constexpr float widest_difference = 24;
 constexpr float greatest_vote = 3;
 
 // 2 dB a second.
-constexpr float loudest_fall_per_step = 0.014F;
-// No sound within full scale fills a band higher.
+constexpr float loudest_fall_per_hop = 0.007F;
+// No audio within full scale fills a band higher.
 constexpr float full_scale_level = -5;
 // A third of a second.
 constexpr float youth_steps = 16;
@@ -33,11 +33,15 @@ float compressed(float value) {
 }  // namespace
 
 BandFeatures::BandFeatures(const Framing& framing)
-    : bands_(network_bands(framing)),
+    : lookahead_(framing.lookahead),
+      loudest_fall_(loudest_fall_per_hop * static_cast<float>(framing.hops_per_step)),
+      bands_(network_bands(framing)),
       scratch_(bands_.back().first + bands_.back().count),
-      values_(count * network_band_count) {}
+      values_(count * network_band_count) {
+  reset();
+}
 
-void BandFeatures::reset() noexcept { started_ = false; }
+void BandFeatures::reset() noexcept { loudest_ = std::log2(least_power); }
 
 void BandFeatures::average(std::span<const float> values, BandRow& means) const noexcept {
   spectral::band_means(values.data(), bands_.data(), means.data(), static_cast<int>(bands_.size()));
@@ -62,7 +66,7 @@ void BandFeatures::add(const FilterBank& bank, const BinFeatures& bin_features, 
     rows_[voicing][b] = 2 * bin_features.voicing();
     rows_[youth][b] = 2 * youth_steps / (youth_steps + static_cast<float>(bin_features.floors().steps()));
     rows_[known][b] = bands_[b].first + bands_[b].count / 2 < known_bins ? 1 : 0;
-    rows_[whole][b] = bank.is_whole(BinFeatures::lookahead) ? 1 : 0;
+    rows_[whole][b] = bank.is_whole(lookahead_) ? 1 : 0;
     rows_[present][b] = 1;
   }
   auto value = values_.begin();
@@ -70,18 +74,10 @@ void BandFeatures::add(const FilterBank& bank, const BinFeatures& bin_features, 
 }
 
 void BandFeatures::add_levels(const FilterBank& bank, const BinFeatures& bin_features) noexcept {
-  if (!started_) {
-    measure_level(bank.power(2), newest_);
-    measure_level(bank.power(3), later_);
-    loudest_ = std::log2(least_power);
-    started_ = true;
+  // Where there is no later frame, the newest stands in for it.
+  for (int kind = newest_level; kind <= earlier_level; ++kind) {
+    measure_level(bank.power(std::max(lookahead_ + kind - own_level, 0)), rows_[kind]);
   }
-  rows_[own_level] = newest_;
-  rows_[earlier_level] = later_;
-  measure_level(bank.power(0), newest_);
-  measure_level(bank.power(1), later_);
-  rows_[newest_level] = newest_;
-  rows_[later_level] = later_;
   average(bin_features[BinFeatures::own], rows_[own_mean]);
   average(bin_features[BinFeatures::patch], rows_[patch_mean]);
   average(bin_features[BinFeatures::held], rows_[held_mean]);
@@ -91,9 +87,9 @@ void BandFeatures::add_levels(const FilterBank& bank, const BinFeatures& bin_fea
   measure_level(bin_features.held_power(), rows_[held_level]);
   average(bin_features.floors()[NoiseFloors::settled], rows_[floor_level]);
 
-  const float loudest_now = std::ranges::max(std::span(newest_).first(bands_.size()));
+  const float loudest_now = std::ranges::max(std::span(rows_[newest_level]).first(bands_.size()));
   // The upper bounds forget a wild sample at once.
-  const float remembered = std::min(loudest_ - loudest_fall_per_step, full_scale_level);
+  const float remembered = std::min(loudest_ - loudest_fall_, full_scale_level);
   loudest_ = std::clamp(remembered, loudest_now, loudest_now + widest_difference);
   for (std::size_t b = 0; b < bands_.size(); ++b) {
     rows_[below_loudest][b] = wide_range_scale * (rows_[own_level][b] - loudest_ - usual_below_loudest);
@@ -103,8 +99,8 @@ void BandFeatures::add_levels(const FilterBank& bank, const BinFeatures& bin_fea
 }
 
 void BandFeatures::add_textures(const BinFeatures& bin_features) noexcept {
-  const float* relief = bin_features.relief(0).data();
-  const float* former_relief = bin_features.relief(2).data();
+  const float* relief = bin_features.relief().data();
+  const float* former_relief = bin_features.former_relief().data();
   const float* comb = bin_features[BinFeatures::comb].data();
   const float* patch = bin_features[BinFeatures::patch].data();
   const float* held = bin_features[BinFeatures::held].data();

@@ -12,7 +12,7 @@ namespace tsm::denoise {
 /// One value for each of the network's bands. Those that the sample rate lacks hold 0.
 using BandRow = std::array<float, network_band_count>;
 
-/// The network's input: the features, summed up band by band.
+/// The network's input: the bins' features, summed up band by band.
 class BandFeatures {
  public:
   enum Kind {
@@ -29,7 +29,7 @@ class BandFeatures {
     valley_floor,
     held_level,
 
-    floor_level,      // the settled floor itself: the one feature that knows how loud the sound is
+    floor_level,      // the settled floor itself: the one feature that knows how loud the audio is
     below_loudest,    // the band's level against the loudest recent moment
     relief_depth,     // large among notes and harmonics
     relief_lasting,   // large if they stay in the same bins
@@ -48,7 +48,7 @@ class BandFeatures {
   explicit BandFeatures(const Framing& framing);
 
   void reset() noexcept;
-  /// Takes the step that `features` has just taken. The noise is known in the lowest `known_bins`.
+  /// Takes the step that `bin_features` has just taken. The noise is known in the lowest `known_bins`.
   void add(const FilterBank& bank, const BinFeatures& bin_features, int known_bins) noexcept;
 
   /// One feature's row after another's.
@@ -63,15 +63,13 @@ class BandFeatures {
   void add_levels(const FilterBank& bank, const BinFeatures& bin_features) noexcept;
   void add_textures(const BinFeatures& bin_features) noexcept;
 
+  int lookahead_;
+  float loudest_fall_;
   std::vector<Band> bands_;
   std::vector<float> scratch_;
   std::array<BandRow, count> rows_{};
   AlignedVector<float> values_;
-  // Log2 of power, at the last step.
-  BandRow newest_{};
-  BandRow later_{};
-  float loudest_ = 0;
-  bool started_ = false;
+  float loudest_ = 0;  // log2 of power
 };
 
 }  // namespace tsm::denoise

@@ -24,22 +24,21 @@ class BinFeatures {
     count
   };
 
-  /// The features are those of the frame this many hops before the newest.
-  static constexpr int lookahead = 2;
-
   explicit BinFeatures(const Framing& framing);
 
   void reset() noexcept;
-  /// To be called for every frame. Returns whether it took a step, which it does at every other frame from
-  /// the first whole one on. `known_noise` takes the place of the floors, as far up as it goes.
+  /// To be called for every frame. Returns whether it took a step, which it does as often as the framing says
+  /// from the first whole frame on. `known_noise` takes the place of the floors, as far up as it goes.
   bool add(const FilterBank& bank, std::span<const float> known_noise) noexcept;
 
   [[nodiscard]] std::span<const float> operator[](int kind) const noexcept { return levels_[kind]; }
   [[nodiscard]] const NoiseFloors& floors() const noexcept { return floors_; }
   [[nodiscard]] std::span<const float> held_power() const noexcept { return held_; }
-  /// How far each bin stands out from its region, now or one or two steps ago.
-  [[nodiscard]] std::span<const float> relief(int age) const noexcept {
-    return reliefs_[(newest_ + reliefs_.count() - age) % reliefs_.count()];
+  /// How far each bin stands out from its region: now, and in the last frame that shares no samples with
+  /// this.
+  [[nodiscard]] std::span<const float> relief() const noexcept { return reliefs_[newest_]; }
+  [[nodiscard]] std::span<const float> former_relief() const noexcept {
+    return reliefs_[(newest_ + 1) % reliefs_.count()];
   }
   /// How strong the harmonics of one pitch are: about 0.2 in noise, and 1 in a vowel.
   [[nodiscard]] float voicing() const noexcept { return voicing_; }
@@ -49,8 +48,10 @@ class BinFeatures {
   void follow_power(const FilterBank& bank) noexcept;
   void find_fine_structure() noexcept;
 
+  Framing framing_;
   int bins_;
   int hops_to_step_ = 0;
+  int hops_to_floors_ = 0;
   int newest_ = 0;
   float voicing_ = 0;
   NoiseFloors floors_;

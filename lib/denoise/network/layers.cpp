@@ -13,6 +13,18 @@ constexpr nn::Tensor automatic_tensors[] = {
 constexpr nn::Tensor speech_tensors[] = {
 #include "denoise/network/speech_weights.inc"
 };
+constexpr nn::Tensor automatic_low_latency_tensors[] = {
+#include "denoise/network/auto_low_latency_weights.inc"
+};
+constexpr nn::Tensor speech_low_latency_tensors[] = {
+#include "denoise/network/speech_low_latency_weights.inc"
+};
+
+template <const auto& tensors>
+const NetworkLayers& decoded_layers() {
+  static const NetworkLayers layers(tensors);
+  return layers;
+}
 
 }  // namespace
 
@@ -27,14 +39,12 @@ NetworkLayers::NetworkLayers(nn::Weights weights)
       blend(weights, "blend", {2 * band_width, band_width, nn::Activation::relu}),
       terms(weights, "terms", {band_width, Terms::count}) {}
 
-const NetworkLayers& NetworkLayers::automatic() {
-  static const NetworkLayers layers(automatic_tensors);
-  return layers;
+const NetworkLayers& NetworkLayers::automatic(bool low_latency) {
+  return low_latency ? decoded_layers<automatic_low_latency_tensors>() : decoded_layers<automatic_tensors>();
 }
 
-const NetworkLayers& NetworkLayers::speech() {
-  static const NetworkLayers layers(speech_tensors);
-  return layers;
+const NetworkLayers& NetworkLayers::speech(bool low_latency) {
+  return low_latency ? decoded_layers<speech_low_latency_tensors>() : decoded_layers<speech_tensors>();
 }
 
 }  // namespace tsm::denoise

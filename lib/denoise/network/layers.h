@@ -17,9 +17,9 @@ struct NetworkLayers {
 
   // Each is decoded at its first use, and then serves every denoiser.
   /// Keeps speech, music and effects, and lowers the steady noise behind them.
-  static const NetworkLayers& automatic();
+  static const NetworkLayers& automatic(bool low_latency);
   /// Keeps voices only.
-  static const NetworkLayers& speech();
+  static const NetworkLayers& speech(bool low_latency);
 
   nn::SharedDense embed;
   /// For each output of `embed`, a bias for each band.

@@ -10,13 +10,14 @@
 namespace tsm::denoise {
 namespace {
 
-// The share of the way that the reported noise moves in a step: a time constant of 0.15 s.
-constexpr float noise_share = 0.13F;
+// The time constant of the noise that is reported.
+constexpr double noise_seconds = 0.153;
 
 }  // namespace
 
 NetworkEstimator::NetworkEstimator(const Framing& framing, const NetworkLayers& layers)
-    : bin_features_(framing),
+    : framing_(framing),
+      bin_features_(framing),
       features_(framing),
       network_(layers, static_cast<int>(features_.bands().size())),
       bands_(features_.bands().begin(), features_.bands().end()),
@@ -38,9 +39,8 @@ void NetworkEstimator::reset() noexcept {
 }
 
 void NetworkEstimator::add(const FilterBank& bank, std::span<const float> known_noise) noexcept {
-  // A step decides the frame after the one that is due, which then gets the mean of its neighbours.
-  between_steps_ = bin_features_.add(bank, known_noise);
-  if (!between_steps_) return;
+  between_steps_ = false;
+  if (!bin_features_.add(bank, known_noise)) return;
   features_.add(bank, bin_features_, static_cast<int>(known_noise.size()));
   apply_terms(network_.step(features_.values()));
   std::swap(shares_, between_);
@@ -50,8 +50,13 @@ void NetworkEstimator::add(const FilterBank& bank, std::span<const float> known_
     std::ranges::copy(noise_now_, noise_level_.begin());
     started_ = true;
   }
-  for (std::size_t k = 0; k < shares_.size(); ++k) between_[k] = (between_[k] + shares_[k]) / 2;
-  if (!bank.is_whole(BinFeatures::lookahead)) return;
+  // A step of two hops decides the frame after the one that is due, which gets the mean of its neighbours.
+  between_steps_ = framing_.hops_per_step > 1;
+  if (between_steps_) {
+    for (std::size_t k = 0; k < shares_.size(); ++k) between_[k] = (between_[k] + shares_[k]) / 2;
+  }
+  if (!bank.is_whole(framing_.lookahead)) return;
+  const float noise_share = framing_.share_for(noise_seconds / framing_.hops_per_step);
   for (std::size_t k = 0; k < shares_.size(); ++k) {
     noise_level_[k] += noise_share * (noise_now_[k] - noise_level_[k]);
   }

@@ -14,11 +14,10 @@ namespace tsm::denoise {
 /// floors and features. So noise goes from between the partials too.
 class NetworkEstimator {
  public:
-  /// shares() are those of the frame this many hops before the newest.
-  static constexpr int lookahead = BinFeatures::lookahead + Framing::hops_per_step - 1;
-
   NetworkEstimator(const Framing& framing, const NetworkLayers& layers);
 
+  /// shares() are those of the frame this many hops before the newest.
+  [[nodiscard]] int lookahead() const noexcept { return framing_.lookahead + framing_.hops_per_step - 1; }
   void reset() noexcept;
   /// Takes the newest frame of `bank`. `known_noise` is used as far up as it goes.
   void add(const FilterBank& bank, std::span<const float> known_noise) noexcept;
@@ -32,6 +31,7 @@ class NetworkEstimator {
  private:
   void apply_terms(std::span<const float> terms) noexcept;
 
+  Framing framing_;
   BinFeatures bin_features_;
   BandFeatures features_;
   Network network_;

@@ -11,15 +11,15 @@ namespace {
 // A "share" is how much of the way an average moves in one step of about 21 ms. The networks were trained
 // with these values, so changing one means training again.
 
-// Gerkmann and Hendriks's constants: sound is taken to be 15 dB above the noise when it is there at all, and
-// a bin that seems always to hold sound is still let rise.
+// Gerkmann and Hendriks's constants: audio is taken to be 15 dB above the noise when it is there at all, and
+// a bin that seems always to hold audio is still let rise.
 constexpr float typical_snr = 31.6F;
 constexpr float fast_share = 0.2F;
 constexpr float presence_share = 0.1F;
 constexpr float greatest_presence = 0.99F;
 // At the start there is nothing to compare with, so this many steps are simply averaged.
 constexpr int opening_steps = 3;
-// Lets the estimate drop with the sound when something loud has ended.
+// Lets the estimate drop with the audio when something loud has ended.
 constexpr float most_above_held = 10;
 
 constexpr float settled_share = 0.04F;

@@ -8,7 +8,7 @@
 
 namespace tsm::denoise {
 
-/// Four guesses at the noise in each bin, each of which is right for some kind of sound. The network chooses
+/// Four guesses at the noise in each bin, each of which is right for some kind of audio. The network chooses
 /// among them.
 class NoiseFloors {
  public:
@@ -41,7 +41,7 @@ class NoiseFloors {
   int steps_ = 0;
   Rows<float> levels_;
   std::vector<float> fast_;
-  std::vector<float> presence_;  // the recent probability of sound above `fast_`
+  std::vector<float> presence_;  // the recent probability of audio above `fast_`
   std::vector<float> settled_;   // as log2
   std::vector<float> slow_;
   std::vector<float> scratch_;

@@ -18,8 +18,15 @@ enum class DenoiseMethod {
   maximum_likelihood,
   /// A Wiener filter that remembers several noises and switches between them.
   switching,
-  /// A network that keeps only voices, and so lowers changing and sudden noises too.
+  /// A network that keeps only voices, spoken or sung, and so lowers changing and sudden noises too.
   speech,
+};
+
+enum class DenoiseLatency {
+  /// About 75 ms for `automatic` and `speech`, and 43 ms for the other methods.
+  normal,
+  /// At most 25 ms, for calls and monitoring. It takes more CPU, and lowers noise a little less well.
+  low,
 };
 
 struct DenoiseSettings {
@@ -29,7 +36,7 @@ struct DenoiseSettings {
   static constexpr std::chrono::milliseconds least_learn_duration{100};
 
   DenoiseMethod method = DenoiseMethod::automatic;
-  /// The greatest attenuation. At 0 the sound passes unchanged.
+  /// The greatest attenuation. At 0 the audio passes unchanged.
   double reduction_db = 20;
 
   // These two shape every method but `automatic` and `speech`.
@@ -38,14 +45,14 @@ struct DenoiseSettings {
   /// The share of each gain that is kept from the frame before.
   double smoothing = 0.5;
 
-  /// A stretch of the stream that holds only noise; none if the duration is 0. What is learned there takes
+  /// A span of the stream that holds only noise; none if the duration is 0. What is learned there takes
   /// the place of `profile` and of tracking, and outlasts a reset.
   std::chrono::nanoseconds learn_start{0};
   std::chrono::nanoseconds learn_duration{0};
   /// Takes the place of tracking, up to its highest frequency.
   std::optional<NoiseProfile> profile;
 
-  /// Gives the input minus the cleaned sound.
+  /// Gives the input minus the cleaned audio.
   bool output_removed = false;
 };
 
@@ -53,6 +60,7 @@ struct DenoiseSettings {
 class TSM_API Denoiser final : public Processor {
  public:
   explicit Denoiser(Format format, const DenoiseSettings& settings = {});
+  Denoiser(Format format, const DenoiseSettings& settings, DenoiseLatency latency);
   ~Denoiser() override;
 
   std::size_t write(std::span<const float> samples) noexcept override;
@@ -67,7 +75,7 @@ class TSM_API Denoiser final : public Processor {
   bool set_smoothing(double share) noexcept;
   void set_output_removed(bool removed) noexcept;
 
-  /// Whether the stretch to learn from held sound and has passed, or was cut short by finish().
+  /// Whether the span to learn from held audio and has passed, or was cut short by finish().
   [[nodiscard]] bool has_learned() const noexcept;
   /// The noise as now known, whether learned, given or tracked; nothing if none is known. Allocates.
   [[nodiscard]] std::optional<NoiseProfile> noise_profile() const;

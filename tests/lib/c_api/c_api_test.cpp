@@ -19,9 +19,9 @@ using namespace std::chrono_literals;
 
 constexpr std::array length_keepers{"pitch-shifter", "denoiser", "declicker", "limiter"};
 
-template <typename Kind, typename Settings>
-void expect_as_in_cpp(const char* kind, const CValues& values, const Settings& settings) {
-  Kind processor({c_rate, 2}, settings);
+template <typename Kind, typename... Settings>
+void expect_as_in_cpp(const char* kind, const CValues& values, const Settings&... settings) {
+  Kind processor({c_rate, 2}, settings...);
   const auto handle = c_processor(c_settings(kind, values));
   EXPECT_EQ(tsm_latency(handle.get()), processor.latency());
   EXPECT_TRUE(c_output(handle.get(), c_input()) == process(processor, 2, c_input()))
@@ -82,6 +82,7 @@ TEST(CApi, ShiftsPitchAsCppDoes) {
 TEST(CApi, DenoisesAsCppDoes) {
   using enum DenoiseMethod;
   expect_as_in_cpp<Denoiser>("denoiser", {}, DenoiseSettings{});
+  expect_as_in_cpp<Denoiser>("denoiser", {{"low-latency", 1.0}}, DenoiseSettings{}, DenoiseLatency::low);
   for (const auto& [name, method] : {std::pair{"magnitude", magnitude_subtraction},
                                      {"power", power_subtraction},
                                      {"wiener", wiener},

@@ -111,7 +111,7 @@ TEST(Denoiser, OneGainServesAllChannels) {
   EXPECT_EQ(peak(channel_of(output, 2, 3)), 0);
 }
 
-TEST(Denoiser, LeavesCleanSoundAlone) {
+TEST(Denoiser, LeavesCleanAudioAlone) {
   for (const Samples& input : {phrases(4), chord({55, 110, 165, 220, 277.2, 329.6}, 4, rate),
                                tone(1000, 4, rate), tone(7000, 4, rate), sweep(100, 4000, 4, rate)}) {
     EXPECT_LT(error_db(between(input, 0.5, 4, rate), between(denoised(input), 0.5, 4, rate)), -30)
@@ -119,7 +119,7 @@ TEST(Denoiser, LeavesCleanSoundAlone) {
   }
 }
 
-TEST(Denoiser, KeepsSoundThatHasOnlyTreble) {
+TEST(Denoiser, KeepsAudioThatHasOnlyTreble) {
   std::vector<double> partials(40);
   for (int i = 0; i < 40; ++i) partials[i] = 5500 + 47.3 * i + i * i % 17;
   const Samples cymbal = joined(Samples(2 * rate), chord(partials, 0.3, rate, 0.005F));
@@ -146,7 +146,7 @@ TEST(Denoiser, RecoversFromBadSamples) {
   }
 }
 
-TEST(Denoiser, ExtremeSettingsGiveFiniteSoundWithoutAllocating) {
+TEST(Denoiser, ExtremeSettingsGiveFiniteAudioWithoutAllocating) {
   for (const Format format : {Format{8000, 64}, Format{192000, 1}}) {
     const Samples input = noise(0.7 * format.channels, format.sample_rate, 3, 1e4F);
     Samples output(input.size());

@@ -20,15 +20,17 @@ inline constexpr DenoiseMethod all_methods[] = {
     DenoiseMethod::wiener,    DenoiseMethod::maximum_likelihood,    DenoiseMethod::switching,
     DenoiseMethod::speech};
 
+inline constexpr DenoiseLatency both_latencies[] = {DenoiseLatency::normal, DenoiseLatency::low};
+
 inline DenoiseSettings with_method(DenoiseMethod method) {
   DenoiseSettings settings;
   settings.method = method;
   return settings;
 }
 
-inline Samples denoised(const Samples& input, const DenoiseSettings& settings = {},
-                        Format format = {rate, 1}) {
-  Denoiser denoiser(format, settings);
+inline Samples denoised(const Samples& input, const DenoiseSettings& settings = {}, Format format = {rate, 1},
+                        DenoiseLatency latency = DenoiseLatency::normal) {
+  Denoiser denoiser(format, settings, latency);
   return process(denoiser, format.channels, input);
 }
 
@@ -47,7 +49,7 @@ inline Samples phrases(double seconds, int sample_rate = rate) {
   return scaled(samples, 0.1F / rms(samples));
 }
 
-/// The part of the sound between two frequencies.
+/// The part of the audio between two frequencies.
 inline Samples band_of(const Samples& samples, double low_hertz, double high_hertz, int sample_rate = rate) {
   const RealFft fft(static_cast<int>(std::bit_ceil(samples.size())));
   AlignedVector<float> padded(samples.begin(), samples.end());

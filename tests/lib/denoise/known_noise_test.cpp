@@ -1,4 +1,4 @@
-// Noise that the user names: a stretch to learn from, or a profile.
+// Noise that the user names: a span to learn from, or a profile.
 #include <gtest/gtest.h>
 
 #include "denoising.h"
@@ -15,7 +15,7 @@ DenoiseSettings learning(std::chrono::nanoseconds start, std::chrono::nanosecond
   return settings;
 }
 
-TEST(NoiseLearning, TakesAnySoundOfTheNamedStretchAndKeepsIt) {
+TEST(NoiseLearning, TakesAnyAudioOfTheNamedSpanAndKeepsIt) {
   const Samples whine = mixed(tone(1234, 3, rate, 0.05F), noise(3, rate, 1, 0.002F));
   const Samples input = joined(tone(440, 1, rate), whine);
   Denoiser denoiser({rate, 1}, learning(11s, 500ms));
@@ -30,7 +30,7 @@ TEST(NoiseLearning, TakesAnySoundOfTheNamedStretchAndKeepsIt) {
   EXPECT_LT(change_db(whine, process(denoiser, 1, whine), 0.2, 1), -15);
 }
 
-TEST(NoiseLearning, NeedsSoundInTheStretch) {
+TEST(NoiseLearning, NeedsAudioInTheSpan) {
   const auto learns = [](const Samples& input, const DenoiseSettings& settings) {
     Denoiser denoiser({rate, 1}, settings);
     process(denoiser, 1, input);

@@ -19,6 +19,12 @@ constexpr nn::Tensor denoise_auto[] = {
 constexpr nn::Tensor denoise_speech[] = {
 #include "golden/denoise_speech.inc"
 };
+constexpr nn::Tensor denoise_auto_low_latency[] = {
+#include "golden/denoise_auto_low_latency.inc"
+};
+constexpr nn::Tensor denoise_speech_low_latency[] = {
+#include "golden/denoise_speech_low_latency.inc"
+};
 constexpr nn::Tensor voice_mask_normal[] = {
 #include "golden/voice_mask_normal.inc"
 };
@@ -59,8 +65,15 @@ void expect_terms(const denoise::NetworkLayers& layers, nn::Weights golden) {
   }
 }
 
-TEST_P(Golden, DenoiserForAnyAudio) { expect_terms(denoise::NetworkLayers::automatic(), denoise_auto); }
-TEST_P(Golden, DenoiserForSpeech) { expect_terms(denoise::NetworkLayers::speech(), denoise_speech); }
+TEST_P(Golden, DenoiserForAnyAudio) {
+  expect_terms(denoise::NetworkLayers::automatic(false), denoise_auto);
+  expect_terms(denoise::NetworkLayers::automatic(true), denoise_auto_low_latency);
+}
+
+TEST_P(Golden, DenoiserForSpeech) {
+  expect_terms(denoise::NetworkLayers::speech(false), denoise_speech);
+  expect_terms(denoise::NetworkLayers::speech(true), denoise_speech_low_latency);
+}
 
 void expect_shares(bool low_latency, nn::Weights golden) {
   MaskNetwork network(low_latency);

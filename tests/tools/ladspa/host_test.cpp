@@ -68,7 +68,8 @@ class Host {
   LADSPA_Handle handle_ = nullptr;
 };
 
-constexpr std::array mono_labels{"tsm_pitchshift_mono", "tsm_denoise_mono", "tsm_declick_mono"};
+constexpr std::array mono_labels{"tsm_pitchshift_mono", "tsm_denoise_mono", "tsm_declick_mono",
+                                 "tsm_denoise_live_mono"};
 
 // Hosts store these, and the controls by their index.
 TEST(Ladspa, KeepsItsLabelsIdsAndPorts) {
@@ -87,7 +88,8 @@ TEST(Ladspa, KeepsItsLabelsIdsAndPorts) {
   EXPECT_EQ(listing, "7631725 tsm_pitchshift_mono" + pitch + mono + "7631726 tsm_pitchshift_stereo" + pitch +
                          stereo + "7631727 tsm_denoise_mono" + denoise + mono + "7631728 tsm_denoise_stereo" +
                          denoise + stereo + "7631729 tsm_declick_mono" + declick + mono +
-                         "7631730 tsm_declick_stereo" + declick + stereo);
+                         "7631730 tsm_declick_stereo" + declick + stereo + "7631731 tsm_denoise_live_mono" +
+                         denoise + mono + "7631732 tsm_denoise_live_stereo" + denoise + stereo);
 }
 
 TEST(Ladspa, RefusesARateOutOfRange) {
@@ -156,15 +158,17 @@ TEST(Ladspa, LimitsThePeaksOfShiftedAudioOnly) {
 
 TEST(Ladspa, DenoisesAsTheLibraryDoesWithEitherMethod) {
   const Samples input = mixed(voice(140, 1, host_rate), noise(1, host_rate, 1, 0.01F));
-  Host host("tsm_denoise_mono");
-  for (const DenoiseMethod method : {DenoiseMethod::automatic, DenoiseMethod::speech}) {
-    DenoiseSettings settings;
-    settings.method = method;
-    Denoiser denoiser({host_rate, 1}, settings);
-    Samples expected(input.size());
-    FixedDelay({host_rate, 1}, denoiser).process(input, expected);
-    host["Speech only"] = method == DenoiseMethod::speech ? 1 : 0;
-    EXPECT_TRUE(host.output_for(input) == expected);
+  for (const DenoiseLatency latency : {DenoiseLatency::normal, DenoiseLatency::low}) {
+    Host host(latency == DenoiseLatency::low ? "tsm_denoise_live_mono" : "tsm_denoise_mono");
+    for (const DenoiseMethod method : {DenoiseMethod::automatic, DenoiseMethod::speech}) {
+      DenoiseSettings settings;
+      settings.method = method;
+      Denoiser denoiser({host_rate, 1}, settings, latency);
+      Samples expected(input.size());
+      FixedDelay({host_rate, 1}, denoiser).process(input, expected);
+      host["Speech only"] = method == DenoiseMethod::speech ? 1 : 0;
+      EXPECT_TRUE(host.output_for(input) == expected);
+    }
   }
 }
 

@@ -38,7 +38,7 @@ class Example:
     tracked: Tensor  # 1 for each pick whose noise is to be found
 
 
-def make_example(name: str, described: Description) -> Example:
+def make_example(name: str, described: Description, pace: int) -> Example:
     settled = described.floors[:, :1]
     bins = np.empty((NOISE + 1, *described.mixture.shape), np.float32)
     bins[BIN_FEATURES] = np.clip(described.bin_features - settled, *FEATURE_RANGE).swapaxes(0, 1)
@@ -46,7 +46,7 @@ def make_example(name: str, described: Description) -> Example:
     bins[FLOORS] = np.clip(described.floors[:, 1:] - settled, *FEATURE_RANGE).swapaxes(0, 1)
 
     noise = np.maximum(described.mixture - 2 * described.cross + described.clean, 0)
-    steady_noise = np.maximum(uniform_filter1d(noise, 31, axis=0), 0)
+    steady_noise = np.maximum(uniform_filter1d(noise, 30 * pace + 1, axis=0), 0)
     bins[NOISE] = np.log2(np.minimum(steady_noise * np.exp2(-settled[:, 0]), 1e3) + NEGLIGIBLE_NOISE)
 
     steps = len(noise)
@@ -76,18 +76,19 @@ def errors(gain: Tensor, example: Example, loss_of_sound_weight: float = 1) -> t
     return waveform.clamp(min=0), (excess * excess).sum((2, 3)).mean(0), power
 
 
-def envelope_mismatch(power: Tensor, example: Example) -> Tensor:
+def envelope_mismatch(power: Tensor, example: Example, pace: int) -> Tensor:
     """One minus the correlation of the bands' envelopes while someone speaks (after Taal and others, 2011)."""
-    speaking = example.speaking.unflatten(0, (-1, ENVELOPE_STEPS)).unsqueeze(3)
+    steps = pace * ENVELOPE_STEPS
+    speaking = example.speaking.unflatten(0, (-1, steps)).unsqueeze(3)
     count = speaking.sum(1, keepdim=True)
 
     def centred(band_power: Tensor) -> Tensor:
-        envelope = (band_power[..., ENVELOPE_BANDS] + 1e-8).sqrt().unflatten(0, (-1, ENVELOPE_STEPS)) * speaking
+        envelope = (band_power[..., ENVELOPE_BANDS] + 1e-8).sqrt().unflatten(0, (-1, steps)) * speaking
         envelope = (envelope - envelope.sum(1, keepdim=True) / count.clamp(min=1)) * speaking
         return envelope * ((envelope * envelope).sum(1, keepdim=True) + 1e-6).rsqrt()
 
     correlation = (centred(power) * centred(example.clean)).sum(1, keepdim=True)
-    return ((1 - correlation) * (count > ENVELOPE_STEPS / 2)).mean((0, 1, 3))
+    return ((1 - correlation) * (count > steps / 2)).mean((0, 1, 3))
 
 
 def noise_error(noise: Tensor, example: Example) -> Tensor:
@@ -96,9 +97,9 @@ def noise_error(noise: Tensor, example: Example) -> Tensor:
     return ((found - example.bins[NOISE]).abs().mean(0) * example.tracked).mean((1, 2))
 
 
-def loss(noise: Tensor, odds: Tensor, example: Example, envelope_weight: float) -> Tensor:
+def loss(noise: Tensor, odds: Tensor, example: Example, envelope_weight: float, pace: int) -> Tensor:
     gain = LEAST_GAIN + (1 - LEAST_GAIN) * torch.sigmoid(odds)
     waveform, loudness, power = errors(gain, example, LOSS_OF_SOUND_WEIGHT)
     # The logarithms keep one hopeless scene from deciding an update.
     return (0.6 * torch.log1p(waveform) + torch.log1p(loudness)
-            + envelope_weight * envelope_mismatch(power, example) + 0.08 * noise_error(noise, example)).mean()
+            + envelope_weight * envelope_mismatch(power, example, pace) + 0.08 * noise_error(noise, example)).mean()

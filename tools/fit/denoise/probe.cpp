@@ -30,13 +30,13 @@ float* copy_picks(std::span<const float> values, std::span<const int> picks, flo
 #pragma GCC visibility push(default)
 extern "C" {
 
-/// Gives the hop, the numbers of bins, features, features and floors, and then the bin that ends each band.
-/// Returns the number of bands.
-int denoise_layout(int rate, int* numbers) {
-  const Framing framing({rate, 1});
+/// Gives the frames in a step, the numbers of bins, band features, bin features and floors, and then the bin
+/// that ends each band. Returns the number of bands.
+int denoise_layout(int rate, int low_latency, int* numbers) {
+  const Framing framing({rate, 1}, low_latency != 0);
   const auto bands = network_bands(framing);
-  for (const int number : {framing.hop, framing.bins, int{BandFeatures::count}, int{BinFeatures::count},
-                           int{NoiseFloors::count}}) {
+  for (const int number : {framing.hop * framing.hops_per_step, framing.bins, int{BandFeatures::count},
+                           int{BinFeatures::count}, int{NoiseFloors::count}}) {
     *numbers++ = number;
   }
   for (const Band band : bands) *numbers++ = band.first + band.count;
@@ -44,8 +44,9 @@ int denoise_layout(int rate, int* numbers) {
 }
 
 /// The mean power of frames that lie `stride` hops apart.
-void denoise_mean_power(int rate, int channels, const float* samples, int frames, int stride, float* mean) {
-  const Framing framing({rate, channels});
+void denoise_mean_power(int rate, int low_latency, int channels, const float* samples, int frames, int stride,
+                        float* mean) {
+  const Framing framing({rate, channels}, low_latency != 0);
   const SampleQueue input = queue_of(framing, samples, frames);
   FilterBank bank(framing);
   std::fill_n(mean, framing.bins, 0.0F);
@@ -57,13 +58,13 @@ void denoise_mean_power(int rate, int channels, const float* samples, int frames
   }
 }
 
-/// For each step, writes the band features, and for the picked bins the features, the floors, the power of
+/// For each step, writes the band features, and for the picked bins their features, the floors, the power of
 /// `mixture` and of `clean`, and the real part of their cross-spectrum. Returns the number of steps.
-int denoise_describe(int rate, int channels, const float* mixture, const float* clean, int frames,
-                     const float* known_noise, int known_bins, const int* picked_bins, int pick_count,
-                     float* features, float* picked) {
+int denoise_describe(int rate, int low_latency, int channels, const float* mixture, const float* clean,
+                     int frames, const float* known_noise, int known_bins, const int* picked_bins,
+                     int pick_count, float* features, float* picked) {
   const FlushDenormals flush;
-  const Framing framing({rate, channels});
+  const Framing framing({rate, channels}, low_latency != 0);
   const SampleQueue mixture_input = queue_of(framing, mixture, frames);
   const SampleQueue clean_input = queue_of(framing, clean, frames);
   const std::span picks(picked_bins, pick_count);
@@ -83,12 +84,12 @@ int denoise_describe(int rate, int channels, const float* mixture, const float* 
     for (int kind = 0; kind < NoiseFloors::count; ++kind) {
       picked = copy_picks(bin_features.floors()[kind], picks, picked);
     }
-    clean_bank.analyse(clean_input, start - BinFeatures::lookahead * framing.hop);
-    picked = copy_picks(bank.power(BinFeatures::lookahead), picks, picked);
+    clean_bank.analyse(clean_input, start - framing.lookahead * framing.hop);
+    picked = copy_picks(bank.power(framing.lookahead), picks, picked);
     picked = copy_picks(clean_bank.power(), picks, picked);
     std::fill_n(picked, pick_count, 0.0F);
     for (int c = 0; c < channels; ++c) {
-      const auto mixed = bank.spectrum(BinFeatures::lookahead, c);
+      const auto mixed = bank.spectrum(framing.lookahead, c);
       const auto wanted = clean_bank.spectrum(0, c);
       for (int i = 0; i < pick_count; ++i) {
         picked[i] += multiply(mixed[picks[i]], std::conj(wanted[picks[i]])).real();

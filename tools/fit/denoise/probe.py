@@ -40,18 +40,21 @@ def pick_bins(random: Random, power: np.ndarray, ends: np.ndarray) -> tuple[np.n
 
 
 class Probe:
-    def __init__(self, module: ctypes.CDLL) -> None:
-        self.module = module
+    def __init__(self, module: ctypes.CDLL, low_latency: bool) -> None:
+        self.module, self.low_latency = module, low_latency
+        # The steps that it takes for one at the usual latency.
+        self.pace = 2 if low_latency else 1
 
     def mean_power(self, samples: np.ndarray, rate: int, bins: int, stride: int) -> np.ndarray:
         samples, mean = np.ascontiguousarray(samples, np.float32), np.zeros(bins, np.float32)
-        self.module.denoise_mean_power(rate, samples.shape[1], pointer(samples), len(samples), stride, pointer(mean))
+        self.module.denoise_mean_power(rate, self.low_latency, samples.shape[1], pointer(samples), len(samples), stride,
+                                       pointer(mean))
         return mean
 
     def describe(self, random: Random, scene: Scene) -> Description:
         layout = np.zeros(5 + BANDS, np.int32)
-        bands = self.module.denoise_layout(scene.rate, pointer(layout))
-        hop, bins, feature_count, bin_feature_count, floor_count = map(int, layout[:5])
+        bands = self.module.denoise_layout(scene.rate, self.low_latency, pointer(layout))
+        step, bins, feature_count, bin_feature_count, floor_count = map(int, layout[:5])
         ends = layout[5:5 + bands]
         mixture, clean = (np.ascontiguousarray(x, np.float32) for x in (scene.mixture, scene.clean))
         picks, weights = pick_bins(random, self.mean_power(mixture, scene.rate, bins, 24).astype(float), ends)
@@ -61,12 +64,12 @@ class Probe:
             reach = bins if random.random() < 0.85 else int(bins * log_uniform(random, 0.3, 1))
             known = self.mean_power(scene.noise_example, scene.rate, bins, 2)[:reach]
 
-        most_steps = len(mixture) // (2 * hop) + 1
+        most_steps = len(mixture) // step + 1
         features = np.empty((most_steps, feature_count, BANDS), np.float32)
         picked = np.empty((most_steps, bin_feature_count + floor_count + 3, PICKS, BANDS), np.float32)
         steps = self.module.denoise_describe(
-            scene.rate, mixture.shape[1], pointer(mixture), pointer(clean), len(mixture), pointer(known), len(known),
-            pointer(picks), picks.size, pointer(features), pointer(picked))
+            scene.rate, self.low_latency, mixture.shape[1], pointer(mixture), pointer(clean), len(mixture),
+            pointer(known), len(known), pointer(picks), picks.size, pointer(features), pointer(picked))
         picked = picked[:steps]
         widths = np.pad(np.diff(ends, prepend=0), (0, BANDS - bands), constant_values=1)
         return Description(features[:steps].transpose(0, 2, 1), picked[:, :bin_feature_count],

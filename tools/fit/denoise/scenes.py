@@ -7,7 +7,7 @@ from scipy import fft
 
 from ..common.augmentation import Random, amplitude, choose, log_uniform, rms, spread, through, unit, wander, white
 from ..common.corpus import Corpus
-from . import noises, programme
+from . import noises, programme, voices
 
 Maker = Callable[[Random, Corpus, int, int], np.ndarray]
 
@@ -34,6 +34,7 @@ MEDIUM: dict[Maker, float] = {noises.hiss: 5, noises.roar: 1, noises.recorded: 3
 ANYTHING: dict[Maker, float] = {noises.hiss: 1, noises.roar: 2, noises.recorded: 4.5, noises.babble: 2,
                                 noises.murmur: 1.2, noises.clatter: 1.5, noises.hum: 0.25, noises.whine: 0.25,
                                 programme.music: 0.5}
+ROOMS: dict[Maker, float] = {noises.crowd: 1, noises.roar: 1}
 
 SPEECH = Setting("speech", programme.speech, AMBIENCE, {(0, 22): 8, (22, 40): 0.8, None: 1.4}, (-38, -15), SPEECH_RATES)
 MUSIC = Setting("music", programme.music, MEDIUM, {(3, 25): 6, (25, 45): 1.2, None: 2.8}, (-36, -10), MUSIC_RATES)
@@ -42,6 +43,11 @@ EFFECT = Setting("effect", programme.effect, MEDIUM, {(12, 45): 5, None: 5}, (-3
 NOISE = Setting("noise", None, AMBIENCE, {(0, 0): 1}, (-65, -30), SPEECH_RATES)
 VOICE = Setting("speech", programme.speech, ANYTHING, {(-5, 5): 2, (0, 22): 7, (22, 40): 0.5, None: 0.5}, (-42, -13),
                 SPEECH_RATES, keeps_onsets=False)
+SINGING = replace(VOICE, name="song", programme=voices.song, snr_db={(3, 22): 5, (22, 40): 3, None: 1})
+LAUGHTER = replace(SINGING, name="laugh", programme=voices.laughter)
+SIBILANTS = replace(VOICE, programme=voices.sibilant_speech, snr_db={(3, 22): 6, (22, 40): 2, None: 1},
+                    rates={16000: 2, 32000: 1, 44100: 2, 48000: 2})
+NO_VOICE = replace(VOICE, name="noise", programme=None, snr_db={(0, 0): 1}, level_db=(-60, -22))
 
 # Hum is left to the hum tracker, since here it cannot be told from a drone.
 HARD_CASES: list[tuple[float, Setting]] = [
@@ -52,14 +58,16 @@ CROWDS: list[tuple[float, Setting]] = [
     (37, SPEECH), *HARD_CASES, (7, replace(SPEECH, noises={noises.crowd: 1})), (8, NOISE),
     (6, replace(NOISE, noises={noises.crowd: 1}, level_db=(-60, -32)))]
 
-# Each network is trained in three stages: first, crowds and auto, or first, general and speech.
+# Each network is trained in stages: first, crowds and auto, or first, general, speech and voices.
 RECIPES: dict[str, list[tuple[float, Setting]]] = {
     "first": [(45, replace(SPEECH, noises={**AMBIENCE, noises.hum: 0.25})), (27, MUSIC), (15, NOTES), (8, EFFECT),
               (7, NOISE)],
     "crowds": CROWDS,
     "auto": [*CROWDS, (5, replace(EFFECT, programme=programme.even_roll, rates=SPEECH_RATES))],
     "general": [(41, SPEECH), *HARD_CASES, (9, NOISE)],
-    "speech": [(97, VOICE), (3, replace(VOICE, name="noise", programme=None, snr_db={(0, 0): 1}, level_db=(-60, -22)))],
+    "speech": [(97, VOICE), (3, NO_VOICE)],
+    "voices": [(58, VOICE), (14, replace(VOICE, noises=ROOMS, snr_db={(0, 20): 1})), (8, SIBILANTS), (12, SINGING),
+               (4, LAUGHTER), (4, NO_VOICE)],
 }
 CHANNELS = {1: 7.5, 2: 2.3, 5: 0.2}
 KNOWN_NOISE_SHARE = 0.12

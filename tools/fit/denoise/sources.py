@@ -8,6 +8,7 @@ from ..common.corpus import MUSIC, SPEECH, Recording, Source
 SOURCES = [
     *SPEECH, *MUSIC,
     Source("music", "sonic-pi-samples", r"/(?:loop_(?!compus|3d)|guit_|ambi_(?:choir|piano|glass|drone)).*flac", 1.5),
+    Source("laugh", "mod-sounds", r"sounds/sounds_laugh.*ogg", 1),
     Source("drum", "sonic-pi-samples", r"/(?:drum_(?:snare|tom|cymbal|splash|bass)|sn_|tabla_ghe).*flac", 1),
     Source("effect", "mod-sounds", r"sounds/sounds_(?:thunder|explosion|fireworks|fireball|church|rifle_fire)", 2),
     Source("effect", "ufoai-sound", r"sound/(?:ambience/thunder|weapons/explosion).*ogg", 2),

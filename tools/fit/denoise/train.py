@@ -12,24 +12,22 @@ from ..common import command, weights
 from ..common.augmentation import Random
 from ..common.corpus import Corpus, load
 from . import sources
-from .loss import (BIN_FEATURES, ENVELOPE_STEPS, FLOORS, LEAST_GAIN, Example, envelope_mismatch, errors, loss,
-                   make_example)
+from .loss import BIN_FEATURES, FLOORS, LEAST_GAIN, Example, envelope_mismatch, errors, loss, make_example
 from .model import Network, State, noise_and_odds
 from .probe import BANDS, Probe
 from .scenes import RECIPES, make_scene
 
 STREAMS = 12
-# An update sees 1.4 s of each stream. The state is carried on, so the network meets longer stretches too.
+# An update sees 1.4 s of each stream, or half that with low latency. The state is carried on to the next.
 CHUNK_STEPS = 64
 LONGEST_STEP_SECONDS = 0.0233
 CHUNKS_IN_SCENE = [2, 2, 3, 3, 4, 5, 6, 9]
-# Making a scene costs about as much as learning from it, so each is used this often, on average.
-USES = 4
+# Making a scene costs more than learning from it, so this many are kept for further uses.
 SCENES_KEPT = 700
 # So often a scene starts in the state that the last one left, as after a cut in a long stream.
 CARRY_OVER_SHARE = 0.1
-VALIDATION_SCENES = 160
-CHECKPOINT_UPDATES = 1000
+VALIDATION_SCENES = 100
+CHECKPOINT_UPDATES = 500
 
 
 def fresh_example(random: Random, corpus: Corpus, probe: Probe, recipe: str, chunks: int) -> Example:
@@ -37,7 +35,7 @@ def fresh_example(random: Random, corpus: Corpus, probe: Probe, recipe: str, chu
         scene = make_scene(random, corpus, recipe, (chunks * CHUNK_STEPS + 3) * LONGEST_STEP_SECONDS)
         described = probe.describe(random, scene)
         if len(described.features) >= CHUNK_STEPS:
-            return make_example(scene.name, described)
+            return make_example(scene.name, described, probe.pace)
 
 
 def batch_of(parts: list[tuple[Example, slice]]) -> Example:
@@ -48,7 +46,8 @@ def batch_of(parts: list[tuple[Example, slice]]) -> Example:
                    torch.stack([e.tracked for e, _ in parts]))
 
 
-def batches(random: Random, corpus: Corpus, probe: Probe, recipe: str) -> Iterator[tuple[Example, Tensor]]:
+def batches(random: Random, corpus: Corpus, probe: Probe, recipe: str,
+            uses: float) -> Iterator[tuple[Example, Tensor]]:
     """Each with a 1 for the streams that go on from the batch before, and a 0 for those that start afresh."""
     kept: list[Example] = []
     queues: list[list[tuple[Example, slice]]] = [[] for _ in range(STREAMS)]
@@ -57,7 +56,7 @@ def batches(random: Random, corpus: Corpus, probe: Probe, recipe: str) -> Iterat
         for stream, queue in enumerate(queues):
             if queue:
                 continue
-            if len(kept) < SCENES_KEPT // 4 or random.random() < 1 / USES:
+            if len(kept) < SCENES_KEPT // 4 or random.random() < 1 / uses:
                 example = fresh_example(random, corpus, probe, recipe, random.choice(CHUNKS_IN_SCENE))
                 kept = [*kept[1 - SCENES_KEPT:], example]
             else:
@@ -102,17 +101,17 @@ class Optimiser:
 
 
 @torch.no_grad()
-def validate(network: Network, examples: list[Example]) -> str:
+def validate(network: Network, examples: list[Example], pace: int) -> str:
     """The change of the waveform's and the loudness's error in dB, or for clean sound the harm, by kind of scene."""
     rows = defaultdict(list)
     for example in examples:
-        batch = batch_of([(example, slice(len(example.features) // ENVELOPE_STEPS * ENVELOPE_STEPS))])
+        batch = batch_of([(example, slice(len(example.features) // CHUNK_STEPS * CHUNK_STEPS))])
         terms = network(batch.features, network.fresh_state(1))[0]
         odds = noise_and_odds(terms, batch.bins[FLOORS], batch.bins[BIN_FEATURES])[1]
         after = errors((LEAST_GAIN + (1 - LEAST_GAIN) * odds.sigmoid()).clamp(min=0.1), batch)
         before = errors(torch.full_like(odds, 1e-12 if "clean" in example.name else 1), batch)
         change = [10 * np.log10(max(float(a / b), 1e-4)) for a, b in zip(after[:2], before[:2])]
-        gained = float(envelope_mismatch(before[2], batch) - envelope_mismatch(after[2], batch))
+        gained = float(envelope_mismatch(before[2], batch, pace) - envelope_mismatch(after[2], batch, pace))
         rows[example.name.split()[0]].append([*change, 100 * gained * (example.name == "speech")])
     return " | ".join("{} {:.2f} {:.2f}".format(name, *np.mean(rows[name], axis=0)) for name in sorted(rows)) + (
         f" | envelopes {np.mean(rows['speech'], axis=0)[2]:.2f}")
@@ -122,13 +121,15 @@ def main() -> None:
     parser = command.parser(__doc__)
     parser.add_argument("recipe", choices=RECIPES)
     parser.add_argument("checkpoint", type=Path, help="is written as training goes on")
+    parser.add_argument("--low-latency", action="store_true", help="for the framing of low-latency=true")
+    parser.add_argument("--uses", type=float, default=4, help="how often a scene is learned from, on average")
     parser.add_argument("--start", type=Path, help="a checkpoint, or weights of the library, to go on from")
     parser.add_argument("--updates", type=int, required=True)
     parser.add_argument("--stop", type=int, help="an earlier update to stop at, for another run to go on from")
     parser.add_argument("--rate", type=float, default=4e-3, help="the learning rate, before it falls")
     parser.add_argument("--envelopes", type=float, default=1.5, help="the weight of intelligibility in the loss")
     options = parser.parse_args()
-    probe = Probe(command.start(options))
+    probe = Probe(command.start(options), options.low_latency)
     training, held_out = load(options.data, sources.SOURCES, sources.screen)
     random = np.random.default_rng(0)
     validation = [fresh_example(random, held_out, probe, options.recipe, 3) for _ in range(VALIDATION_SCENES)]
@@ -137,11 +138,13 @@ def main() -> None:
     if options.start:
         weights.load(network, options.start)
     optimiser, state, losses = Optimiser(network), network.fresh_state(STREAMS), []
+    print("0 |", validate(network, validation, probe.pace), flush=True)
     last = options.stop or options.updates
-    stream = batches(np.random.default_rng(options.seed), training, probe, options.recipe)
+    stream = batches(np.random.default_rng(options.seed), training, probe, options.recipe, options.uses)
     for update, (batch, goes_on) in zip(range(1, last + 1), stream):
         terms, state = network(batch.features, carried(state, goes_on))
-        value = loss(*noise_and_odds(terms, batch.bins[FLOORS], batch.bins[BIN_FEATURES]), batch, options.envelopes)
+        value = loss(*noise_and_odds(terms, batch.bins[FLOORS], batch.bins[BIN_FEATURES]), batch, options.envelopes,
+                     probe.pace)
         network.zero_grad()
         value.backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 1, error_if_nonfinite=True)
@@ -150,7 +153,7 @@ def main() -> None:
         if update % CHECKPOINT_UPDATES == 0 or update == last:
             weights.save(network, options.checkpoint)
             print(f"{update} ({time.process_time():.0f} s) loss {np.mean(losses[-CHECKPOINT_UPDATES:]):.3f} |",
-                  validate(network, validation), flush=True)
+                  validate(network, validation, probe.pace), flush=True)
 
 
 if __name__ == "__main__":

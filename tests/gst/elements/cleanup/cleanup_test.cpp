@@ -134,6 +134,14 @@ TEST(Denoise, TheSpeechMethodKeepsOnlyVoices) {
   EXPECT_LT(level_db(Harness("denoise method=speech").run(input), 1, 2), whine_lowered_db);
 }
 
+TEST(Denoise, LowLatencyIsReportedAndStillLowersNoise) {
+  const Samples input = noise(1, rate, 1, 0.01F);
+  Harness harness("denoise low-latency=true");
+  EXPECT_LT(level_db(harness.run(input), 0.5, 1), level_db(input, 0.5, 1) - 15);
+  EXPECT_GT(harness.latency(), 20 * GST_MSECOND);
+  EXPECT_LE(harness.latency(), 25 * GST_MSECOND);
+}
+
 TEST(Denoise, ItsLimiterHoldsPeaksUnlessNothingIsReduced) {
   const Samples loud = mixed(tone(440, 1, rate, 1.2F), noise(1, rate, 1, 0.01F));
   EXPECT_GT(peak(Harness("denoise").run(loud)), 1.1);
