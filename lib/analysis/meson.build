@@ -7,5 +7,6 @@ lib_sources += files(
   'channel_grouper.cpp',
   'coherence_kernels.cpp',
   'decimator.cpp',
+  'noise_event_finder.cpp',
   'steady_noise_detector.cpp',
 )

@@ -14,6 +14,8 @@ class SteadyNoiseDetector {
   void reset() noexcept;
   /// `novelty` is the share of this spectrum's window that the last one did not cover.
   void take(std::span<const float> magnitudes, float novelty) noexcept;
+  /// Whether it has been steady noise for a while, if not yet for long enough to be sure.
+  [[nodiscard]] bool promising() const noexcept { return windows_ >= 1; }
   [[nodiscard]] bool steady_noise() const noexcept;
 
  private:

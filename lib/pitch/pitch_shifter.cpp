@@ -124,6 +124,7 @@ class PitchShifter::Chain {
     range_ = range;
   }
 
+  void link_channels() { stretcher_.link_channels(); }
   MapEditor& editor() { return editor_; }
   [[nodiscard]] const FrameMap& map() const { return schedule_.map(); }
 
@@ -275,6 +276,7 @@ std::size_t PitchShifter::input_needed(std::size_t output_frames) noexcept {
   return chain_->editor().input_needed(*chain_, output_frames);
 }
 bool PitchShifter::set_shift(const PitchShift& shift) noexcept { return chain_->set_shift(shift); }
+void PitchShifter::link_channels() noexcept { chain_->link_channels(); }
 
 double PitchShifter::input_position(double output_frame) const noexcept {
   return chain_->editor().input_at(chain_->map().input_at(output_frame));

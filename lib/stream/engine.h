@@ -54,6 +54,9 @@ class Engine {
   virtual int render(const Source& source, std::int64_t position, Rows<float>& output) noexcept = 0;
 
   [[nodiscard]] virtual bool follows(Ratio /*tempo*/) const noexcept { return true; }
+
+  /// Gives all channels the same processing from now on. Most engines never do anything else.
+  virtual void link_channels() noexcept {}
 };
 
 }  // namespace tsm

@@ -19,6 +19,7 @@ class EngineRunner final : public BlockStream {
                int most_planning_frames = 0);
 
   [[nodiscard]] const Engine& engine() const noexcept { return *engine_; }
+  Engine& engine() noexcept { return *engine_; }
   [[nodiscard]] const FrameMap& map() const noexcept { return *map_; }
   [[nodiscard]] const SampleQueue& input() const noexcept { return input_; }
   /// In output frames, if the tempo is never below `slowest`.

@@ -68,6 +68,8 @@ class Stretcher::Driver {
     return true;
   }
 
+  void link_channels() { runner_.engine().link_channels(); }
+
   bool set_pauses(double pause_tempo, double min_pause_seconds) {
     const bool in_range =
         in_tempo_range(pause_tempo) && min_pause_seconds >= 0 && min_pause_seconds <= longest_min_pause;
@@ -154,6 +156,7 @@ std::size_t Stretcher::input_needed(std::size_t output_frames) noexcept {
   return driver_->editor().input_needed(*driver_, output_frames);
 }
 bool Stretcher::set_tempo(Ratio tempo, Ratio speed) noexcept { return driver_->set_tempo(tempo, speed); }
+void Stretcher::link_channels() noexcept { driver_->link_channels(); }
 bool Stretcher::set_pauses(double pause_tempo, double min_pause_seconds) noexcept {
   return driver_->set_pauses(pause_tempo, min_pause_seconds);
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "analysis/parabola.h"
 #include "core/format.h"
@@ -28,6 +29,12 @@ constexpr float most_glide = 0.1F;
 constexpr float highest_speech_hertz = 400;
 // A drum's pitch glides too, but only while its level falls to less than this in each frame.
 constexpr float least_sustain = 0.9F;
+// Where drums ring into each other the level wavers, but a drum has no formants to make it this bright, in
+// hertz.
+constexpr float least_voice_brightness = 280;
+constexpr float drum_weight = 0.5F;
+// A vibrato of 4 to 8 Hz glides the opposite way 80 ms later, with a correlation near -1. Speech has about 0.
+constexpr float least_vibrato_echo = 0.5F;
 
 constexpr float evidence_kept = 0.98F;  // in each frame: a memory of one second
 constexpr float held_weight = 0.5F;
@@ -48,7 +55,8 @@ VoiceDetector::VoiceDetector(Format format)
 void VoiceDetector::start(std::int64_t position) noexcept {
   position_ = position;
   last_ = {};
-  last_glide_ = gliding_ = held_ = total_ = floor_ = peak_ = 0;
+  glides_ = {};
+  glide_power_ = glide_echo_ = gliding_ = held_ = total_ = floor_ = peak_ = 0;
   frames_ = 0;
   speaking_ = false;
 }
@@ -79,7 +87,9 @@ VoiceDetector::Frame VoiceDetector::measure(const SampleQueue& input, ChannelSet
     match_[lag] *= 2 / (own + std::max(power, 0.0F));
     power += low[lag + window_] * low[lag + window_] - low[lag] * low[lag];
   }
-  return {std::sqrt(own), clearest_period() / low_rate_};
+  const float brightness =
+      std::acos(std::clamp(match_[1], -1.0F, 1.0F)) * low_rate_ / (2 * std::numbers::pi_v<float>);
+  return {std::sqrt(own), clearest_period() / low_rate_, brightness};
 }
 
 float VoiceDetector::clearest_period() const noexcept {
@@ -110,13 +120,26 @@ void VoiceDetector::weigh_pitch(Frame frame) noexcept {
     } else if (std::abs(change) > least_glide && std::abs(change) < most_glide) {
       glide = change;
       // The period of a beating chord jitters, but does not keep its direction.
-      const float weight = last_glide_ == 0 ? 0.5F : glide * last_glide_ > 0 ? 1 : -0.5F;
-      if (frame.level > least_sustain * last_.level) gliding_ += weight * frame.level;
+      const float weight = glides_[0] == 0 ? 0.5F : glide * glides_[0] > 0 ? 1 : -0.5F;
+      if (frame.brightness < least_voice_brightness) {
+        held_ += drum_weight * frame.level;
+      } else if (frame.level > least_sustain * last_.level) {
+        gliding_ += weight * frame.level;
+      }
     }
   }
-  last_glide_ = glide;
+  glide_power_ = glide_power_ * evidence_kept + frame.level * glide * glide;
+  glide_echo_ = glide_echo_ * evidence_kept + frame.level * glide * glides_.back();
+  std::shift_right(glides_.begin(), glides_.end(), 1);
+  glides_[0] = glide;
   speaking_ = gliding_ - held_weight * held_ > (speaking_ ? lead_to_go_on : lead_to_begin) * total_ &&
-              gliding_ > least_gliding * total_;
+              gliding_ > least_gliding * total_ && !has_vibrato();
+}
+
+bool VoiceDetector::has_vibrato() const noexcept { return glide_echo_ < -least_vibrato_echo * glide_power_; }
+
+float VoiceDetector::held_share() const noexcept {
+  return total_ > 0 ? (held_ + (has_vibrato() ? std::max(gliding_, 0.0F) : 0)) / total_ : 0;
 }
 
 void VoiceDetector::weigh_level(float level) noexcept {

@@ -64,6 +64,9 @@ class TSM_API PitchShifter final : public Processor {
   /// Applies from the next frame written. Returns false, and changes nothing, if it is out of range.
   bool set_shift(const PitchShift& shift) noexcept;
 
+  /// As Stretcher::link_channels().
+  void link_channels() noexcept;
+
   /// As in Stretcher.
   [[nodiscard]] std::size_t input_needed(std::size_t output_frames) noexcept;
   [[nodiscard]] double input_position(double output_frame) const noexcept;

@@ -36,6 +36,10 @@ class TSM_API Stretcher final : public Processor {
   /// cannot follow it.
   bool set_tempo(Ratio tempo, Ratio speed = {}) noexcept;
 
+  /// Gives all channels the same processing from now on, also those that share no audio, so that stems still
+  /// sum to their mix. A reset keeps this.
+  void link_channels() noexcept;
+
   /// Replaces StretchSettings::pause_tempo. The first `min_pause_seconds` of input in each pause keep their
   /// tempo, so no shorter pause changes. The first pause tempo other than 1 adds 0.27 s of look-ahead to
   /// latency(), which stays until a reset. Returns false, and changes nothing, if a value is out of range or

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "stretch/auto/grain_kernels.h"
 
@@ -12,7 +13,9 @@ GrainJoiner::GrainJoiner(int channels, int longest_hop, int tail_length)
       rows_(2 * channels, longest_hop + tail_length),
       spare_(channels),
       ready_(channels),
-      tails_(channels) {}
+      tails_(channels) {
+  for (int c = 0; c < channels; ++c) switch_to_next(c, 0);
+}
 
 void GrainJoiner::start(int channel, const float* tail) noexcept {
   std::copy_n(tail, tail_length_, next_grain(channel));
@@ -32,24 +35,25 @@ void GrainJoiner::join(ChannelSet channels, int hop, Fade fade) noexcept {
     kernels::add_overlap(tails_[c] + fade.begin, next_grain(c) + fade.begin, length, sums);
   }
   const float scale = std::sqrt(sums.from_power) * std::sqrt(sums.to_power);
-  const float likeness = scale > 0 ? std::clamp(sums.shared / scale, 0.0F, 1.0F) : 1;
+  const float correlation = scale > 0 ? std::clamp(sums.shared / scale, 0.0F, 1.0F) : 1;
 
   for (const int c : channels) {
     float* grain = next_grain(c);
     std::copy_n(tails_[c], fade.begin, grain);
-    kernels::join(tails_[c] + fade.begin, grain + fade.begin, likeness, grain + fade.begin, length);
+    kernels::join(tails_[c] + fade.begin, grain + fade.begin, correlation, grain + fade.begin, length);
     switch_to_next(c, hop);
   }
 }
 
 int GrainJoiner::take(Rows<float>& output) noexcept {
   const int frames = std::ranges::min(ready_);
-  for (int c = 0; c < output.count(); ++c) {
-    std::copy_n(tails_[c], frames, output[c].data());
-    tails_[c] += frames;
-    ready_[c] -= frames;
-  }
+  for (int c = 0; c < output.count(); ++c) std::copy_n(take(c, frames), frames, output[c].data());
   return frames;
+}
+
+const float* GrainJoiner::take(int channel, int frames) noexcept {
+  ready_[channel] -= frames;
+  return std::exchange(tails_[channel], tails_[channel] + frames);
 }
 
 }  // namespace tsm

@@ -5,14 +5,9 @@
 
 #include "analysis/channel_set.h"
 #include "core/aligned.h"
+#include "stretch/auto/grain_decision.h"
 
 namespace tsm {
-
-/// A cross-fade's place within a hop, in frames.
-struct Fade {
-  int begin = 0;
-  int end = 0;
-};
 
 /// Holds each channel's newest grain: one hop of finished output, and then a tail that says how it would go
 /// on. Channels may be at different places in their hops.
@@ -24,8 +19,6 @@ class GrainJoiner {
   /// Forgets a channel's output. It will go on as `tail` does.
   void start(int channel, const float* tail) noexcept;
 
-  /// The finished frames that have not been taken.
-  [[nodiscard]] int ready(int channel) const noexcept { return ready_[channel]; }
   /// For each channel, how its output goes on from the next frame to be taken.
   [[nodiscard]] std::span<const float* const> tails() const noexcept { return tails_; }
   /// Where a channel's next grain is to be written: its hop, then its tail.
@@ -36,6 +29,8 @@ class GrainJoiner {
   void join(ChannelSet channels, int hop, Fade fade) noexcept;
   /// Gives as many frames as every channel has ready.
   int take(Rows<float>& output) noexcept;
+  /// Takes `frames` of one channel, and returns where they and the rest of its tail lie.
+  const float* take(int channel, int frames) noexcept;
 
  private:
   void switch_to_next(int channel, int hop) noexcept;

@@ -37,6 +37,14 @@ HWY_INLINE V cycles_of(D d, V real, V imag) {
   return hn::CopySign(cycles, imag);
 }
 
+// |real + i imag| within 4 %, also for values whose squares may not fit a float.
+template <typename D, typename V>
+HWY_INLINE V rough_length(D d, V real, V imag) {
+  const V most = hn::Max(hn::Abs(real), hn::Abs(imag));
+  const V least = hn::Min(hn::Abs(real), hn::Abs(imag));
+  return hn::MulAdd(most, hn::Set(d, 0.96F), hn::Mul(least, hn::Set(d, 0.4F)));
+}
+
 // Where sample i of `count` lies in a fade, from 0 to 1.
 template <typename D>
 HWY_INLINE auto progress(D d, int i, int count) {
@@ -57,12 +65,22 @@ void add_channel(const Complex* now, const Complex* before, float* power, Split 
   });
 }
 
+void add_power(const Complex* spectrum, float* power, int bins) {
+  for_each_vector(bins, [=](auto d, int k) HWY_ATTR {
+    auto a = hn::Zero(d);
+    auto b = a;
+    load_complex(d, spectrum + k, a, b);
+    hn::StoreU(hn::MulAdd(a, a, hn::MulAdd(b, b, hn::LoadU(d, power + k))), d, power + k);
+  });
+}
+
 void take_roots(float* values, int count) {
   for_each_vector(
       count, [=](auto d, int i) HWY_ATTR { hn::StoreU(hn::Sqrt(hn::LoadU(d, values + i)), d, values + i); });
 }
 
-void measure_deviations(const float* magnitude, Split advance, float step, float* deviation, int bins) {
+void measure_deviations(const float* magnitude, Split advance, float step, float* deviation,
+                        float* continuing, int bins) {
   for_each_vector(bins, [=](auto d, int k) HWY_ATTR {
     // Exact for one partial under a Hann window.
     const auto below = hn::LoadU(d, magnitude + k - 1);
@@ -71,7 +89,10 @@ void measure_deviations(const float* magnitude, Split advance, float step, float
     const auto rough = hn::Div(hn::Sub(above, below), hn::Add(mean, hn::Set(d, tiny)));
     const auto bin = hn::Add(hn::Iota(d, static_cast<float>(k)), rough);
 
-    const auto seen = cycles_of(d, hn::LoadU(d, advance.real + k), hn::LoadU(d, advance.imag + k));
+    const auto real = hn::LoadU(d, advance.real + k);
+    const auto imag = hn::LoadU(d, advance.imag + k);
+    hn::StoreU(rough_length(d, real, imag), d, continuing + k);
+    const auto seen = cycles_of(d, real, imag);
     const auto surplus = fraction(hn::NegMulAdd(bin, hn::Set(d, step), seen));
     hn::StoreU(hn::MulAdd(surplus, hn::Set(d, 1 / step), rough), d, deviation + k);
   });
@@ -90,19 +111,11 @@ void advance_rotations(const float* deviation, float shift, Split rotation, int 
   });
 }
 
-// |real + i imag| within 4 %, also for values whose squares may not fit a float.
-template <typename D, typename V>
-HWY_INLINE V rough_length(D d, V real, V imag) {
-  const V most = hn::Max(hn::Abs(real), hn::Abs(imag));
-  const V least = hn::Min(hn::Abs(real), hn::Abs(imag));
-  return hn::MulAdd(most, hn::Set(d, 0.96F), hn::Mul(least, hn::Set(d, 0.4F)));
-}
-
-void weigh_continuity(const float* magnitude, Split advance, Split rotation, Stiffness stiffness, float decay,
-                      Equations equations, int bins) {
+void weigh_continuity(const float* magnitude, const float* continuing, Split rotation, Stiffness stiffness,
+                      float decay, Equations equations, int bins) {
   for_each_vector(bins, [=](auto d, int k) HWY_ATTR {
     const auto now = hn::LoadU(d, magnitude + k);
-    const auto onward = rough_length(d, hn::LoadU(d, advance.real + k), hn::LoadU(d, advance.imag + k));
+    const auto onward = hn::LoadU(d, continuing + k);
     const auto firm = hn::MulAdd(hn::Iota(d, static_cast<float>(k)), hn::Set(d, stiffness.per_bin),
                                  hn::Set(d, stiffness.lowest));
     const auto unrotated = hn::MulAdd(hn::Mul(now, hn::Set(d, decay)), now, hn::Set(d, tiny));
@@ -114,19 +127,60 @@ void weigh_continuity(const float* magnitude, Split advance, Split rotation, Sti
   equations.link[bins - 1] = 0;
 }
 
+template <typename D, typename V>
+HWY_INLINE void add_target(D d, V weight, V real, V imag, Equations equations, int k) {
+  const Split target = equations.target;
+  hn::StoreU(hn::Add(hn::LoadU(d, equations.weight + k), weight), d, equations.weight + k);
+  hn::StoreU(hn::MulAdd(weight, real, hn::LoadU(d, target.real + k)), d, target.real + k);
+  hn::StoreU(hn::MulAdd(weight, imag, hn::LoadU(d, target.imag + k)), d, target.imag + k);
+}
+
+void weigh_guide(const float* magnitude, const float* weight, Split guide, Equations equations, int bins) {
+  for_each_vector(bins, [=](auto d, int k) HWY_ATTR {
+    const auto now = hn::LoadU(d, magnitude + k);
+    add_target(d, hn::Mul(hn::Mul(now, now), hn::LoadU(d, weight + k)), hn::LoadU(d, guide.real + k),
+               hn::LoadU(d, guide.imag + k), equations, k);
+  });
+}
+
+void add_slopes(const Complex* spectrum, Split sums, int count) {
+  for_each_vector(count, [=](auto d, int k) HWY_ATTR {
+    auto a = hn::Zero(d);
+    auto b = a;
+    auto x = a;
+    auto y = a;
+    load_complex(d, spectrum + k + 1, a, b);
+    load_complex(d, spectrum + k, x, y);
+    hn::StoreU(hn::NegMulAdd(a, x, hn::NegMulAdd(b, y, hn::LoadU(d, sums.real + k))), d, sums.real + k);
+    hn::StoreU(hn::NegMulAdd(b, x, hn::MulAdd(a, y, hn::LoadU(d, sums.imag + k))), d, sums.imag + k);
+  });
+}
+
+void measure_events(Split slopes, const float* power, float spread, float* steps, int count) {
+  for_each_vector(count, [=](auto d, int k) HWY_ATTR {
+    const auto scale = hn::Div(hn::Set(d, 1.0F), hn::Add(hn::LoadU(d, power + k), hn::Set(d, tiny)));
+    const auto real = hn::Mul(hn::LoadU(d, slopes.real + k), scale);
+    const auto imag = hn::Mul(hn::LoadU(d, slopes.imag + k), scale);
+    const auto coherence = hn::Sqrt(hn::MulAdd(real, real, hn::Mul(imag, imag)));
+    const auto event = hn::Mul(hn::Sub(coherence, hn::Set(d, least_event_coherence)),
+                               hn::Set(d, 1 / (sure_event_coherence - least_event_coherence)));
+    const auto share = hn::Mul(hn::Clamp(event, hn::Zero(d), hn::Set(d, 1.0F)), hn::Set(d, spread));
+    const auto slope =
+        hn::Clamp(cycles_of(d, real, imag), hn::Set(d, -farthest_event), hn::Set(d, farthest_event));
+    hn::StoreU(hn::Mul(slope, share), d, steps + k);
+  });
+}
+
 // Adds, with this weight, the target of a plain shift in time.
 template <typename D, typename V>
 HWY_INLINE void add_shift(D d, V weight, float shift, Equations equations, int k) {
   auto cosine = hn::Zero(d);
   auto sine = cosine;
   phasor(d, hn::Mul(hn::Iota(d, static_cast<float>(k)), hn::Set(d, shift)), cosine, sine);
-  const Split target = equations.target;
-  hn::StoreU(hn::Add(hn::LoadU(d, equations.weight + k), weight), d, equations.weight + k);
-  hn::StoreU(hn::MulAdd(weight, cosine, hn::LoadU(d, target.real + k)), d, target.real + k);
-  hn::StoreU(hn::MulAdd(weight, sine, hn::LoadU(d, target.imag + k)), d, target.imag + k);
+  add_target(d, weight, cosine, sine, equations, k);
 }
 
-void weigh_attack(const float* magnitude, const float* before, const float* voice_share, AttackWeights attack,
+void weigh_attack(const float* magnitude, float* before, const float* voice_share, AttackWeights attack,
                   Equations equations, int bins) {
   for_each_vector(bins, [=](auto d, int k) HWY_ATTR {
     const auto now = hn::LoadU(d, magnitude + k);
@@ -145,6 +199,7 @@ void weigh_attack(const float* magnitude, const float* before, const float* voic
     const auto weight =
         hn::MulAdd(hn::Mul(burst, wide), hn::Set(d, attack.burst), hn::Mul(hn::Mul(fresh, treble), now));
     add_shift(d, weight, attack.shift, equations, k);
+    hn::StoreU(hn::Min(hn::LoadU(d, before + k), now), d, before + k);
   });
 }
 
@@ -174,13 +229,13 @@ void normalise(Split values, Split unit, int count) {
   });
 }
 
-void rotate(const Complex* spectrum, Split rotation, Complex* out, int bins) {
+void rotate(const Complex* spectrum, Split rotation, const float* gain, Complex* out, int bins) {
   for_each_vector(bins, [=](auto d, int k) HWY_ATTR {
     auto real = hn::Zero(d);
     auto imag = real;
     load_complex(d, spectrum + k, real, imag);
-    const auto cosine = hn::LoadU(d, rotation.real + k);
-    const auto sine = hn::LoadU(d, rotation.imag + k);
+    const auto cosine = hn::Mul(hn::LoadU(d, rotation.real + k), hn::LoadU(d, gain + k));
+    const auto sine = hn::Mul(hn::LoadU(d, rotation.imag + k), hn::LoadU(d, gain + k));
     hn::StoreInterleaved2(hn::NegMulAdd(imag, sine, hn::Mul(real, cosine)),
                           hn::MulAdd(real, sine, hn::Mul(imag, cosine)), d,
                           reinterpret_cast<float*>(out + k));
@@ -208,12 +263,12 @@ void add_overlap(const float* from, const float* to, int count, Overlap& sums) {
   sums.shared += hn::GetLane(hn::SumOfLanes(d, shared));
 }
 
-void join(const float* from, const float* to, float likeness, float* out, int count) {
+void join(const float* from, const float* to, float correlation, float* out, int count) {
   for_each_vector(count, [=](auto d, int i) HWY_ATTR {
     const auto part = progress(d, i, count);
     const auto rise = hn::Mul(hn::Mul(part, part), hn::NegMulAdd(part, hn::Set(d, 2.0F), hn::Set(d, 3.0F)));
     const auto both = hn::NegMulAdd(rise, rise, rise);
-    const auto power = hn::NegMulAdd(both, hn::Set(d, 2 - 2 * likeness), hn::Set(d, 1.0F));
+    const auto power = hn::NegMulAdd(both, hn::Set(d, 2 - 2 * correlation), hn::Set(d, 1.0F));
     const auto start = hn::LoadU(d, from + i);
     const auto faded = hn::MulAdd(hn::Sub(hn::LoadU(d, to + i), start), rise, start);
     hn::StoreU(hn::Div(faded, hn::Sqrt(power)), d, out + i);
@@ -227,10 +282,14 @@ HWY_AFTER_NAMESPACE();
 namespace tsm::kernels {
 
 TSM_DEFINE_KERNEL(add_channel);
+TSM_DEFINE_KERNEL(add_power);
 TSM_DEFINE_KERNEL(take_roots);
 TSM_DEFINE_KERNEL(measure_deviations);
 TSM_DEFINE_KERNEL(advance_rotations);
 TSM_DEFINE_KERNEL(weigh_continuity);
+TSM_DEFINE_KERNEL(weigh_guide);
+TSM_DEFINE_KERNEL(add_slopes);
+TSM_DEFINE_KERNEL(measure_events);
 TSM_DEFINE_KERNEL(weigh_attack);
 TSM_DEFINE_KERNEL(weigh_voice);
 TSM_DEFINE_KERNEL(normalise);

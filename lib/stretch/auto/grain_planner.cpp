@@ -78,21 +78,25 @@ void GrainPlanner::look_ahead(const Source& source, ChannelSet channels, std::in
   }
 }
 
-GrainPlan GrainPlanner::plan(const Source& source, ChannelSet channels, std::int64_t position, int hop,
-                             float weakest_attack) noexcept {
-  look_ahead(source, channels, position, weakest_attack);
+GrainPlan GrainPlanner::plan(const Source& source, std::int64_t position, int hop,
+                             int longest_hop) const noexcept {
   const Landing coming = coming_.value_or(Landing{far_away, far_away});
 
   if (position - passed_.output < decay_ &&
       source.map.tempo_at(static_cast<double>(position)) > hurried_tempo) {
-    hop = std::min(hop, decay_hop_);
+    hop = longest_hop = std::min(hop, decay_hop_);
   }
+  // A hop cannot be longer than the input between the two attacks without playing one of them again.
+  const std::int64_t free =
+      std::max<std::int64_t>(coming.input - margin_before_ - passed_.input - margin_after_, shortest_fade_);
+  hop = static_cast<int>(std::min<std::int64_t>(hop, free));
+  longest_hop = static_cast<int>(std::min<std::int64_t>(longest_hop, free + margin_before_ + centre_lag_));
   // The last two hops before an attack share what is left, and leave room for a fade ahead of it.
   const std::int64_t left = coming.output + centre_lag_ - position;
   GrainPlan plan;
   const std::int64_t room =
       std::max<std::int64_t>(left - centre_lag_ - margin_before_ - shortest_fade_, shortest_fade_);
-  plan.hop = static_cast<int>(left <= hop ? left : std::min<std::int64_t>({hop, left / 2, room}));
+  plan.hop = static_cast<int>(left <= longest_hop ? left : std::min<std::int64_t>({hop, left / 2, room}));
   plan.carries_attack = plan.hop == left;
   plan.passed = {passed_.input, position + plan.hop + passed_.input - passed_.output};
   plan.coming = {coming.input, position + plan.hop + coming.input - coming.output};

@@ -5,6 +5,7 @@
 
 #include "analysis/attack_finder.h"
 #include "stream/engine.h"
+#include "stretch/auto/grain_decision.h"
 
 namespace tsm {
 
@@ -45,9 +46,12 @@ class GrainPlanner {
   explicit GrainPlanner(Format format);
 
   void start(const Source& source, std::int64_t position) noexcept;
-  /// `position` is the last grain's centre in the output. The plan's hop is at most `hop`.
-  GrainPlan plan(const Source& source, ChannelSet channels, std::int64_t position, int hop,
-                 float weakest_attack) noexcept;
+  /// Finds the next attack that is at least that strong. `position` is the last grain's centre in the output.
+  void look_ahead(const Source& source, ChannelSet channels, std::int64_t position,
+                  float weakest_attack) noexcept;
+  /// The plan's hop is at most `hop`, or `longest_hop` if the grain carries an attack.
+  [[nodiscard]] GrainPlan plan(const Source& source, std::int64_t position, int hop,
+                               int longest_hop) const noexcept;
   [[nodiscard]] int shortest_fade() const noexcept { return shortest_fade_; }
 
  private:
@@ -58,8 +62,6 @@ class GrainPlanner {
   };
 
   [[nodiscard]] bool fits(Landing landing, Landing last, std::int64_t position) const noexcept;
-  void look_ahead(const Source& source, ChannelSet channels, std::int64_t position,
-                  float weakest_attack) noexcept;
 
   AttackFinder finder_;
   int margin_before_;

@@ -19,18 +19,18 @@ AlignedVector<float> grain_window(int behind, int ahead) {
 
 }  // namespace
 
-GrainTransform::GrainTransform(int channels, const GrainSizes& sizes, int tail_length)
-    : fft_(sizes.window),
-      ahead_(sizes.window_ahead),
-      tail_length_(tail_length),
+GrainTransform::GrainTransform(int channels, GrainWindow window, int span)
+    : fft_(window.size),
+      ahead_(window.ahead),
+      span_(span),
       window_(grain_window(behind(), ahead_)),
-      inverse_window_(2 * tail_length),
+      inverse_window_(2 * span),
       samples_(size()),
       rotated_(bins()),
       rows_(2 * channels, std::max(bins(), VoiceMask::most_bins + 1)),
       silent_(channels) {
-  for (int i = 0; i < 2 * tail_length; ++i) {
-    inverse_window_[i] = 1 / (window_[behind() - tail_length + i] * static_cast<float>(size()));
+  for (int i = 0; i < 2 * span; ++i) {
+    inverse_window_[i] = 1 / (window_[behind() - span + i] * static_cast<float>(size()));
   }
   for (int c = 0; c < channels; ++c) {
     spectra_.push_back(rows_[2 * c].data());
@@ -51,15 +51,14 @@ void GrainTransform::analyse(int channel, const float* centre) noexcept {
   fft_.forward(samples_, spectrum);
 }
 
-void GrainTransform::synthesise(int channel, kernels::Split rotation, int hop, float* grain) noexcept {
-  const int count = hop + tail_length_;
-  if (silent(channel)) {
-    std::fill_n(grain, count, 0.0F);
-    return;
-  }
-  kernels::rotate(spectra_[channel], rotation, rotated_.data(), bins());
+void GrainTransform::synthesise(int channel, kernels::Split rotation, std::span<const float> gains, int hop,
+                                float* sum) noexcept {
+  if (silent(channel) || gains.empty()) return;
+  const auto played = static_cast<int>(gains.size());
+  kernels::rotate(spectra_[channel], rotation, gains.data(), rotated_.data(), played);
+  std::fill(rotated_.begin() + played, rotated_.end(), Complex());
   fft_.inverse(rotated_, samples_);
-  kernels::multiply(&samples_[behind() - hop], &inverse_window_[tail_length_ - hop], grain, count);
+  kernels::multiply_add(&samples_[behind() - hop], &inverse_window_[span_ - hop], sum, hop + span_);
 }
 
 }  // namespace tsm

@@ -13,7 +13,8 @@ namespace tsm {
 /// Takes each channel's grain to a spectrum and back, and keeps its last two spectra.
 class GrainTransform {
  public:
-  GrainTransform(int channels, const GrainSizes& sizes, int tail_length);
+  /// A grain can be played for `span` frames on each side of its centre.
+  GrainTransform(int channels, GrainWindow window, int span);
 
   [[nodiscard]] int size() const noexcept { return fft_.size(); }
   [[nodiscard]] int bins() const noexcept { return fft_.bins(); }
@@ -30,15 +31,17 @@ class GrainTransform {
     return spectra_before_[channel];
   }
 
-  /// Writes a channel of the rotated grain, from `hop` frames before its centre to the end of its tail.
-  void synthesise(int channel, kernels::Split rotation, int hop, float* grain) noexcept;
+  /// Adds a channel's rotated grain to `sum`, from `hop` frames before its centre to `span` after it. Only
+  /// the bins that have a gain are played.
+  void synthesise(int channel, kernels::Split rotation, std::span<const float> gains, int hop,
+                  float* sum) noexcept;
 
  private:
   RealFft fft_;
   int ahead_;
-  int tail_length_;
+  int span_;
   AlignedVector<float> window_;
-  AlignedVector<float> inverse_window_;  // for tail_length_ on each side of the centre
+  AlignedVector<float> inverse_window_;  // for span_ on each side of the centre
   AlignedVector<float> samples_;
   AlignedVector<Complex> rotated_;
   Rows<Complex> rows_;

@@ -1,145 +1,134 @@
 #include "stretch/auto/phase_rotator.h"
 
 #include <algorithm>
-#include <cmath>
+#include <numeric>
+
+#include "core/kernels.h"
 
 namespace tsm {
 namespace {
 
-// As shares of the window. Two spectra that are closer show a frequency too coarsely, and two that are
-// farther apart leave open how many cycles a partial made.
-constexpr double least_measured_step = 0.01;
-constexpr double most_measured_step = 0.65;
-
-// Unless the caller wants a new one, a mask serves for this share of the window, which spares most of its
-// cost.
-constexpr double longest_mask_age = 0.55;
-
-// Treble holds fewer partials and more that is short, so its bins are tied more firmly.
-constexpr float stiffness_per_kilohertz = 1;
-
 // The weight of a voice's shift, where continuity has 1: bass + growth * kilohertz^2, up to the most. Low
-// harmonics stay in step nearly by themselves, and it is among them that most music lies.
+// harmonics stay in step nearly by themselves, and most of the music lies among them.
 constexpr float bass_voice_weight = 2;
 constexpr float voice_weight_growth = 3;
 constexpr float most_voice_weight = 20;
 
+// Below the knee an attack must leave the held notes alone.
+constexpr float attack_knee_kilohertz = 2;
+// A voice's own onset goes with the voice. Its hold ends here, so that a hit under a vowel stays on time.
+constexpr float voice_attack_kilohertz = 8;
+
+// An event's group delay is averaged over this many bins of the short window, about 200 Hz.
+constexpr std::array<float, 9> event_kernel{1, 2, 3, 4, 5, 4, 3, 2, 1};
+// The same for the power, of which each slope has half of two bins.
+constexpr std::array<float, 10> event_power_kernel{0.5F, 1.5F, 2.5F, 3.5F, 4.5F,
+                                                   4.5F, 3.5F, 2.5F, 1.5F, 0.5F};
+constexpr int event_margin = event_kernel.size() / 2;
+enum EventRow {
+  slope_real_row,
+  slope_imag_row,
+  slope_power_row,
+  first_mean_row,
+  event_rows = 2 * first_mean_row
+};
+
 }  // namespace
 
-PhaseRotator::PhaseRotator(Format format, const GrainSizes& sizes, GrainTransform& transform,
-                           TridiagonalSolver& solver)
-    : transform_(&transform),
-      solver_(&solver),
-      bins_(transform.bins()),
-      usual_step_(sizes.music_hop),
-      bins_per_kilohertz_(1000.0F * sizes.window / format.sample_rate),
-      magnitude_(magnitude_offset + std::max(bins_, VoiceMask::most_bins + 1) + kernels::burst_width),
-      before_attack_(bins_),
-      deviation_(std::max(bins_, VoiceMask::most_bins + 1)),
-      advance_(2, bins_),
-      rotation_(2, bins_),
-      voice_(format, {sizes.window, sizes.window_ahead, sizes.low_latency}) {
-  reset();
+void Rotations::clear() noexcept {
+  std::ranges::fill(parts[0], 1.0F);
+  std::ranges::fill(parts[1], 0.0F);
 }
 
-void PhaseRotator::reset() noexcept {
-  centre_.reset();
-  clear_rotations();
+void Rotations::move_to(std::int64_t new_offset, const float* deviations, int bins, int size) noexcept {
+  const float shift = static_cast<float>(offset - new_offset) / static_cast<float>(size);
+  if (shift != 0) kernels::advance_rotations(deviations, shift, split(), bins);
+  offset = new_offset;
 }
 
-void PhaseRotator::clear_rotations() noexcept {
-  if (!rotated_) return;
-  std::ranges::fill(rotation_[0], 1.0F);
-  std::ranges::fill(rotation_[1], 0.0F);
-  rotated_ = false;
-}
+PhaseRotator::Scratch::Scratch(int long_bins, int short_bins)
+    : solver(long_bins), rows(event_rows, short_bins + 2 * event_margin), zeros(long_bins) {}
 
-void PhaseRotator::analyse(const SampleQueue& input, ChannelSet channels, std::int64_t centre,
-                           bool renew_mask) noexcept {
-  const auto step = static_cast<int>(std::clamp<std::int64_t>(centre - centre_.value_or(centre), 0, 1 << 24));
-  const float share = share_of_window(step);
-  const bool comparable = share > least_measured_step && share < most_measured_step;
-  const int measured = comparable ? step : usual_step_;
-  for (const int c : channels) {
-    if (!comparable || !analysed_.contains(c)) transform_->analyse(c, input.at(c, centre - measured));
-    transform_->analyse(c, input.at(c, centre));
-  }
-  sum_channels(channels);
-  const float* magnitude = magnitudes().data();
-  kernels::measure_deviations(magnitude, advance(), share_of_window(measured), deviation_.data(), bins_);
+PhaseRotator::PhaseRotator(int bins, Scratch& scratch)
+    : scratch_(&scratch), rotations_(bins), before_attack_(bins) {}
 
-  if (!centre_) {
-    std::copy_n(magnitude, bins_, before_attack_.data());
-    voice_.reset();
-  }
-  mask_age_ = centre_ ? mask_age_ + step : step;
-  if (renew_mask || !centre_ || share_of_window(mask_age_) > longest_mask_age) {
-    voice_.take({transform_->spectra(), channels, magnitude, deviation_.data(), mask_age_, measured});
-    mask_age_ = 0;
-  }
-  novelty_ = centre_ ? std::min(share, 1.0F) : 1;
-  centre_ = centre;
-  analysed_ = channels;
-}
+void PhaseRotator::start() noexcept { std::ranges::fill(before_attack_, 0.0F); }
 
-void PhaseRotator::sum_channels(ChannelSet channels) noexcept {
-  float* magnitude = magnitude_.data() + magnitude_offset;
-  std::fill_n(magnitude, bins_, 0.0F);
-  advance_.clear();
-  for (const int c : channels) {
-    if (transform_->silent(c)) continue;
-    kernels::add_channel(transform_->spectra()[c], transform_->spectrum_before(c), magnitude, advance(),
-                         bins_);
-  }
-  kernels::take_roots(magnitude, bins_);
-  for (int k = 1; k <= kernels::burst_width; ++k) {
-    magnitude[-k] = magnitude[k];
-    magnitude[bins_ - 1 + k] = magnitude[bins_ - 1 - k];
-  }
-}
+void PhaseRotator::rotate(const GrainAnalyser& grain, std::int64_t offset, const Rotation& targets,
+                          const VoiceMask* voice, const RotationGuide& guide) noexcept {
+  const int bins = grain.bins();
+  const float* magnitude = grain.magnitudes().data();
+  const float per_kilohertz = grain.bins_per_kilohertz();
+  rotations_.move_to(offset, grain.deviations(), bins, grain.transform().size());
 
-void PhaseRotator::rotate(int gained, const Targets& targets) noexcept {
-  const float* magnitude = magnitudes().data();
-  if (gained != 0) kernels::advance_rotations(deviation_.data(), share_of_window(gained), rotation(), bins_);
-
-  TridiagonalSolver::Nodes& nodes = solver_->nodes();
+  TridiagonalSolver& solver = scratch_->solver;
+  solver.resize(bins);
+  TridiagonalSolver::Nodes& nodes = solver.nodes();
   const kernels::Equations equations{
       nodes.weight.data(), nodes.link.data(), {nodes.real.data(), nodes.imag.data()}};
-  const kernels::Stiffness stiffness{targets.stiffness, stiffness_per_kilohertz / bins_per_kilohertz_};
-  kernels::weigh_continuity(magnitude, advance(), rotation(), stiffness, targets.decay, equations, bins_);
-  const kernels::VoiceWeights voice{
-      .bass = targets.voice_weight * bass_voice_weight,
-      .growth = targets.voice_weight * voice_weight_growth / (bins_per_kilohertz_ * bins_per_kilohertz_),
-      .most = targets.voice_weight * most_voice_weight,
-      .shift = share_of_window(targets.voice_shift)};
-  kernels::weigh_voice(magnitude, voice_.shares().data(), voice, equations, voice_.voiced_bins());
-  if (targets.attack) {
-    kernels::weigh_attack(magnitude, before_attack_.data(), voice_.shares().data(), *targets.attack,
-                          equations, bins_);
-    for (int k = 0; k < bins_; ++k) before_attack_[k] = std::min(before_attack_[k], magnitude[k]);
-  } else {
-    std::copy_n(magnitude, bins_, before_attack_.data());
+  kernels::weigh_continuity(magnitude, grain.continuing_power(), rotations_.split(),
+                            {targets.stiffness, targets.stiffness_per_kilohertz / per_kilohertz},
+                            targets.decay, equations, bins);
+  kernels::weigh_guide(magnitude, guide.weights.data(), guide.rotation, equations,
+                       static_cast<int>(guide.weights.size()));
+  if (targets.voice_shift) {
+    const kernels::VoiceWeights weights{.bass = bass_voice_weight,
+                                        .growth = voice_weight_growth / (per_kilohertz * per_kilohertz),
+                                        .most = most_voice_weight,
+                                        .shift = grain.share_of_window(*targets.voice_shift)};
+    kernels::weigh_voice(magnitude, voice->shares().data(), weights, equations, voice->voiced_bins());
   }
-  solver_->solve();
-  kernels::normalise(equations.target, rotation(), bins_);
-  rotated_ = true;
+  weigh_attack(grain, targets, voice, equations);
+
+  // The solver ties neighbours to equal rotations. To tie them to a slope, that slope is taken out of the
+  // targets first, and put back into the result.
+  const float* slope = targets.event_spread != 0 ? event_phases(grain, targets.event_spread) : nullptr;
+  if (slope != nullptr) kernels::advance_rotations(slope, -1, equations.target, bins);
+  solver.solve();
+  if (slope != nullptr) kernels::advance_rotations(slope, 1, equations.target, bins);
+  kernels::normalise(equations.target, rotations_.split(), bins);
 }
 
-void PhaseRotator::synthesise(int channel, int hop, float* grain) noexcept {
-  transform_->synthesise(channel, rotation(), hop, grain);
+void PhaseRotator::weigh_attack(const GrainAnalyser& grain, const Rotation& targets, const VoiceMask* voice,
+                                kernels::Equations equations) noexcept {
+  if (grain.is_first() || !targets.attack) std::ranges::copy(grain.magnitudes(), before_attack_.begin());
+  if (!targets.attack) return;
+  const kernels::AttackWeights weights{.fresh = targets.attack->fresh,
+                                       .knee = attack_knee_kilohertz * grain.bins_per_kilohertz(),
+                                       .burst = targets.attack->burst,
+                                       .voice_limit = voice_attack_kilohertz * grain.bins_per_kilohertz(),
+                                       .shift = grain.share_of_window(targets.attack->shift)};
+  const float* voice_shares = targets.voice_shift ? voice->shares().data() : scratch_->zeros.data();
+  kernels::weigh_attack(grain.magnitudes().data(), before_attack_.data(), voice_shares, weights, equations,
+                        grain.bins());
 }
 
-void PhaseRotator::absorb(PhaseRotator& other, int lead) noexcept {
-  analysed_ = analysed_ - other.analysed_;
-  if (!other.centre_) return;
-  kernels::advance_rotations(other.deviation_.data(), share_of_window(lead), other.rotation(), bins_);
-  other.rotated_ = true;
-  for (int k = 0; k < bins_; ++k) {
-    if (centre_ && magnitudes()[k] >= other.magnitudes()[k]) continue;
-    rotation_[0][k] = other.rotation_[0][k];
-    rotation_[1][k] = other.rotation_[1][k];
+// In cycles. Its slope is the delay that takes each short event to its own time on the map, found from the
+// event's group delay with no detector (after Průša and Holighaus, 2017).
+const float* PhaseRotator::event_phases(const GrainAnalyser& grain, float spread) noexcept {
+  Rows<float>& rows = scratch_->rows;
+  const int links = grain.bins() - 1;
+  const auto sums = [&](int row) { return rows[row].data() + event_margin; };
+  const auto mean = [&](int row) { return rows[first_mean_row + row].data(); };
+  for (const int row : {slope_real_row, slope_imag_row}) std::fill_n(sums(row), links, 0.0F);
+  for (const int c : grain.channels()) {
+    if (grain.transform().silent(c)) continue;
+    kernels::add_slopes(grain.transform().spectra()[c], {sums(slope_real_row), sums(slope_imag_row)}, links);
   }
-  rotated_ = true;
+  const float* magnitude = grain.magnitudes().data();
+  kernels::multiply(magnitude, magnitude, sums(slope_power_row), grain.bins());
+  kernels::correlate(event_power_kernel.data(), event_power_kernel.size(), rows[slope_power_row].data(),
+                     mean(slope_power_row), links);
+  for (const int row : {slope_real_row, slope_imag_row}) {
+    kernels::correlate(event_kernel.data(), event_kernel.size(), rows[row].data(), mean(row), links);
+  }
+  float* steps = mean(slope_real_row);
+  kernels::measure_events({mean(slope_real_row), mean(slope_imag_row)}, mean(slope_power_row), spread, steps,
+                          links);
+  float* phases = mean(slope_imag_row);
+  phases[0] = 0;
+  std::partial_sum(steps, steps + links, phases + 1);
+  return phases;
 }
 
 }  // namespace tsm

@@ -35,18 +35,21 @@ TridiagonalSolver::Nodes::Nodes(int count)
 
 TridiagonalSolver::TridiagonalSolver(int count) {
   levels_.emplace_back(count);
-  for (; count >= fewest_nodes_to_reduce && count % 2 == 1; count = count / 2 + 1) {
+  for (; count >= fewest_nodes_to_reduce; count = count / 2 + 1) {
     levels_.emplace_back(count / 2 + 1);
     removed_.emplace_back(count / 2);
   }
 }
 
 void TridiagonalSolver::solve() noexcept {
-  for (std::size_t i = 0; i < removed_.size(); ++i)
-    kernels::remove_odd_nodes(levels_[i], levels_[i + 1], removed_[i]);
-  eliminate_in_turn(levels_.back());
-  for (std::size_t i = removed_.size(); i-- > 0;)
-    kernels::restore_odd_nodes(levels_[i + 1], removed_[i], levels_[i]);
+  std::size_t level = 0;
+  for (; levels_[level].count >= fewest_nodes_to_reduce && levels_[level].count % 2 == 1; ++level) {
+    removed_[level].count = levels_[level].count / 2;
+    levels_[level + 1].count = removed_[level].count + 1;
+    kernels::remove_odd_nodes(levels_[level], levels_[level + 1], removed_[level]);
+  }
+  eliminate_in_turn(levels_[level]);
+  while (level-- > 0) kernels::restore_odd_nodes(levels_[level + 1], removed_[level], levels_[level]);
 }
 
 }  // namespace tsm

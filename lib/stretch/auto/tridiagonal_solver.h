@@ -27,6 +27,8 @@ class TridiagonalSolver {
   /// Fastest when count - 1 has many factors of 2.
   explicit TridiagonalSolver(int count);
 
+  /// To at most the count that it was made for.
+  void resize(int count) noexcept { nodes().count = count; }
   Nodes& nodes() noexcept { return levels_.front(); }
   void solve() noexcept;
 

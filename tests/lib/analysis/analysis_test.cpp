@@ -4,8 +4,9 @@
 
 #include "analysis/attack_finder.h"
 #include "analysis/steady_noise_detector.h"
+#include "analysis/voice/accompaniment_detector.h"
 #include "analysis/voice/voice_detector.h"
-#include "stretch/auto/group_stretcher.h"
+#include "stretch/auto/grain_workspace.h"
 #include "support/signals.h"
 
 namespace tsm::testing {
@@ -36,23 +37,29 @@ VoiceDetector after_hearing(const Samples& mono, int rate) {
   return detector;
 }
 
-// Analyses the sound grain by grain, and calls `after_each` with the rotator and the grain's centre.
+// Analyses the audio grain by grain, and calls `after_each` with the analyser, the mask and the grain's
+// centre.
 template <typename Visitor>
 void analyse_grains(const SampleQueue& queue, int rate, bool low_latency, Visitor after_each) {
   GrainWorkspace workspace({rate, 2}, low_latency);
-  PhaseRotator rotator({rate, 2}, workspace.sizes, workspace.transform, workspace.solver);
-  for (std::int64_t centre = rotator.reach_behind(); centre + rotator.reach_ahead() <= queue.end();
-       centre += workspace.sizes.music_hop) {
-    rotator.analyse(queue, ChannelSet::all(2), centre, true);
-    after_each(rotator, centre);
+  const GrainSizes& sizes = workspace.sizes;
+  GrainAnalyser analyser({rate, 2}, workspace.long_transform, sizes.speech_hop);
+  VoiceMask mask({rate, 2}, sizes.for_mask());
+  mask.reset();
+  for (std::int64_t centre = analyser.reach_behind(); centre + analyser.reach_ahead() <= queue.end();
+       centre += sizes.speech_hop) {
+    analyser.analyse(queue, ChannelSet::all(2), centre, workspace.long_transform.bins());
+    mask.take(analyser.for_mask(analyser.step()));
+    after_each(analyser, mask, centre);
   }
 }
 
 bool is_steady_noise(const Samples& mono) {
   SteadyNoiseDetector detector(3073);
-  analyse_grains(in_opposite_phase(mono), 48000, false, [&](const PhaseRotator& rotator, std::int64_t) {
-    detector.take(rotator.magnitudes(), rotator.novelty());
-  });
+  analyse_grains(in_opposite_phase(mono), 48000, false,
+                 [&](const GrainAnalyser& analyser, const VoiceMask&, std::int64_t) {
+                   detector.take(analyser.magnitudes(), analyser.novelty());
+                 });
   return detector.steady_noise();
 }
 
@@ -61,9 +68,9 @@ bool is_accompanied(const Samples& mono) {
   VoiceDetector voice({16000, 2});
   AccompanimentDetector detector({16000, 2});
   voice.start(0);
-  analyse_grains(queue, 16000, false, [&](const PhaseRotator& rotator, std::int64_t centre) {
+  analyse_grains(queue, 16000, false, [&](const GrainAnalyser&, const VoiceMask& mask, std::int64_t centre) {
     voice.advance(queue, ChannelSet::all(2), centre);
-    if (detector.heard(voice)) detector.take(rotator.voice(), voice, 480);
+    if (detector.heard(voice)) detector.take(mask, voice, 480);
   });
   return detector.heard(voice);
 }
@@ -97,20 +104,23 @@ TEST(VoiceMask, TellsAVoicesBinsFromAChordsAtEveryRate) {
   for (const int rate : {8000, 44100, 96000}) {
     const SampleQueue queue = in_opposite_phase(mixed(voice(140, 1.5, rate), chord(notes, 1.5, rate, 0.03F)));
     for (const bool low_latency : {false, true}) {
-      const double bins_per_hertz = static_cast<double>(GrainSizes({rate, 2}, low_latency).window) / rate;
+      const double bins_per_hertz =
+          static_cast<double>(GrainSizes({rate, 2}, low_latency).long_window.size) / rate;
       const auto bin = [&](double hertz) {
         return static_cast<std::size_t>(std::lround(hertz * bins_per_hertz));
       };
       double on_notes = 0;
       double on_formant = 0;
       double grains = 0;
-      analyse_grains(queue, rate, low_latency, [&](const PhaseRotator& rotator, std::int64_t centre) {
-        if (centre < rate / 2) return;
-        const std::span<const float> shares = rotator.voice().shares();
-        for (const double hertz : notes) on_notes += shares[bin(hertz)] / static_cast<double>(notes.size());
-        on_formant += (shares[bin(600)] + shares[bin(1400)]) / 2;
-        ++grains;
-      });
+      analyse_grains(queue, rate, low_latency,
+                     [&](const GrainAnalyser&, const VoiceMask& mask, std::int64_t centre) {
+                       if (centre < rate / 2) return;
+                       const std::span<const float> shares = mask.shares();
+                       for (const double hertz : notes)
+                         on_notes += shares[bin(hertz)] / static_cast<double>(notes.size());
+                       on_formant += (shares[bin(600)] + shares[bin(1400)]) / 2;
+                       ++grains;
+                     });
       // The voice's harmonics do cross the notes, and more so in the wider bins of low latency.
       EXPECT_LT(on_notes / grains, low_latency ? on_formant / grains - 0.1 : 0.4)
           << rate << ' ' << low_latency;
