@@ -47,6 +47,7 @@ class PitchShifterHandle final : public ProcessorOf<PitchShifterHandle, PitchShi
       "128 of each other";
   struct Options : PitchSettings {
     bool limiter = false;
+    bool link_channels = false;
     bool fixed_delay = false;
     PitchRange range;
   };
@@ -79,6 +80,7 @@ class PitchShifterHandle final : public ProcessorOf<PitchShifterHandle, PitchShi
         {"highest-formants", number, [](Options& o, double v) { o.range.highest_formants = v; }},
         {"may-preserve-formants", toggle,
          [](Options& o, double v) { o.range.may_preserve_formants = v != 0; }},
+        {"link-channels", toggle, [](Options& o, double v) { o.link_channels = v != 0; }},
         limiter_setting<PitchShifterHandle>(),
     };
     return settings;

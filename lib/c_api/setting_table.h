@@ -120,6 +120,9 @@ class SettingsOf final : public tsm_settings {
 
   [[nodiscard]] std::unique_ptr<tsm_processor> build(Format format) const override {
     auto processor = std::make_unique<Kind>(format, options_);
+    if constexpr (requires { options_.link_channels; }) {
+      if (options_.link_channels) processor->processor().link_channels();
+    }
     if constexpr (requires { options_.limiter; }) {
       if (options_.limiter) {
         LimiterSettings settings;

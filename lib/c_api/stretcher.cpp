@@ -18,6 +18,7 @@ class StretcherHandle final : public ProcessorOf<StretcherHandle, Stretcher> {
       "pause tempo must suit the method";
   struct Options : StretchSettings {
     bool limiter = false;
+    bool link_channels = false;
     Ratio speed;
     double min_pause = 0;
   };
@@ -62,6 +63,7 @@ class StretcherHandle final : public ProcessorOf<StretcherHandle, Stretcher> {
         {"phase-lock", [](Options& o, double v) { o.phase_lock = chosen<PhaseLock>(v); }, phase_lock_choices},
         {"transient-reset", toggle, [](Options& o, double v) { o.transient_reset = v != 0; }},
         {"multi-resolution", toggle, [](Options& o, double v) { o.multi_resolution = v != 0; }},
+        {"link-channels", toggle, [](Options& o, double v) { o.link_channels = v != 0; }},
         limiter_setting<StretcherHandle>(),
     };
     return settings;

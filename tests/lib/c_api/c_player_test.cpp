@@ -7,6 +7,7 @@
 #include "support/allocation_counter.h"
 #include "support/streaming.h"
 #include "tsm/limiter.h"
+#include "tsm/stretcher.h"
 
 namespace tsm::testing {
 namespace {
@@ -67,6 +68,21 @@ TEST(CPlayer, PutsALimiterBehindAProcessor) {
       ASSERT_EQ(tsm_write(processor.get(), silence.data(), needed), needed) << kind;
       ASSERT_EQ(tsm_read(processor.get(), silence.data(), frames), frames) << kind;
     }
+  }
+}
+
+TEST(CPlayer, LinksChannelsThatShareNothing) {
+  const Samples input = interleave({voice(140, 2, c_rate), chord({220, 277, 330}, 2, c_rate)});
+  Stretcher stretcher({c_rate, 2});
+  stretcher.set_tempo(Ratio(5, 4));
+  const Samples apart = process(stretcher, 2, input);
+  stretcher.link_channels();
+  stretcher.reset();
+  const Samples linked = process(stretcher, 2, input);
+  EXPECT_FALSE(linked == apart);
+  for (const char* kind : {"stretcher", "pitch-shifter"}) {
+    const auto processor = c_processor(c_settings(kind, {{"tempo", 1.25}, {"link-channels", 1.0}}));
+    EXPECT_TRUE(c_output(processor.get(), input) == linked) << kind;
   }
 }
 
