@@ -31,7 +31,7 @@ class AudioFlow {
   bool pass_in_place(Owned<GstEvent> event);
   /// Sends all audio that is left.
   void drain();
-  void end_stream();
+  virtual void end_stream();
 
   // For any thread.
   [[nodiscard]] GstClockTime latency() const { return latency_; }

@@ -1,1 +1,1 @@
-part_sources += files('output_segment.cpp', 'retiming_flow.cpp', 'runs.cpp', 'speed_changes.cpp')
+part_sources += files('output_segment.cpp', 'pause_lead.cpp', 'retiming_flow.cpp', 'runs.cpp', 'speed_changes.cpp')

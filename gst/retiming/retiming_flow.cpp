@@ -8,18 +8,26 @@ RetimingFlow::RetimingFlow(GstElement* element, GstPad* src_pad, ProcessorHooks&
       retiming_(retiming),
       player_(player),
       segment_(element, playhead_, outlet_, player),
-      runs_(renderer_, playhead_, cursor_, retiming) {}
+      runs_(renderer_, playhead_, cursor_, retiming),
+      pauses_(src_pad, renderer_, playhead_, cursor_) {}
 
 void RetimingFlow::start(const Timeline& timeline) {
   hooks_.take_settings();
   pace_ = {timeline, retiming_.output_rate()};
   playhead_ = Playhead(pace_);
+  pauses_.start();
 }
 
 void RetimingFlow::flush(bool resets_time) {
   if (const auto change = player_.rate_changes.take()) playhead_.change_instant_rate(*change, {});
   playhead_.flush(resets_time);
+  pauses_.flush();
   AudioFlow::flush(resets_time);
+}
+
+void RetimingFlow::end_stream() {
+  AudioFlow::end_stream();
+  pauses_.end_stream();
 }
 
 bool RetimingFlow::move_segment_end(const GstSegment& segment) {
@@ -64,6 +72,9 @@ bool RetimingFlow::send_gap(Owned<GstEvent> event, InputTime begin, InputTime en
   player_.schedule.reach(playhead_.input().running_time(cursor_.reached()));
   const OutputTime first = std::max(outlet_.joined(playhead_.place(std::max(begin, {}))), {});
   const OutputTime last = std::max(first, playhead_.place(std::max(end, {})));
+  pauses_.publish_point(end, last);
+  // playbin holds the audio's EOS back until the video has ended, and sends a gap with no duration instead.
+  if (begin == end) pauses_.end_stream();
   segment_.correct(first, last, false);
   return outlet_.send_gap(event.get(), first, last);
 }
@@ -78,6 +89,7 @@ void RetimingFlow::start_audio(InputTime time) {
   const bool jumps = playhead_.timeline().jumps();
   renderer_->start_audio(player_.sinks().play_in_real_time());
   runs_.start(0, place, jumps ? std::min(outlet_.sent_until(), std::max(place, {})) : place);
+  pauses_.begin_run();
   slowest_ = pace_.timeline.tempo().value();
   if (is_first && jumps && time.ns != 0) send_delay();
 }
@@ -106,6 +118,7 @@ void RetimingFlow::after_input() {
 }
 
 void RetimingFlow::send_span(const Renderer::Span& span) {
+  pauses_.publish(span.frames);
   segment_.correct(span.begin, span.end, pin_to_source());
   const double tempo = pace_.timeline.tempo().value();
   player_.before_output(playhead_.running_time(span.begin), tempo != 1 ? tempo : retiming_.pause_tempo());
@@ -118,6 +131,8 @@ void RetimingFlow::send_span(const Renderer::Span& span) {
 // joins on to it, unless that would take it away from the video.
 void RetimingFlow::after_drain() {
   pin_to_source();
+  pauses_.publish();
+  pauses_.publish_point(cursor_.reached(), renderer_->output_end());
   if (!outlet_.flows() || runs_.leeway() == 0) return;
   const Nanoseconds offset = std::abs(playhead_.place(cursor_.reached()) - renderer_->output_end());
   if (offset <= 2 * runs_.leeway() || !has_other_sinks(src_pad_)) {

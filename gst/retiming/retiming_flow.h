@@ -2,6 +2,7 @@
 
 #include "audio/audio_flow.h"
 #include "retiming/output_segment.h"
+#include "retiming/pause_lead.h"
 #include "retiming/runs.h"
 
 namespace tsm::gst {
@@ -15,7 +16,10 @@ class RetimingFlow final : public AudioFlow {
 
   void start(const Timeline& timeline);
   void flush(bool resets_time) override;
+  void end_stream() override;
 
+  [[nodiscard]] PauseLead& pauses() { return pauses_; }
+  [[nodiscard]] const PauseLead& pauses() const { return pauses_; }
   [[nodiscard]] const Playhead& playhead() const { return playhead_; }
   /// What the processor is to be set to.
   [[nodiscard]] Speed speed() const { return {pace_.timeline.tempo(), playhead_.speed().rate}; }
@@ -60,6 +64,7 @@ class RetimingFlow final : public AudioFlow {
   } segment_start_;
   OutputSegment segment_;
   Runs runs_;
+  PauseLead pauses_;
   /// The lowest tempo of this run.
   double slowest_ = 1;
 };

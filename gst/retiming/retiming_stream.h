@@ -20,6 +20,7 @@ class RetimingStream : public AudioStream, protected RetimingHooks, protected Pl
 
   void stop() override {
     player_.stop();
+    flow_.pauses().stop();
     AudioStream::stop();
   }
 
@@ -30,6 +31,7 @@ class RetimingStream : public AudioStream, protected RetimingHooks, protected Pl
 
   bool sink_event(Owned<GstEvent> event) override {
     player_.see(event.get());
+    if (GST_EVENT_TYPE(event.get()) == GST_EVENT_STREAM_START) flow_.pauses().set_stream(event.get());
     if (GST_EVENT_TYPE(event.get()) != GST_EVENT_SEGMENT_DONE) {
       return AudioStream::sink_event(translate_downstream(newest_timeline(), std::move(event)));
     }
@@ -52,6 +54,7 @@ class RetimingStream : public AudioStream, protected RetimingHooks, protected Pl
 
   void on_property_set() final { player_.announce(tempo_is_controlled(element())); }
   RetimingFlow& flow() final { return flow_; }
+  [[nodiscard]] const PauseLead& pauses() const { return flow_.pauses(); }
   /// What to set the processor to, and the time map to build it with.
   [[nodiscard]] Speed speed() const { return flow_.speed(); }
   [[nodiscard]] TimeMap playback_map() const { return flow_.playhead().playback_map(); }

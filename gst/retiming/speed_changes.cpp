@@ -12,6 +12,7 @@ constexpr Nanoseconds recall_reach = 15 * GST_MSECOND;
 
 void RetimingFlow::follow_changes(InputTime time) {
   if (cursor_.is_running()) {
+    pauses_.publish();
     if (!has_audio_in_hand() && playhead_.speed().total() == Ratio()) return;
     if (!player_.rate_changes.is_empty()) change_rate_while_running();
     time = cursor_.time_of(renderer_->pump.next_to_write()) + renderer_->clock.duration_of(1) / 2;
@@ -157,6 +158,7 @@ void RetimingFlow::restart_run(OutputTime time, bool may_shift) {
     GST_CAT_WARNING_OBJECT(stream_log(), element_, "that input is gone, so the audio has a hole");
     outlet_.flag_discontinuity();
   }
+  pauses_.begin_run();
   if (runs_.leeway() > 0) segment_.note_drift();
   slowest_ = pace_.timeline.tempo().value();
   report_latency();

@@ -10,6 +10,7 @@ namespace tsm::gst {
 class CutFollower {
  public:
   void set_caps(const GstCaps* caps);
+  [[nodiscard]] bool is_coded_video() const { return is_coded_video_; }
   void flush();
   /// Takes buffers in the order of decoding. Throws std::invalid_argument for one that is to be kept and
   /// cannot be decoded any more.

@@ -1,6 +1,7 @@
 #include <stdexcept>
 
 #include "elements/retime/cut_follower.h"
+#include "elements/retime/pause_follower.h"
 #include "elements/retime/retimed_caps.h"
 #include "elements/retime/retimed_segment.h"
 #include "glue/log.h"
@@ -43,7 +44,9 @@ class Retime final : public Configurable<RetimeSettings>, private PlayerHooks {
   static constexpr const char* src_caps = "ANY";
 
   explicit Retime(GstElement* element)
-      : Configurable(element), player_(sink_pad(), src_pad(), ChangeSchedule::Role::video, *this) {}
+      : Configurable(element),
+        player_(sink_pad(), src_pad(), ChangeSchedule::Role::video, *this),
+        pauses_(element, sink_pad(), src_pad(), segment_) {}
 
   void start() override {
     reload(&TimelineSettings::time_map);
@@ -54,13 +57,18 @@ class Retime final : public Configurable<RetimeSettings>, private PlayerHooks {
     checked_fps_.reset();
     segment_ = {};
     cuts_.flush();
+    pauses_.start();
   }
 
-  void stop() override { player_.stop(); }
+  void stop() override {
+    player_.stop();
+    pauses_.stop();
+  }
 
   GstFlowReturn chain(Owned<GstBuffer> buffer) override {
     const GstClockTime shown_at = GST_BUFFER_PTS(buffer.get());
     const GstClockTime start = GST_CLOCK_TIME_IS_VALID(shown_at) ? shown_at : GST_BUFFER_DTS(buffer.get());
+    fill_wait(start);
     follow_changes(GST_BUFFER_DTS_OR_PTS(buffer.get()));
     reach(start, GST_BUFFER_DURATION(buffer.get()));
     if (!cuts_.keeps(buffer.get(), segment_)) {
@@ -69,11 +77,11 @@ class Retime final : public Configurable<RetimeSettings>, private PlayerHooks {
     }
     // Copies only the times and flags; the payload is shared.
     GstBuffer* moved = gst_buffer_make_writable(buffer.release());
-    GST_BUFFER_DURATION(moved) = segment_.duration(start, GST_BUFFER_DURATION(moved));
-    GST_BUFFER_PTS(moved) = segment_.timestamp(shown_at);
-    GST_BUFFER_DTS(moved) = segment_.decoding_time(GST_BUFFER_DTS(moved), shown_at);
+    GST_BUFFER_DURATION(moved) = pauses_.duration(start, GST_BUFFER_DURATION(moved));
+    GST_BUFFER_PTS(moved) = pauses_.timestamp(shown_at);
+    GST_BUFFER_DTS(moved) = pauses_.decoding_time(GST_BUFFER_DTS(moved), shown_at);
     const GstClockTime running_time =
-        gst_segment_to_running_time(&segment_.output(), GST_FORMAT_TIME, GST_BUFFER_PTS(moved));
+        gst_segment_to_running_time(&pauses_.segment(), GST_FORMAT_TIME, GST_BUFFER_PTS(moved));
     if (GST_CLOCK_TIME_IS_VALID(running_time))
       player_.before_output(signed_time(running_time), timeline_.tempo().value());
     GST_CAT_LOG_OBJECT(retime_log(), element(), "sending %" GST_PTR_FORMAT, moved);
@@ -87,7 +95,9 @@ class Retime final : public Configurable<RetimeSettings>, private PlayerHooks {
       case GST_EVENT_STREAM_START: {
         auto flags = GST_STREAM_FLAG_NONE;
         gst_event_parse_stream_flags(event.get(), &flags);
-        player_.schedule.set_sparse((flags & GST_STREAM_FLAG_SPARSE) != 0);
+        const bool is_sparse = (flags & GST_STREAM_FLAG_SPARSE) != 0;
+        player_.schedule.set_sparse(is_sparse);
+        pauses_.set_stream(event.get(), is_sparse);
         return Element::sink_event(std::move(event));
       }
       case GST_EVENT_CAPS:
@@ -102,13 +112,16 @@ class Retime final : public Configurable<RetimeSettings>, private PlayerHooks {
       case GST_EVENT_FLUSH_STOP:
         if (resets_time(event.get())) segment_ = {};
         cuts_.flush();
+        pauses_.flush();
         return Element::sink_event(std::move(event));
       default:
         return Element::sink_event(translate_downstream(newest_timeline(), std::move(event)));
     }
   }
 
-  bool src_event(Owned<GstEvent> event) override { return player_.src_event(std::move(event)); }
+  bool src_event(Owned<GstEvent> event) override {
+    return player_.src_event(pauses_.moved_upstream(std::move(event)));
+  }
 
   bool sink_query(GstQuery* query) override {
     switch (GST_QUERY_TYPE(query)) {
@@ -157,6 +170,26 @@ class Retime final : public Configurable<RetimeSettings>, private PlayerHooks {
     if (const Nanoseconds time = input_running_time(start); time >= 0) {
       player_.schedule.reach(time + (GST_CLOCK_TIME_IS_VALID(duration) ? signed_time(duration) : 0));
     }
+    if (pauses_.reach(start, duration)) push_segment(current_segment().get());
+  }
+
+  void fill_wait(GstClockTime timestamp) {
+    pauses_.fill_wait(timestamp, [this](Owned<GstEvent> gap) { pass_gap(gap.get()); });
+  }
+
+  [[nodiscard]] Owned<GstEvent> current_segment() const {
+    return own(gst_pad_get_sticky_event(sink_pad(), GST_EVENT_SEGMENT, 0));
+  }
+
+  /// Muxers refuse new caps, so the first ones decide whether the frame rate is variable.
+  [[nodiscard]] bool follows_pauses() const {
+    return gst_pad_has_current_caps(src_pad()) ? has_variable_rate_.load() : pauses_.has_uneven_audio();
+  }
+
+  [[nodiscard]] CapsMap newest_caps_map() const {
+    CapsMap map = with_settings(&RetimeSettings::caps_map);
+    map.follows_pauses = follows_pauses();
+    return map;
   }
 
   /// Sends the caps again if the timeline has changed their frame rate.
@@ -164,7 +197,7 @@ class Retime final : public Configurable<RetimeSettings>, private PlayerHooks {
     const auto input = own(gst_pad_get_current_caps(sink_pad()));
     const auto sent = own(gst_pad_get_current_caps(src_pad()));
     if (!input) return;
-    const auto output = CapsMap{timeline_, {}}.output(input.get());
+    const auto output = CapsMap{timeline_, {}, has_variable_rate_}.output(input.get());
     if (sent && gst_caps_is_equal(sent.get(), output.get()) != FALSE) return;
     gst_pad_push_event(src_pad(), gst_event_new_caps(output.get()));
   }
@@ -188,7 +221,7 @@ class Retime final : public Configurable<RetimeSettings>, private PlayerHooks {
       timeline_ = due->timeline;
       changed = segment_.change_timeline(timeline_, std::min(from, timestamp)) || changed;
     }
-    if (changed) send_segment(own(gst_pad_get_sticky_event(sink_pad(), GST_EVENT_SEGMENT, 0)).get());
+    if (changed) send_segment(current_segment().get());
   }
 
   /// For caps and segments, which take the changes that are due by then.
@@ -198,10 +231,15 @@ class Retime final : public Configurable<RetimeSettings>, private PlayerHooks {
   }
 
   bool send_segment(GstEvent* original) {
-    GST_CAT_DEBUG_OBJECT(retime_log(), element(), "at tempo %g, sending %" GST_SEGMENT_FORMAT,
-                         timeline_.tempo().value(), &segment_.output());
     renew_caps();
-    auto event = player_.event_for(segment_.output(), timeline_);
+    pauses_.begin_segment();
+    return push_segment(original);
+  }
+
+  bool push_segment(GstEvent* original) {
+    GST_CAT_DEBUG_OBJECT(retime_log(), element(), "at tempo %g, sending %" GST_SEGMENT_FORMAT,
+                         timeline_.tempo().value(), &pauses_.segment());
+    auto event = player_.event_for(pauses_.segment(), timeline_);
     return Element::sink_event(original != nullptr ? in_place_of(original, event.release())
                                                    : std::move(event));
   }
@@ -215,8 +253,10 @@ class Retime final : public Configurable<RetimeSettings>, private PlayerHooks {
     take_changes(-1);
     if (std::exchange(checked_fps_, fps) != fps) check_frame_rate(fps);
     cuts_.set_caps(caps);
-    return Element::sink_event(
-        in_place_of(event, gst_event_new_caps(CapsMap{timeline_, {}}.output(caps).get())));
+    pauses_.set_coded_video(cuts_.is_coded_video());
+    has_variable_rate_ = follows_pauses();
+    return Element::sink_event(in_place_of(
+        event, gst_event_new_caps(CapsMap{timeline_, {}, has_variable_rate_}.output(caps).get())));
   }
 
   void check_frame_rate(Fraction fps) const {
@@ -251,16 +291,16 @@ class Retime final : public Configurable<RetimeSettings>, private PlayerHooks {
     GstClockTime start = 0;
     GstClockTime duration = 0;
     gst_event_parse_gap(event, &start, &duration);
+    fill_wait(start);
     follow_changes(start);
     reach(start, duration);
-    return Element::sink_event(
-        moved_gap(event, segment_.timestamp(start), segment_.duration(start, duration)));
+    return Element::sink_event(moved_gap(event, pauses_.timestamp(start), pauses_.duration(start, duration)));
   }
 
   using MoveCaps = Owned<GstCaps> (CapsMap::*)(const GstCaps*) const;
 
   bool answer_caps(GstQuery* query, GstPad* other_pad, MoveCaps there, MoveCaps back) const {
-    const CapsMap map = with_settings(&RetimeSettings::caps_map);
+    const CapsMap map = newest_caps_map();
     GstCaps* filter = nullptr;
     gst_query_parse_caps(query, &filter);
     const auto moved_filter = filter != nullptr ? (map.*there)(filter) : nullptr;
@@ -278,7 +318,7 @@ class Retime final : public Configurable<RetimeSettings>, private PlayerHooks {
     const auto set_caps = [query](GstCaps* value) {
       gst_structure_set(gst_query_writable_structure(query), "caps", GST_TYPE_CAPS, value, nullptr);
     };
-    if (asked) set_caps(with_settings(&RetimeSettings::caps_map).output(asked.get()).get());
+    if (asked) set_caps(newest_caps_map().output(asked.get()).get());
     const bool answered = gst_pad_peer_query(src_pad(), query) != FALSE;
     set_caps(asked.get());
     if (answered || GST_QUERY_TYPE(query) != GST_QUERY_ACCEPT_CAPS) return answered;
@@ -310,10 +350,12 @@ class Retime final : public Configurable<RetimeSettings>, private PlayerHooks {
   }
 
   PlayerLink player_;
+  std::atomic<bool> has_variable_rate_ = false;
 
   // The streaming thread's.
   Timeline timeline_;
   RetimedSegment segment_;
+  PauseFollower pauses_;
   CutFollower cuts_;
   std::optional<Fraction> checked_fps_;
 };

@@ -66,20 +66,19 @@ Owned<GstCaps> with_rates_scaled(const GstCaps* caps, Ratio factor) {
 }  // namespace
 
 Owned<GstCaps> CapsMap::output(const GstCaps* input) const {
-  if (timeline.map() == nullptr && !target) return with_rates_scaled(input, timeline.tempo());
-  const bool is_variable = timeline.map() != nullptr;
+  if (!is_variable() && !target) return with_rates_scaled(input, timeline.tempo());
   return with_rates_edited(input, [&](GstStructure* structure, const char* field) {
     // Without a source rate there is nothing to convert.
-    if (!is_variable && frame_rate_in(structure, field) == Fraction()) return;
+    if (!is_variable() && frame_rate_in(structure, field) == Fraction()) return;
     gst_structure_remove_field(structure, field);
     gst_structure_set(structure, "framerate", GST_TYPE_FRACTION,
-                      is_variable ? 0 : static_cast<int>(target->numerator()),
-                      is_variable ? 1 : static_cast<int>(target->denominator()), nullptr);
+                      is_variable() ? 0 : static_cast<int>(target->numerator()),
+                      is_variable() ? 1 : static_cast<int>(target->denominator()), nullptr);
   });
 }
 
 Owned<GstCaps> CapsMap::input(const GstCaps* output) const {
-  if (timeline.map() == nullptr && !target) return with_rates_scaled(output, timeline.tempo().inverse());
+  if (!is_variable() && !target) return with_rates_scaled(output, timeline.tempo().inverse());
   return with_rates_edited(output, gst_structure_remove_field);
 }
 

@@ -13,7 +13,10 @@ struct CapsMap {
   Timeline timeline;
   /// The rate that every input rate becomes, where the source rate is taken from the caps.
   std::optional<Ratio> target;
+  /// The stream follows the audio's pauses, which also makes its rate variable.
+  bool follows_pauses = false;
 
+  [[nodiscard]] bool is_variable() const { return follows_pauses || timeline.map() != nullptr; }
   [[nodiscard]] Owned<GstCaps> output(const GstCaps* input) const;
   [[nodiscard]] Owned<GstCaps> input(const GstCaps* output) const;
 };

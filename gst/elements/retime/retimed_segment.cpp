@@ -3,11 +3,11 @@
 namespace tsm::gst {
 
 void RetimedSegment::start(const GstSegment& input, const Timeline& timeline, GstClockTime seek_target) {
-  const GstClockTime base = running_time(input.base);
+  const auto base = running_time(signed_time(input.base));
   timeline_ = timeline;
   input_ = input;
   output_ = timeline.output_segment(input, seek_target);
-  if (started_ && input.base > 0 && GST_CLOCK_TIME_IS_VALID(base)) output_.base = base;
+  if (started_ && input.base > 0 && base) output_.base = *base;
   started_ = true;
 }
 
@@ -44,14 +44,13 @@ GstClockTime RetimedSegment::decoding_time(GstClockTime input, GstClockTime show
   return shown - std::min(shown, gst_util_uint64_scale(shown_at - input, duration(shown_at, step), step));
 }
 
-/// The output's running time at an input running time, by the current segment.
-GstClockTime RetimedSegment::running_time(GstClockTime input) const {
+std::optional<Nanoseconds> RetimedSegment::running_time(Nanoseconds input) const {
   guint64 position = 0;
   GstClockTime output = 0;
   const bool known =
       gst_segment_position_from_running_time_full(&input_, GST_FORMAT_TIME, input, &position) > 0 &&
       gst_segment_to_running_time_full(&output_, GST_FORMAT_TIME, timestamp(position), &output) > 0;
-  return known ? output : GST_CLOCK_TIME_NONE;
+  return known ? std::optional(signed_time(output)) : std::nullopt;
 }
 
 }  // namespace tsm::gst

@@ -26,10 +26,10 @@ class RetimedSegment {
   /// The distance between the moved ends, so that buffers that touched still touch, unless an insert
   /// comes between them.
   [[nodiscard]] GstClockTime duration(GstClockTime start, GstClockTime duration) const;
+  /// The output's running time at a running time of the input.
+  [[nodiscard]] std::optional<Nanoseconds> running_time(Nanoseconds input) const;
 
  private:
-  [[nodiscard]] GstClockTime running_time(GstClockTime input) const;
-
   Timeline timeline_;
   GstSegment input_ = default_segment();
   GstSegment output_ = input_;

@@ -1,1 +1,1 @@
-plugin_sources += files('stretch_properties.cpp', 'tsmstretch.cpp')
+plugin_sources += files('fit_down.cpp', 'stretch_properties.cpp', 'tsmstretch.cpp')

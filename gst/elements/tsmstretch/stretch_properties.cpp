@@ -2,16 +2,19 @@
 
 #include <cmath>
 
+#include "tsm/stretcher.h"
+
 namespace tsm::gst {
 namespace {
 
 using Table = Properties<StretchProperties>;
 
 template <class Value>
-void add_setting(Table& table, GParamSpec* spec, Value StretchSettings::*member) {
+void add_setting(Table& table, GParamSpec* spec, Value StretchSettings::*member,
+                 Change change = Change::rebuild) {
   table.add_computed(
       spec, [=](const StretchProperties& from) { return from.stretch.*member; },
-      [=](StretchProperties& to, Value value) { to.stretch.*member = value; });
+      [=](StretchProperties& to, Value value) { to.stretch.*member = value; }, change);
 }
 
 // Until it is set, it reads as scaletempo's default and each method uses a value of its own.
@@ -67,11 +70,31 @@ void add_speech_options(Table& table) {
               double_spec({"pause-tempo", "Pause tempo",
                            "Multiplies the tempo in pauses; position and seeks stay in the source's time"},
                           min_user_tempo, max_user_tempo, 1),
-              &StretchSettings::pause_tempo);
+              &StretchSettings::pause_tempo, Change::adjust);
+  table.add(uint_spec({"min-pause", "Shortest pause",
+                       "Milliseconds of each pause that pause-tempo leaves as they are"},
+                      0, static_cast<unsigned>(Stretcher::longest_min_pause * 1000), 0),
+            &StretchProperties::min_pause_milliseconds, Change::adjust);
+  // The element answers for this one itself.
+  table.add_computed(
+      uint64_spec({"time-saved", "Time saved", "Nanoseconds of playing time that pause-tempo has saved"}, 0,
+                  G_MAXUINT64, 0, Access::read_only),
+      [](const StretchProperties&) { return std::uint64_t{0}; }, [](StretchProperties&, std::uint64_t) {});
   add_setting(table,
               enum_spec({"speech-aware", "Speech-aware", "Gives the parts of speech rates of their own"},
                         "GstTsmSpeechAware", speech_aware_choices),
               &StretchSettings::speech_aware);
+}
+
+GParamSpec* mode_spec() {
+  static const GFlagsValue flags[] = {
+      {0, "By the segment's rate", "none"},
+      {1, "Also fits each buffer into the duration that its meta gives", "fit-down"},
+      {0, nullptr, nullptr}};
+  static const GType type = g_flags_register_static("GstTsmStretchMode", flags);
+  return g_param_spec_flags(
+      "mode", "Mode", "How the speed is chosen, as in scaletempo", type, 0,
+      static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING));
 }
 
 }  // namespace
@@ -95,6 +118,7 @@ Properties<StretchProperties> StretchProperties::describe() {
   add_spectral_options(table);
   table.add(limiter_spec("GstTsmStretchLimiter"), &StretchProperties::limiter);
   table.add(sink_probes_spec(), &StretchProperties::sink_probes, Change::none);
+  table.add(mode_spec(), &StretchProperties::mode, Change::adjust);
   return table;
 }
 

@@ -1,6 +1,8 @@
 #include <algorithm>
+#include <string_view>
 
 #include "audio/audio_element.h"
+#include "elements/tsmstretch/fit_down.h"
 #include "elements/tsmstretch/stretch_properties.h"
 #include "plugin.h"
 #include "retiming/retiming_stream.h"
@@ -43,11 +45,34 @@ class TsmStretch final : public AudioElement<StretchProperties, Stretcher, Retim
     settings().warn_of_lone_frame_rate(element());
   }
 
+  void set_property(std::size_t index, const GValue* value) override {
+    AudioElement::set_property(index, value);
+    const StretchProperties newest = newest_settings();
+    flow().pauses().set_skipping(newest.stretch.pause_tempo != 1);
+    if (newest.mode.fits_down) register_target_duration_meta();
+    fits_down_ = newest.mode.fits_down;
+  }
+
+  void get_property(std::size_t index, GValue* value) const override {
+    if (std::string_view(properties()[index].spec->name) == "time-saved") {
+      g_value_set_uint64(value, not_negative(pauses().time_saved()));
+    } else {
+      AudioElement::get_property(index, value);
+    }
+  }
+
+  GstFlowReturn chain(Owned<GstBuffer> buffer) override {
+    if (fits_down_) {
+      buffer = fitted_down(std::move(buffer), sink_pad(), stretch_settings(settings(), {}, {}),
+                           settings().limiter);
+    }
+    return AudioElement::chain(std::move(buffer));
+  }
+
  private:
   std::unique_ptr<Stretcher> make_processor(Format format) override {
     settings().time_map.check();
     const StretchSettings stretch = stretch_settings(settings(), playback_map(), speed());
-    skips_pauses_ = stretch.pause_tempo != 1;
     map_stretches_ = stretches(stretch.time_map);
     return std::make_unique<Stretcher>(format, stretch);
   }
@@ -68,7 +93,7 @@ class TsmStretch final : public AudioElement<StretchProperties, Stretcher, Retim
   }
 
   [[nodiscard]] PeakControl peak_control() const override {
-    const bool keeps_speed = speed().total() == Ratio() && !map_stretches_ && !skips_pauses_;
+    const bool keeps_speed = speed().total() == Ratio() && !map_stretches_ && pause_tempo() == 1;
     return {settings().limiter, settings().stretch.low_latency, !keeps_speed};
   }
 
@@ -76,16 +101,20 @@ class TsmStretch final : public AudioElement<StretchProperties, Stretcher, Retim
 
   bool adjust(Stretcher& stretcher) override {
     edit_settings([&](StretchProperties& properties) { properties.rate = speed().rate.value(); });
-    return stretcher.set_tempo(speed().tempo, speed().rate);
+    // The first call keeps the stretcher listening for pauses, and its latency the same, while they are kept.
+    const double min_pause = settings().min_pause_milliseconds / 1000.0;
+    return stretcher.set_tempo(speed().tempo, speed().rate) &&
+           stretcher.set_pauses(pause_tempo(), min_pause) &&
+           (!pauses().keeps_pauses() || stretcher.set_pauses(1, min_pause));
   }
 
   [[nodiscard]] std::optional<double> source_frame(const Processor& stretcher,
                                                    double output_frame) const override {
-    if (!skips_pauses_) return std::nullopt;
+    if (!pauses().is_uneven()) return std::nullopt;
     return static_cast<const Stretcher&>(stretcher).input_position(output_frame);
   }
 
-  bool skips_pauses_ = false;
+  std::atomic<bool> fits_down_ = false;
   bool map_stretches_ = false;
 };
 

@@ -11,17 +11,14 @@ namespace {
 std::vector<GParamSpec*> scaletempo_properties(GObjectClass* worker_class) {
   constexpr const char* unused = "Accepted; the default method has no use for it";
   const GParamSpec* mode = g_object_class_find_property(worker_class, "mode");
-  std::vector<GParamSpec*> specs{
+  return {
       g_param_spec_double("rate", "Rate", "The playback rate being applied", G_MININT, G_MAXINT, 1,
                           G_PARAM_READABLE),
       g_param_spec_uint("stride", "Stride", unused, 1, 5000, 30, G_PARAM_READWRITE),
       g_param_spec_double("overlap", "Overlap", unused, 0, 1, 0.2, G_PARAM_READWRITE),
       g_param_spec_uint("search", "Search", unused, 0, 500, 14, G_PARAM_READWRITE),
-      g_param_spec_boolean("qos", "QoS", "Accepted and ignored", FALSE, G_PARAM_READWRITE)};
-  if (mode != nullptr)
-    specs.push_back(g_param_spec_flags("mode", "Mode", "How the speed is chosen", mode->value_type, 0,
-                                       G_PARAM_READWRITE));
-  return specs;
+      g_param_spec_boolean("qos", "QoS", "Accepted and ignored", FALSE, G_PARAM_READWRITE),
+      g_param_spec_flags("mode", "Mode", "How the speed is chosen", mode->value_type, 0, G_PARAM_READWRITE)};
 }
 
 std::vector<GParamSpec*> pitch_properties(GObjectClass* worker_class) {
