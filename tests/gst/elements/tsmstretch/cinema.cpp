@@ -82,18 +82,29 @@ std::vector<double> upswings(const Samples& tone) {
 
 }  // namespace
 
-Cinema::Cinema(const std::string& sound)
-    : pipeline_((register_sound_card(),
-                 "filesrc name=film ! matroskademux name=demux "
-                 // The clock waits for audio, so a full queue of pictures would stop the demuxer for good.
-                 "demux.video_0 ! queue name=pictures max-size-time=0 max-size-buffers=0 max-size-bytes=0 ! "
-                 "fakesink name=screen sync=true signal-handoffs=true "
-                 "demux.audio_0 ! queue name=sounds max-size-time=4000000000 ! " +
-                     sound + " ! soundcard name=card slave-method=none")),
+Cinema::Cinema(const std::string& sound, const std::string& video_filter)
+    : pipeline_(
+          (register_sound_card(),
+           "filesrc name=film ! matroskademux name=demux "
+           // The clock waits for audio, so a full queue of pictures would stop the demuxer for good.
+           "demux.video_0 ! queue name=pictures max-size-time=0 max-size-buffers=0 max-size-bytes=0 ! " +
+               video_filter + (video_filter.empty() ? "" : " ! ") +
+               "fakesink name=screen sync=true signal-handoffs=true "
+               "demux.audio_0 ! queue name=sounds max-size-time=4000000000 ! " +
+               sound + " ! soundcard name=card slave-method=none")),
       card_(pipeline_.element("card")),
       reserve_(pipeline_.element("reserve")) {
   pipeline_.set("film", "location", film_path());
   gst_pipeline_use_clock(GST_PIPELINE(pipeline_.get()), clock_.get());
+  // A filter may change a frame's timestamp, so the offset keeps the original one.
+  const auto note_time = +[](GstPad* /*pad*/, GstPadProbeInfo* info, gpointer /*data*/) {
+    GstBuffer* frame = gst_buffer_make_writable(GST_PAD_PROBE_INFO_BUFFER(info));
+    GST_BUFFER_OFFSET(frame) = GST_BUFFER_PTS(frame);
+    info->data = frame;
+    return GST_PAD_PROBE_OK;
+  };
+  gst_pad_add_probe(own(gst_element_get_static_pad(pipeline_.element("pictures").get(), "src")).get(),
+                    GST_PAD_PROBE_TYPE_BUFFER, note_time, nullptr, nullptr);
   g_signal_connect(pipeline_.element("screen").get(), "handoff", G_CALLBACK(on_video), this);
   EXPECT_TRUE(pipeline_.set_state(GST_STATE_PLAYING));
 }
@@ -207,7 +218,7 @@ void Cinema::expect_sync_and_pitch(std::size_t least_flashes) {
 }
 
 void Cinema::on_video(GstElement* /*sink*/, GstBuffer* picture, GstPad* /*pad*/, Cinema* self) {
-  const double time = in_seconds(GST_BUFFER_PTS(picture));
+  const double time = in_seconds(GST_BUFFER_OFFSET(picture));
   const auto next = std::ranges::lower_bound(flash_times(), time - 0.001);
   if (next == flash_times().end() || *next > time + 0.001) return;
   const std::lock_guard lock(self->mutex_);

@@ -20,7 +20,7 @@ class Cinema {
  public:
   /// `audio` leads from the demuxer's queue to the sound card. It has an element named "stretch", and a
   /// queue after that is named "reserve".
-  explicit Cinema(const std::string& sound);
+  explicit Cinema(const std::string& sound, const std::string& video_filter = "");
   Cinema(const Cinema&) = delete;
   Cinema& operator=(const Cinema&) = delete;
   ~Cinema() { pipeline_.set_state(GST_STATE_NULL); }

@@ -1,9 +1,11 @@
-// time-map and pause-tempo.
+// time-map, pause-tempo and mode.
 #include <gtest/gtest.h>
 
 #include "beeps.h"
+#include "cinema.h"
 #include "harness.h"
 #include "pipeline.h"
+#include "support/measures.h"
 #include "upstream.h"
 
 namespace tsm::testing {
@@ -107,6 +109,42 @@ TEST(PauseTempo, ShortensTheAudioAndKeepsTheSourcesTime) {
     EXPECT_GE(buffer.stream_time(), position);
     position = buffer.stream_time();
   }
+}
+
+// The quiet tone between the film's beeps counts as a pause.
+TEST(PauseTempo, VideoFollowsThroughInstantRateChangesAndSeeks) {
+  for (const char* audio : {"", " ! queue name=reserve"}) {
+    Cinema cinema(std::string("tsmstretch name=stretch pause-tempo=2") + audio, "retime");
+    cinema.play(2);
+    EXPECT_GT(cinema.position(), 2.3);
+    for (const double rate : {1.5, 0.75}) {
+      cinema.change_rate(rate);
+      cinema.play(2, 0.25);
+    }
+    cinema.seek(20, 1.25);
+    cinema.play(2);
+    EXPECT_GT(cinema.position(), 22.8);
+    cinema.expect_sync_and_pitch(15);
+  }
+}
+
+TEST(Mode, FitDownShortensEachBufferThatOutlastsItsMeta) {
+  Harness harness("tsmstretch mode=fit-down");
+  const AudioFormat format{GST_AUDIO_FORMAT_S16, test_rate, 1};
+  harness.start(format);
+  const Bytes second = encode(tone(tone_hertz, 1, test_rate), format.format);
+  for (const auto& [start, target] : {std::pair{0.0, 0.5}, {0.5, 2.0}, {2.5, 0.8}}) {
+    GstBuffer* buffer = gst_buffer_new_memdup(second.data(), second.size());
+    GST_BUFFER_PTS(buffer) = seconds(start);
+    GstCustomMeta* meta = gst_buffer_add_custom_meta(buffer, "GstScaletempoTargetDurationMeta");
+    gst_structure_set(gst_custom_meta_get_structure(meta), "duration", G_TYPE_UINT64, seconds(target),
+                      nullptr);
+    ASSERT_EQ(gst_harness_push(harness.get(), buffer), GST_FLOW_OK);
+  }
+  harness.end();
+  EXPECT_EQ(harness.output.frames, test_rate * 23 / 10);
+  EXPECT_EQ(harness.output.buffers.back().end(), seconds(3.3));
+  EXPECT_NEAR(dominant_hertz(between(harness.output.samples, 0, 0.5, test_rate), test_rate), tone_hertz, 1);
 }
 
 TEST(PauseTempo, BelowOneIsNotCutAtTheSegmentsStop) {
