@@ -14,6 +14,9 @@ constexpr float coarse_depth = 0.015F;
 // Each halves the step and the depth.
 constexpr int corner_refinements = 3;
 constexpr int least_flattening = 2;
+// The filter makes clipped audio overshoot, so its inverse does not widen the range. It does widen that of
+// rumble, whose slopes could else be levelled by chance.
+constexpr float most_widening = 1.05F;
 
 }  // namespace
 
@@ -65,6 +68,8 @@ std::span<const float> TiltRemover::level(std::span<const float> samples) noexce
     integral += samples[i] / peak;
   }
   const auto [bottom, top] = std::ranges::minmax(levelled);
+  const auto [least, most] = std::ranges::minmax(samples);
+  if (top <= bottom || top - bottom > most_widening * (most / peak - least / peak)) return {};
   for (float& value : levelled) value = (value - bottom) / (top - bottom) - 0.5F;
   return levelled;
 }

@@ -26,6 +26,12 @@ class Unwrapper {
   std::optional<Wrap> add(Track received, std::int64_t frame) noexcept;
 
  private:
+  /// Whether several peaks have wrapped at this level, so that less proof is needed of the next.
+  [[nodiscard]] bool is_wrapping() const noexcept;
+  /// The share of the second differences' energy that is left, at the worse jump, if the run is moved back.
+  [[nodiscard]] double kink_left(Track received, Extent run, double sign) const noexcept;
+  /// Whether the audio around the run is neither loud hiss nor a square wave, which jump by themselves.
+  [[nodiscard]] bool is_calm_around(Track received, Extent run) const noexcept;
   [[nodiscard]] bool is_wrap(Track received, Extent run, double sign) const noexcept;
   /// The distance between the two rails.
   double measure_range(Track received, Extent run, double sign) noexcept;
@@ -40,6 +46,7 @@ class Unwrapper {
   /// The highest magnitude beside the jumps of the peaks found so far, and their number.
   double rail_ = 0;
   double wraps_ = 0;
+  std::int64_t last_wrap_ = 0;
 };
 
 }  // namespace tsm::declick
