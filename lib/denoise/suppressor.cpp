@@ -19,9 +19,8 @@ constexpr int tracked_example_frames = Framing::hops_per_frame;
 Suppressor::Suppressor(const Framing& framing, const DenoiseSettings& settings)
     : framing_(framing),
       known_(framing, settings),
-      network_(framing, settings.method == DenoiseMethod::speech
-                            ? NetworkLayers::speech(framing.low_latency)
-                            : NetworkLayers::automatic(framing.low_latency)),
+      network_(framing, settings.method == DenoiseMethod::speech ? NetworkLayers::speech(framing.low_latency)
+                                                                 : NetworkLayers::automatic()),
       hum_(framing),
       example_(framing.bins),
       noise_(framing.bins) {

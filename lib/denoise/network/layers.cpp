@@ -13,9 +13,6 @@ constexpr nn::Tensor automatic_tensors[] = {
 constexpr nn::Tensor speech_tensors[] = {
 #include "denoise/network/speech_weights.inc"
 };
-constexpr nn::Tensor automatic_low_latency_tensors[] = {
-#include "denoise/network/auto_low_latency_weights.inc"
-};
 constexpr nn::Tensor speech_low_latency_tensors[] = {
 #include "denoise/network/speech_low_latency_weights.inc"
 };
@@ -39,9 +36,7 @@ NetworkLayers::NetworkLayers(nn::Weights weights)
       blend(weights, "blend", {2 * band_width, band_width, nn::Activation::relu}),
       terms(weights, "terms", {band_width, Terms::count}) {}
 
-const NetworkLayers& NetworkLayers::automatic(bool low_latency) {
-  return low_latency ? decoded_layers<automatic_low_latency_tensors>() : decoded_layers<automatic_tensors>();
-}
+const NetworkLayers& NetworkLayers::automatic() { return decoded_layers<automatic_tensors>(); }
 
 const NetworkLayers& NetworkLayers::speech(bool low_latency) {
   return low_latency ? decoded_layers<speech_low_latency_tensors>() : decoded_layers<speech_tensors>();

@@ -16,8 +16,9 @@ struct NetworkLayers {
   explicit NetworkLayers(nn::Weights weights);
 
   // Each is decoded at its first use, and then serves every denoiser.
-  /// Keeps speech, music and effects, and lowers the steady noise behind them.
-  static const NetworkLayers& automatic(bool low_latency);
+  /// Keeps speech, music and effects, and lowers the steady noise behind them. It serves both latencies,
+  /// since training it further for the low one did no better.
+  static const NetworkLayers& automatic();
   /// Keeps voices only.
   static const NetworkLayers& speech(bool low_latency);
 

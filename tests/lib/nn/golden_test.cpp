@@ -19,9 +19,6 @@ constexpr nn::Tensor denoise_auto[] = {
 constexpr nn::Tensor denoise_speech[] = {
 #include "golden/denoise_speech.inc"
 };
-constexpr nn::Tensor denoise_auto_low_latency[] = {
-#include "golden/denoise_auto_low_latency.inc"
-};
 constexpr nn::Tensor denoise_speech_low_latency[] = {
 #include "golden/denoise_speech_low_latency.inc"
 };
@@ -65,10 +62,7 @@ void expect_terms(const denoise::NetworkLayers& layers, nn::Weights golden) {
   }
 }
 
-TEST_P(Golden, DenoiserForAnyAudio) {
-  expect_terms(denoise::NetworkLayers::automatic(false), denoise_auto);
-  expect_terms(denoise::NetworkLayers::automatic(true), denoise_auto_low_latency);
-}
+TEST_P(Golden, DenoiserForAnyAudio) { expect_terms(denoise::NetworkLayers::automatic(), denoise_auto); }
 
 TEST_P(Golden, DenoiserForSpeech) {
   expect_terms(denoise::NetworkLayers::speech(false), denoise_speech);

@@ -145,7 +145,7 @@ def example(recipe: Recipe, random: Random, corpus: Corpus, probe: Probe) -> Cli
     high_pass = signal.butter(2, TREBLE_HERTZ, "high", fs=rate, output="sos")
 
     def errors(audio: np.ndarray) -> np.ndarray:
-        error = audio - wanted.astype(np.float32)
+        error: np.ndarray = audio - wanted.astype(np.float32)
         # Any smooth join is as good as the cross-fade, so only the treble tells a good one.
         power = (fault != "cuts") * error**2 + (TREBLE_WEIGHT * signal.sosfilt(high_pass, error)**2 if fault else 0)
         total = np.cumsum(np.r_[0, power], dtype=float)

@@ -22,7 +22,7 @@ def golden(network: Network) -> Tensor:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("name", choices=["auto", "speech", "auto_low_latency", "speech_low_latency"])
+    parser.add_argument("name", choices=["auto", "speech", "speech_low_latency"])
     parser.add_argument("checkpoint", type=Path)
     options = parser.parse_args()
     weights.export(weights.load(Network(), options.checkpoint),

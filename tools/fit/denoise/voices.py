@@ -129,8 +129,8 @@ def sibilant_speech(random: Random, corpus: Corpus, frames: int, rate: int) -> n
     """Phrases that each start with an "s" or "sh", after a pause."""
     words, track = speech(random, corpus, frames, rate), np.zeros(frames, np.float32)
     peak, level = min(log_uniform(random, 3000, 9000), 0.42 * rate), amplitude(random.uniform(-16, 0))
-    hiss = Spectrum(white(random, frames), frames, rate).colour(random, 3)
-    hiss = hiss.limit(peak, 1.5 * peak, 3).limit(0.7 * peak, rate, 2).sound() * level
+    spectrum = Spectrum(white(random, frames), frames, rate).colour(random, 3)
+    hiss = spectrum.limit(peak, 1.5 * peak, 3).limit(0.7 * peak, rate, 2).sound() * level
     loud = np.flatnonzero(np.abs(words) > 1.5)
     start = 0
     while start < frames:
