@@ -1,19 +1,18 @@
 #include "options.h"
 
 #include <glib.h>
-#include <sched.h>
 
 #include <algorithm>
 #include <array>
 
-#include "audio/encoding_choice.h"
 #include "common/command_line.h"
 #include "common/failure.h"
 #include "common/frame_rate.h"
 #include "common/language.h"
 #include "common/text.h"
-#include "output/staged_file.h"
-#include "tsm/processor.h"
+#include "plan/encoding_choice.h"
+#include "restoration_options.h"
+#include "tsm/limiter.h"
 
 namespace tsm::conform {
 namespace {
@@ -25,24 +24,32 @@ constexpr double most_cores = 1024;
 
 constexpr auto option_texts = std::to_array<OptionText>({
     {"fps", 0, "RATE", "The new frame rate: 25, 23.976, 24000/1001"},
-    {"from", 0, "RATE", "The old frame rate, if not the picture's own"},
-    {"duration", 0, "TIME", "Fit this length instead: seconds or h:mm:ss"},
+    {"from", 0, "RATE", "The old frame rate, if not the video's own"},
+    {"duration", 0, "TIME", "Fit this length instead: 90.5, 2s or 1:30:00"},
     {"time-map", 0, "FILE", "Follow key points of input and output time"},
     {"delay", 0, "TIME", "Make everything later or, if negative, earlier: 1.5, -250ms"},
     {"pitch", 0, "keep|follow", "Keep the pitch (default), or let it follow the speed"},
     {"semitones", 0, "N", "Shift the pitch, -24 to 24"},
     {"audio-codec", 0, "CODEC", "aac, ac3, eac3, dts, opus, flac, pcm... (default: keep)"},
-    {"bit-rate", 0, "RATE", "Of each lossy sound track: 448k (default: no lower than it was)"},
-    {"sample-rate", 0, "HZ", "Of all sound: 48000, 44.1k (default: keep)"},
+    {"bit-rate", 0, "RATE", "Of each lossy audio track: 448k (default: no lower than it was)"},
+    {"sample-rate", 0, "HZ", "Of all audio: 48000, 44.1k (default: keep)"},
     {"peaks", 0, "limit|lower|leave",
      "Limit peaks that would clip (default), lower the whole track, or neither"},
-    {"audio-tracks", 0, "LIST", "The sound tracks to keep, by number or language: 1,3 or eng,de or none"},
+    {"ceiling", 0, "DB", "The highest true peak to let through: -1 (default: -1 if the input meets that)"},
+    {"loudness", 0, nullptr, "Measure the loudness and true peak of each track, before and after"},
+    {"declick", 0, "[PRESET|N]",
+     "Repair clicks and dropouts; a preset such as vinyl, or a sensitivity, 0 to 1", true},
+    {"denoise", 0, "[PRESET|DB]", "Lower noise; a preset such as tape-hiss, or the most to take off, in dB",
+     true},
+    {"audio-tracks", 0, "LIST", "The audio tracks to keep, by number or language: 1,3 or eng,de or none"},
     {"subtitle-tracks", 0, "LIST", "The subtitle tracks to keep, likewise"},
     {"drop-tracks", 0, "LIST", "Tracks to leave out, by number, language or kind: 2,fra,video"},
-    {"together", 0, "LIST", "Sound tracks to stretch as one mix: 1-6, all or none (default: guess)"},
-    {"plot", 0, "FILE", "Draw the match as an SVG picture"},
-    {"language", 0, "CODE", "The language of the converted sound and subtitles, if not their own"},
-    {"title", 0, "TEXT", "The title of the converted sound"},
+    {"together", 0, "LIST", "Audio tracks to stretch as one mix: 1-6, all or none (default: guess)"},
+    {"plot", 0, "FILE", "Draw the audio before and after, or the match, as an SVG picture"},
+    {"language", 0, "CODE", "The language of the converted audio and subtitles, if not their own"},
+    {"title", 0, "TEXT", "The title of the converted audio"},
+    {"output-dir", 0, "FOLDER", "Convert each input into a file of its name in this folder"},
+    {"output-format", 0, "EXT", "The kind of file to write there, if not the input's: mkv, wav..."},
     {"cores", 0, "N", "How many cores to plan for (default: all that it may use)"},
     {"dry-run", 'n', nullptr, "Show the plan and write nothing"},
     {"json", 0, nullptr, "Write the plan and the result to standard output as JSON"},
@@ -52,13 +59,15 @@ constexpr auto option_texts = std::to_array<OptionText>({
 });
 
 constexpr HelpText help_text{
-    "INPUT OUTPUT",
+    "INPUT OUTPUT, or INPUT... --output-dir FOLDER",
     "Changes a film's frame rate by playing the same frames faster or slower. The video\n"
     "is copied, the audio is stretched, and subtitles and chapters move with them.",
     "Examples:\n"
     "  tsm-conform film.mkv film-25.mkv --fps 25\n"
     "  tsm-conform pal.mkv film.mkv --fps 23.976 --pitch follow\n"
     "  tsm-conform dub.ac3 dub-24.ac3 --from 25 --fps 24\n"
+    "  tsm-conform dx.wav mx.wav fx.wav --output-dir 24 --from 25 --fps 24 --together all\n"
+    "  tsm-conform old.wav clean.wav --declick --denoise film --plot clean.svg\n"
     "  tsm-conform dvd.mkv both.mkv --match film.mkv --mux\n"};
 
 std::optional<Ratio> rate_option(const char* name, const char* text) {
@@ -118,6 +127,9 @@ AudioSettings audio_options(const CommandLine& line) {
     }
     audio.sample_rate = static_cast<int>(std::lround(*value));
   }
+  if (line.has("declick")) audio.declick = declick_settings(line.text("declick"));
+  if (line.has("denoise")) audio.denoise = denoise_settings(line.text("denoise"));
+  audio.measure_loudness = line.has("loudness");
   return audio;
 }
 
@@ -148,10 +160,45 @@ GroupChoice together_option(const CommandLine& line) {
 std::string language_option(const char* code) {
   if (code == nullptr) return "";
   const std::string typed = lower_case(trimmed(code));
-  std::string language = typed.size() == 3 ? typed : language_code(typed);
-  if (language.size() != 3 || language.find_first_not_of("abcdefghijklmnopqrstuvwxyz") != std::string::npos)
-    throw UsageError("--language " + in_quotes(code) + " is no language code; type it as de, deu or ger");
-  return language;
+  if (!is_language(typed.substr(0, typed.find_first_of("-_"))))
+    throw UsageError("--language " + in_quotes(code) +
+                     " is no language code of ISO 639; type it as de, deu or ger");
+  return typed.size() == 3 ? typed : language_code(typed);
+}
+
+double ceiling_option(const std::string& text) {
+  const std::string lower = lower_case(trimmed(text));
+  const std::size_t unit = std::min(lower.find("db"), lower.size());
+  const auto value = parse_number(lower.substr(0, unit));
+  if (value && (unit == lower.size() || listed(lower.substr(unit), "db dbtp")) &&
+      *value >= LimiterSettings::lowest_ceiling_db && *value <= 0)
+    return *value;
+  throw UsageError(print("--ceiling %s is no level from %g to 0 dBTP; type it as -1", in_quotes(text).c_str(),
+                         LimiterSettings::lowest_ceiling_db));
+}
+
+void take_files(const CommandLine& line, Options& options) {
+  options.inputs = line.all("");
+  const bool has_film = line.has("match") || line.has("mux");
+  if (line.has("output-dir")) {
+    options.output_dir = line.text("output-dir");
+    options.output_format = lower_case(trimmed(line.text("output-format")));
+    if (options.output_format.starts_with('.')) options.output_format.erase(0, 1);
+    if (options.inputs.empty() || options.output_dir.empty())
+      throw UsageError("--output-dir needs a folder and at least one input");
+    if (has_film) throw UsageError("--match and --mux write one file, so name that in place of --output-dir");
+    if (line.has("output-format")) static_cast<void>(Container::of("." + options.output_format));
+  } else {
+    if (options.inputs.size() < 2 || (options.inputs.size() > 2 && !has_film)) {
+      throw UsageError(
+          "name one input and one output, as in: tsm-conform film.mkv film-25.mkv --fps 25; "
+          "or several inputs and --output-dir");
+    }
+    if (line.has("output-format")) throw UsageError("--output-format needs --output-dir");
+    options.output = options.inputs.back();
+    options.inputs.pop_back();
+  }
+  options.input = options.inputs.front();
 }
 
 int cores_option(const char* text) {
@@ -162,11 +209,7 @@ int cores_option(const char* text) {
     throw UsageError(
         print("--cores %s is no whole number from 1 to %g", in_quotes(text).c_str(), most_cores));
   }
-#ifdef CPU_COUNT
-  // GLib before 2.80 counts the cores that the process is kept off too.
-  if (cpu_set_t allowed; sched_getaffinity(0, sizeof(allowed), &allowed) == 0) return CPU_COUNT(&allowed);
-#endif
-  return static_cast<int>(g_get_num_processors());
+  return usable_cores();
 }
 
 void check_combination(const CommandLine& line, const Options& options) {
@@ -176,13 +219,20 @@ void check_combination(const CommandLine& line, const Options& options) {
   if (options.match.search && (options.fps || options.duration)) {
     throw UsageError("--match finds the speed by itself, and goes with neither --fps nor --duration");
   }
-  if (line.has("plot") && !options.match.search) throw UsageError("--plot needs --match, without --time-map");
+  if (!options.plot.empty() && !options.output_dir.empty() && options.inputs.size() > 1 &&
+      !options.together.all)
+    throw UsageError("--plot draws one conversion, so it takes several inputs only with --together all");
+  if (options.audio.ceiling_db && options.audio.peaks == Peaks::leave)
+    throw UsageError("--ceiling does not go with --peaks leave");
   if (options.from && !options.fps) throw UsageError("--from needs --fps, the rate to convert to");
-  constexpr std::array changes{"fps",   "duration",     "time-map",        "delay",      "semitones",
-                               "match", "mux",          "sample-rate",     "bit-rate",   "audio-codec",
-                               "peaks", "audio-tracks", "subtitle-tracks", "drop-tracks"};
+  constexpr std::array changes{"fps",     "duration",     "time-map",        "delay",       "semitones",
+                               "match",   "mux",          "sample-rate",     "bit-rate",    "audio-codec",
+                               "peaks",   "audio-tracks", "subtitle-tracks", "drop-tracks", "ceiling",
+                               "declick", "denoise",      "output-format"};
   if (std::ranges::none_of(changes, [&](const char* name) { return line.has(name); })) {
-    throw UsageError("say what to change: --fps, --duration, --time-map, --delay, --semitones or --match");
+    throw UsageError(
+        "say what to change: --fps, --duration, --time-map, --delay, --semitones, --declick, --denoise or "
+        "--match");
   }
   if (same_file(options.time_map_path, options.output))
     throw UsageError("the output would replace the time map");
@@ -198,13 +248,7 @@ Options parse_options(int argc, char** argv) {
   Options options;
   options.version = line.has("version");
   if (options.version) return options;
-  const std::vector<std::string> files = line.all("");
-  if (files.size() < 2 || (files.size() > 2 && !line.has("match") && !line.has("mux"))) {
-    throw UsageError("name one input and one output, as in: tsm-conform film.mkv film-25.mkv --fps 25");
-  }
-  options.inputs.assign(files.begin(), files.end() - 1);
-  options.input = files.front();
-  options.output = files.back();
+  take_files(line, options);
   options.fps = rate_option("--fps", line["fps"]);
   options.from = rate_option("--from", line["from"]);
   options.duration = time_option(line, "duration");
@@ -212,11 +256,14 @@ Options parse_options(int argc, char** argv) {
   options.time_map_path = line.text("time-map");
   options.delay = time_option(line, "delay");
   options.audio = audio_options(line);
+  if (line.has("ceiling")) options.audio.ceiling_db = ceiling_option(line.text("ceiling"));
   options.pitch_chosen = line.has("pitch");
   options.tracks = {track_option(line, "audio-tracks"), track_option(line, "subtitle-tracks"),
                     track_option(line, "drop-tracks")};
   options.together = together_option(line);
   options.match = parse_match_options(line);
+  if (!options.match.search) options.plot = line.text("plot");
+  options.audio.draw_spectrograms = !options.plot.empty();
   options.language = language_option(line["language"]);
   options.title = line.text("title");
   if (g_utf8_validate(options.title.c_str(), -1, nullptr) == FALSE)

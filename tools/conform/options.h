@@ -3,20 +3,26 @@
 #include <optional>
 #include <string>
 
-#include "audio/audio_settings.h"
-#include "audio/track_groups.h"
 #include "common/timeline.h"
 #include "input/track_choice.h"
 #include "match/match_options.h"
+#include "plan/audio_settings.h"
+#include "plan/part.h"
 
 namespace tsm::conform {
 
 struct Options {
-  /// With a film to fit to, several inputs are the parts of one dub, in order.
+  /// Several are each converted into `output_dir` or, with a film to fit to, are the parts of one dub.
   std::vector<std::string> inputs;
   /// The first of them, which names the dub in messages.
   std::string input;
+  /// Empty with `output_dir`.
   std::string output;
+  std::string output_dir;
+  /// The extension of the files in `output_dir`, if not each input's own.
+  std::string output_format;
+  /// For the spectrograms. The plot of a match is among its own options.
+  std::string plot;
   std::optional<Ratio> fps;
   std::optional<Ratio> from;
   std::optional<Time> duration;

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "common/text.h"
-#include "speed.h"
 
 namespace tsm::conform {
 namespace {
@@ -39,16 +38,16 @@ Part part_of_input(const Options& options, const Source& input, const Container&
       static_cast<void>(TrackList("--together", std::to_string(track)).find(input, TrackKind::audio, report));
     }
   }
-  const bool audio_file = container.family == Container::Family::audio_only;
+  const bool audio_file = container.audio_only();
   if (!match.film.empty()) keep_audio_and_subtitles(input, part.tracks);
   if (!match.film.empty() && audio_file) keep_one_audio(input, part.tracks);
-  // To choose the audio for an audio file is to leave the video and subtitles out.
-  if (options.tracks.audio && audio_file) {
+  // To ask for an audio file is to leave the video and subtitles out.
+  const auto is_audio = [&](int track) { return kind_of(input.stream(track)) == TrackKind::audio; };
+  if (audio_file && std::ranges::any_of(part.tracks, is_audio)) {
     std::erase_if(part.tracks, [&](int track) {
       return listed(kind_name(kind_of(input.stream(track))), "video subtitles attachment data");
     });
   }
-  if (!match.search) part.timeline = timeline_for_film(options, input, report);
   return part;
 }
 

@@ -41,10 +41,10 @@ def run(*commands: list[str]) -> Cost:
     return cost
 
 
-def make_film(folder: Path, sound: str | None, codec: str, seconds: int) -> str:
+def make_film(folder: Path, audio: str | None, codec: str, seconds: int) -> str:
     """Encodes 30 s and repeats them."""
     piece, film = folder / f"{codec}.mkv", folder / f"{codec}-{seconds}.mkv"
-    source = ["-stream_loop", "-1", "-i", f"file:{sound}"] if sound else ["-f", "lavfi", "-i", GENERATED]
+    source = ["-stream_loop", "-1", "-i", f"file:{audio}"] if audio else ["-f", "lavfi", "-i", GENERATED]
     if not piece.exists():
         subprocess.run([*FFMPEG, "-f", "lavfi", "-i", "testsrc2=s=160x90:r=24", *source, "-map", "0", "-map", "1:a:0",
                         "-frames:v", "720", "-t", "30", "-c:v", "libx264", "-preset", "ultrafast", "-ac", "6",
@@ -60,18 +60,18 @@ def conform(program: str, film: str, *options: str) -> Cost:
 
 
 def compare(program: str, film: str, codec: str) -> None:
-    sound = f"{film}.mka"
+    audio = f"{film}.mka"
     # The same bit rate for both, where tsm-conform would give AAC a margin.
     rate = ["--bit-rate", ENCODERS[codec][2]] if codec != "flac" else []
 
     def filtered(filters: str) -> list[str]:
-        return [*FFMPEG, "-i", film, "-vn", "-af", filters, "-c:a", *ENCODERS[codec], sound]
+        return [*FFMPEG, "-i", film, "-vn", "-af", filters, "-c:a", *ENCODERS[codec], audio]
 
     follow = conform(program, film, "--pitch", "follow", *rate)
     resampling = run(filtered("asetrate=50000,aresample=48000"))
     keep = conform(program, film, *rate)
     recipe = run(filtered("atempo=25/24"),
-                 ["mkvmerge", "-q", "-o", f"{film}.recipe.mkv", "-A", "--default-duration", "0:25fps", film, sound])
+                 ["mkvmerge", "-q", "-o", f"{film}.recipe.mkv", "-A", "--default-duration", "0:25fps", film, audio])
     print(f"| {codec} | {follow.cpu:.2f} | {resampling.cpu:.2f} | {follow.cpu / resampling.cpu:.2f} "
           f"| {keep.wall:.2f} ({keep.cpu:.2f}) | {recipe.wall:.2f} ({recipe.cpu:.2f}) "
           f"| {keep.wall / recipe.wall:.2f} |", flush=True)
@@ -80,20 +80,20 @@ def compare(program: str, film: str, codec: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("program")
-    parser.add_argument("--sound", help="a file with 5.1 sound")
+    parser.add_argument("--audio", help="a file with 5.1 audio")
     parser.add_argument("--codecs", nargs="*", choices=list(ENCODERS), default=list(ENCODERS))
     parser.add_argument("--seconds", type=int, default=180)
     parser.add_argument("--memory", action="store_true", help="also the peak memory for 2 minutes and 2 hours of AC-3")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        print("| Sound | `--pitch follow`, CPU s | FFmpeg's resampling, CPU s | Ratio "
+        print("| Audio | `--pitch follow`, CPU s | FFmpeg's resampling, CPU s | Ratio "
               "| Pitch kept, wall (CPU) s | atempo and mkvmerge, wall (CPU) s | Ratio |\n" + "|---" * 7 + "|")
         for codec in arguments.codecs:
-            compare(arguments.program, make_film(folder, arguments.sound, codec, arguments.seconds), codec)
+            compare(arguments.program, make_film(folder, arguments.audio, codec, arguments.seconds), codec)
         for seconds in (120, 7200) if arguments.memory else ():
             # The library allocates nothing as it runs, so the quicker way shows as much.
-            cost = conform(arguments.program, make_film(folder, arguments.sound, "ac3", seconds), "--pitch", "follow")
+            cost = conform(arguments.program, make_film(folder, arguments.audio, "ac3", seconds), "--pitch", "follow")
             print(f"{seconds // 60} minutes of AC-3: {cost.megabytes:.0f} MB, {cost.cpu:.1f} s of CPU", flush=True)
 
 

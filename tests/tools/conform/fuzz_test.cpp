@@ -6,21 +6,22 @@
 #include <random>
 #include <sstream>
 
+#include "bitstream/ac3_header.h"
+#include "bitstream/header_rate.h"
 #include "common/failure.h"
 #include "common/frame_rate.h"
+#include "common/staged_file.h"
 #include "common/text.h"
-#include "input/ac3_header.h"
+#include "common/timecode.h"
+#include "containers/wave_chunks.h"
 #include "input/audio_survey.h"
 #include "input/channel_order.h"
 #include "input/clock.h"
 #include "input/file_structure.h"
-#include "output/staged_file.h"
-#include "output/wave_chunks.h"
 #include "subtitle_samples.h"
 #include "subtitles/blu_ray_subtitles.h"
 #include "subtitles/dvd_subtitles.h"
 #include "subtitles/subtitle_text.h"
-#include "video/header_rate.h"
 
 namespace tsm::conform {
 namespace {
@@ -96,7 +97,20 @@ TEST_F(Fuzz, NumbersAreRefusedOrWithinTheirLimits) {
     const double rate = parse_frame_rate(text).value_or(Ratio()).value();
     ASSERT_TRUE(rate >= min_frame_rate * 0.999 && rate <= max_frame_rate * 1.001) << text;
     const Time time = parse_time(text).value_or(Time());
-    ASSERT_TRUE(time >= Time() && time <= longest_time) << text;
+    ASSERT_TRUE(std::chrono::abs(time) <= longest_time) << text;
+  }
+}
+
+TEST_F(Fuzz, TimecodesAreRefusedOrSurviveBeingWrittenAsSamples) {
+  const Ratio ntsc(30000, 1001);
+  ASSERT_EQ(Timecode::parse("00:10:00;00").value_or(Timecode()).samples(30000, ntsc), 17982 * 1001);
+  for (long round = 0; round < rounds(); ++round) {
+    const Timecode code = Timecode::parse(mutated("10:21:33;12")).value_or(Timecode());
+    const bool skipped =
+        code.drop_frame && code.seconds % 60 == 0 && code.seconds % 600 != 0 && code.frame < 2;
+    if (skipped || code.frame >= 30) continue;
+    ASSERT_EQ(Timecode::from_samples(code.samples(44100, ntsc), 44100, ntsc, code.drop_frame).text(),
+              code.text());
   }
 }
 
@@ -107,7 +121,12 @@ TEST_F(Fuzz, FileStructuresNeverLeadOutsideTheFile) {
       "\x1a\x45\xdf\xa3\x80\x18\x53\x80\x67\x8d\x10\x43\xa7\x70\x88\x45\xb9\x85\xb6\x83\x98\x81\x01"s,
       "\x1a\x45\xdf\xa3\x80\x18\x53\x80\x67\x97\x16\x54\xae\x6b\x92\xae\x90\x83\x81\1\x86\x81V\x41\xe4\x87\x41\xe7\x84mvcC"s,
       "FORM\0\0\0\x22"
-      "AIFFodd \0\0\0\1x\0CHAN\0\0\0\x0c\0\x7b\0\6\0\0\0\0\0\0\0\0"s};
+      "AIFFodd \0\0\0\1x\0CHAN\0\0\0\x0c\0\x7b\0\6\0\0\0\0\0\0\0\0"s,
+      "\x06\x0e\x2b\x34\2\5\1\1\x0d\1\2\1\1\2\4\0\x83\0\0\x20"s + std::string(31, '\0') + '\x34',
+      "\x30\x26\xb2\x75"s + std::string(26, '\0') + "\xa1\xdc\xab\x8c\x47\xa9\xcf\x11" +
+          std::string(90, '\2'),
+      "FLV\1 \0\10filesize\0\x40\xc3\x88\0\0\0\0\0"s,
+      "\xff\xf1 audio APETAGEX\xd0\7\0\0\x20\0\0\0"s + std::string(16, '\0')};
   const StagedFile file(::testing::TempDir() + "structure", true);
   const std::string& path = file.temporary_path();
   std::ofstream(path) << seeds[0];
@@ -121,7 +140,8 @@ TEST_F(Fuzz, FileStructuresNeverLeadOutsideTheFile) {
   for (long round = 0; round < rounds() / 10; ++round) {
     const std::string bytes = mutated(seeds.at(below(seeds.size())));
     std::ofstream(path) << bytes;
-    ASSERT_LT(missing_bytes(path), std::uint64_t{1} << 57U);
+    ASSERT_LT(missing_bytes(path).value_or(0), std::uint64_t{1} << 57U);
+    ASSERT_LE(size_without_end_tags(path), bytes.size());
     ASSERT_LE(mp4_track_titles(path).size(), bytes.size() / 8);
     ASSERT_EQ(matroska_codecs(path).size(), matroska_codec_places(path).size());
     ASSERT_LE(video_extensions(path, 0).size(), 4U);

@@ -241,3 +241,10 @@ def blu_ray_subtitle():
     bitmap = struct.pack(">HBB", 0, 0, 0xc0) + (len(pixels) + 4).to_bytes(3, "big") + struct.pack(">HH", 8, 8) + pixels
     return (display(1, 0, [bytes(8)]) + segment(1, 0x14, bytes([0, 0, 1, 235, 128, 128, 255]))
             + segment(1, 0x15, bitmap) + segment(1, 0x80, b"") + display(3, 1, []) + segment(3, 0x80, b""))
+
+
+def shown_times(path):
+    """The times of the video's frames, in the order in which a decoder gives them."""
+    lines = subprocess.run(["ffprobe", "-v", "error", "-select_streams", "v", "-show_entries", "frame=pts_time",
+                            "-of", "default=nw=1:nk=1", path], check=True, capture_output=True, text=True).stdout
+    return np.array([float("nan" if line == "N/A" else line) for line in lines.split()])

@@ -33,7 +33,9 @@ TEST(Durations, AreSecondsOrClockTimes) {
   EXPECT_EQ(parse_time("90,5"), 90500ms);
   EXPECT_EQ(parse_time("90:30"), 90min + 30s);
   EXPECT_EQ(parse_time("1:30:00.250"), 90min + 250ms);
-  for (const char* text : {"", "-1", "1:60", "1.5:00", "1:00:00:00", "1:", "1001:00:00", "an hour"}) {
+  EXPECT_EQ(parse_time("2s"), 2s);
+  EXPECT_EQ(parse_time("-250 ms"), -250ms);
+  for (const char* text : {"", "1:60", "1.5:00", "1:00:00:00", "1:", "1001:00:00", "an hour"}) {
     EXPECT_EQ(parse_time(text), std::nullopt) << text;
   }
 }
@@ -60,7 +62,7 @@ TEST(Options, AWrongCommandLineIsExplained) {
                                       {"a b --duration 1:75", "is no length of time"},
                                       {"a b --fps 25 --pitch up", "keep or follow"},
                                       {"a b --semitones 25", "from -24 to 24"},
-                                      {"a b --fps 25 --audio-codec h264", "is no sound codec"},
+                                      {"a b --fps 25 --audio-codec h264", "is no audio codec"},
                                       {"a b --delay soon", "is no length of time"},
                                       {"a b --bit-rate 4", "is no bit rate"},
                                       {"a b --sample-rate 48000dB", "is no rate"},
@@ -68,7 +70,15 @@ TEST(Options, AWrongCommandLineIsExplained) {
                                       {"a b --audio-tracks 3-1", "names no track"},
                                       {"a b --fps 25 --together 1-2 --together 2,3", "track 2 twice"},
                                       {"a b --fps 25 --language klingon", "is no language code"},
-                                      {"a b --fps 25 --plot c", "--plot needs --match"},
+                                      {"a b --fps 25 --language xyz", "is no language code"},
+                                      {"a b --duration -2s", "more than 0"},
+                                      {"a b --output-dir c --fps 25 --plot d", "only with --together all"},
+                                      {"a --output-dir c --match d", "write one file"},
+                                      {"a b --ceiling 3", "is no level from -60 to 0"},
+                                      {"a b --declick 2", "a sensitivity from 0 to 1"},
+                                      {"a b --denoise=tape", "speech, film, music, vinyl or tape-hiss"},
+                                      {"--declick a.wav b.wav --denoise --ceiling -1dBTP", "none for a.wav"},
+                                      {"--declick vinyl --denoise 7.5 a b --duration 2s", "none for a"},
                                       {"a b --match c --mux --delay -250ms --bit-rate 1,5M", "none for a"},
                                       {"--fps=25 --audio-codec E-AC-3 -- -a b", "none for -a"}}) {
     EXPECT_NE(complaint_about_arguments(line).find(message), std::string::npos) << line;

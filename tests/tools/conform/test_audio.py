@@ -150,3 +150,34 @@ def test_dolby_e_in_pcm_gets_a_warning(tmp_path):
     bursts[:, :30], bursts[:, 30] = 0, np.array([0xf872 - 0x10000, 0x4e1f]) / 32767
     assert "Dolby E" in conform(write_wav(tmp_path / "in.wav", bursts.reshape(-1, 2)), tmp_path / "out.wav", *SLOWER,
                                 "-n").stderr
+
+
+def true_peak(samples):
+    spectrum = np.fft.rfft(samples[:, 0])
+    return 20 * np.log10(np.abs(8 * np.fft.irfft(spectrum, 8 * len(samples))).max())
+
+
+@pytest.mark.parametrize("options, ceiling", [([], -1), (["--peaks", "lower"], -1), (["--ceiling", "-3"], -3),
+                                              (["--audio-codec", "pcm_f32le"], -1)])
+def test_a_master_that_met_its_true_peak_limit_still_does(tmp_path, options, ceiling):
+    """A quiet half second, then chords that a clipper has flattened, whose peaks a stretch raises."""
+    times = np.arange(RATE)[:, None] / RATE
+    wave = np.tanh(sum(np.sin(2 * np.pi * hertz * (times + 0.002 * np.sin(hertz / 20 * times)))
+                       for hertz in (110, 173, 291)))
+    wave *= np.clip(10 * times, 0, 1) * np.clip(10 - 10 * times, 0, 1)
+    source = write_wav(tmp_path / "in.wav", np.vstack([tone(0.5) * np.hanning(24000)[:, None] / 9,
+                                                       wave * 10 ** ((-1.05 - true_peak(wave)) / 20)]))
+    [track] = report(source, tmp_path / "out.wav", "--duration", "1.7", "--loudness", *options)["tracks"]
+    assert track["peaks"]["highest_dbtp"] > -0.9
+    assert ceiling - 0.3 < true_peak(all_channels(tmp_path / "out.wav")) < ceiling + 0.02
+    assert track["loudness"]["before"]["true_peak_dbtp"] == pytest.approx(-1.05, abs=0.1)
+    assert track["loudness"]["after"]["true_peak_dbtp"] == pytest.approx(ceiling, abs=0.3)
+
+
+def test_loudness_is_that_of_bs_1770_also_for_a_copied_track(tmp_path):
+    """A sine of 1 kHz at -23 dBFS in left and right gives -23 LUFS, and the LFE does not count."""
+    write_wav(tmp_path / "in.wav", tone(1, channels=6) * 2 * 10 ** (-23 / 20) * [1, 1, 0, 1, 0, 0])
+    for source, output in ("in.wav", "mid.mka"), ("mid.mka", "out.mka"):
+        [track] = report(source, output, "--audio-tracks", "0", "--loudness", cwd=tmp_path)["tracks"]
+        assert [each["integrated_lufs"] for each in track["loudness"].values()] == pytest.approx([-23, -23], abs=0.1)
+    assert track["action"] == "copy"

@@ -51,8 +51,8 @@ def test_a_wrong_command_line_is_explained(folder, arguments, message):
     (". out.mkv --fps 25", "is a folder"),
     ("in.mkv none/out.mkv --fps 25", 'the folder "none" does not exist'),
     ("in.mkv out.mkv --fps 1", "the limits are 0.05 and 32"),
-    ("in.mkv out.webm --fps 25", "WebM cannot hold the picture"),
-    ("in.mkv out.wav --fps 25", "no picture"),
+    ("in.mkv out.webm --fps 25", "WebM cannot hold the video"),
+    ("in.mkv out.wav --fps 25 --audio-tracks none", "holds only audio"),
     ("in.mkv out.mov --fps 25 --audio-codec opus", "cannot become opus: MOV cannot hold it"),
     ("in.mkv out.mkv --fps 25 --audio-codec ape", "libavcodec-extra"),
     ("in.mkv out.mkv --time-map none.txt", "none.txt"),
@@ -96,7 +96,8 @@ def test_a_file_that_is_no_film_is_refused(parts, folder, content):
 
 def test_a_truncated_file_is_refused(parts, tmp_path):
     kinds = {"a.mkv": "", "live.mkv": "-live 1", "a.mp4": "", "web.mp4": "-movflags faststart", "a.wav": "",
-             "a.flac": "-vn"}
+             "a.flac": "-vn", "a.mxf": "-c:v mpeg2video", "a.wmv": "-c:v wmv2", "a.flv": "-c:a aac",
+             "a.w64": "", "a.caf": ""}
     outputs = [word for name, options in kinds.items() for word in ("-c:v", "copy", *options.split(), tmp_path / name)]
     ffmpeg("-i", parts / "plain.mkv", *outputs)
     for name in kinds:

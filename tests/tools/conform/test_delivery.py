@@ -65,11 +65,7 @@ def test_broadcast_containers_keep_every_frame_in_sync(full_films, tmp_path, tar
     film = Film(output)
     assert film.codecs() == ["h264", *codecs] and len(film.packets(film.tracks[0])) == 96
     assert header_fields(output, ["time_scale"]) == [{50}]
-    if target == "mxf":
-        # FFmpeg gives the frames of H.264 in MXF no times of their own.
-        np.testing.assert_allclose(film.beep_times(), [MARKS * SCALE] * 2, atol=0.002)
-    else:
-        film.assert_in_sync()
+    film.assert_in_sync()
 
 
 def test_mxf_keeps_its_timecode_and_pads_short_audio(parts, tmp_path):
@@ -93,7 +89,7 @@ def test_a_delay_moves_everything(full_films, tmp_path, target):
     assert [float(chapter["start_time"]) for chapter in film.chapters] == pytest.approx([0, 2.65])
 
 
-def test_a_video_is_cut_at_key_frames_or_at_its_end_and_nowhere_else(full_films, tmp_path):
+def test_video_is_cut_at_key_frames_or_at_its_end_and_nowhere_else(full_films, tmp_path):
     (tmp_path / "map.txt").write_text("1 1\n2 1\n3.6 2.6\n9 2.6\n")
     conform(full_films["mp4"], tmp_path / "out.mkv", "--time-map", tmp_path / "map.txt")
     film = Film(tmp_path / "out.mkv")
@@ -113,7 +109,7 @@ def test_mux_adds_the_converted_audio_to_an_untouched_film(parts, full_films, tm
         assert [packet["data_hash"] for packet in new.packets(after)] == [
             packet["data_hash"] for packet in old.packets(before)]
     dub = new.of("audio")[2]
-    assert (dub["tags"]["language"], dub["tags"]["handler_name"], dub["disposition"]["default"]) == ("fre", "Dub", 0)
+    assert (dub["tags"]["language"], dub["tags"]["handler_name"], dub["disposition"]["default"]) == ("fra", "Dub", 0)
     assert len(new.chapters) == 2
 
 
@@ -131,7 +127,7 @@ def test_av1_with_dolby_vision_converts_and_a_loss_of_its_data_is_named(tmp_path
         assert Film(tmp_path / f"out.{target}").codecs() == ["av1"]
         assert (b"dvvC" in (tmp_path / f"out.{target}").read_bytes()) != ("Dolby Vision" in result.stderr)
     message = conform(tmp_path / "in.mp4", tmp_path / "out.ts", "--fps", "25", status=1).stderr
-    assert "MPEG-TS cannot hold the picture in track 0 (av1)" in message and ".mkv" in message
+    assert "MPEG-TS cannot hold the video in track 0 (av1)" in message and ".mkv" in message
 
 
 def test_a_second_view_and_dolby_vision_are_named_when_they_are_lost(parts, tmp_path):

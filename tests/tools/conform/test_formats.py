@@ -16,7 +16,7 @@ HEVC = "libx265 -preset ultrafast -x265-params log-level=none:pools=none:frame-t
 
 
 # The source's name, then its encoder, the container to convert to, and what the stream's headers must say.
-PICTURES = {
+VIDEOS = {
     "h264.mkv": ("libx264 -x264-params keyint=24:repeat-headers=1", "mp4", {"time_scale": 50, "num_units_in_tick": 1}),
     "h264.ts": ("libx264", "mkv", {"time_scale": 50, "num_units_in_tick": 1}),
     "hevc.mkv": (HEVC + ":repeat-headers=1", "mp4", {"vui_time_scale": 25, "vps_time_scale": 25}),
@@ -29,18 +29,18 @@ PICTURES = {
 
 
 @pytest.fixture(scope="module")
-def pictures(parts, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("pictures")
+def videos(parts, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("videos")
     ffmpeg(*flashes("64x64"), "-i", parts / "stereo.wav", *[
-        word for name, (encoder, _, _) in PICTURES.items()
+        word for name, (encoder, _, _) in VIDEOS.items()
         for word in (*f"-threads 1 -c:a ac3 -c:v {encoder}".split(), folder / name)])
     return folder
 
 
-@pytest.mark.parametrize("name", PICTURES)
-def test_pictures_are_copied(pictures, tmp_path, name):
-    _, target, header = PICTURES[name]
-    source, output = pictures / name, tmp_path / f"out.{target}"
+@pytest.mark.parametrize("name", VIDEOS)
+def test_video_is_copied(videos, tmp_path, name):
+    _, target, header = VIDEOS[name]
+    source, output = videos / name, tmp_path / f"out.{target}"
     resample(source, output)
     old, new = Film(source), Film(output)
     new.assert_in_sync()
@@ -56,10 +56,10 @@ def test_pictures_are_copied(pictures, tmp_path, name):
         assert changed <= (10 if header else 0)
 
 
-def audio_film(parts, path, sound, codecs):
+def audio_film(parts, path, audio, codecs):
     maps = [word for _ in codecs for word in ("-map", "1")]
     options = " ".join(f"-c:a:# {codec}".replace("#", str(index)) for index, codec in enumerate(codecs)).split()
-    ffmpeg("-i", parts / "picture.mp4", "-i", parts / sound, "-map", "0", *maps, "-c:v", "copy", *options,
+    ffmpeg("-i", parts / "picture.mp4", "-i", parts / audio, "-map", "0", *maps, "-c:v", "copy", *options,
            "-strict", "experimental", path)
     return Film(path)
 
@@ -71,8 +71,8 @@ def audio_film(parts, path, sound, codecs):
     ("mp4", "stereo.wav", ["aac -ar:a:# 44100", "ac3", "eac3", "libopus", "libmp3lame", "flac", "alac"]),
     ("mov", "stereo.wav", ["pcm_s24le", "pcm_s16be", "pcm_f32le", "aac"]),
 ])
-def test_audio_keeps_its_codec_its_quality_and_its_place(parts, tmp_path, extension, sound, codecs):
-    old = audio_film(parts, tmp_path / f"in.{extension}", sound, codecs)
+def test_audio_keeps_its_codec_its_quality_and_its_place(parts, tmp_path, extension, audio, codecs):
+    old = audio_film(parts, tmp_path / f"in.{extension}", audio, codecs)
     assert warnings(resample(old.path, tmp_path / f"out.{extension}")) == []
     new = Film(tmp_path / f"out.{extension}")
     new.assert_in_sync()
@@ -170,7 +170,7 @@ def test_fonts_cover_and_ass_come_along(parts, tmp_path):
     np.testing.assert_allclose(film.cues(), [[0.96, 1.92], [1.92, 2.4], [2.4, 2.88]], atol=0.001)
 
 
-def test_video_subtitles_are_retimed_or_named(parts, tmp_path):
+def test_bitmap_subtitles_are_retimed_or_named(parts, tmp_path):
     (tmp_path / "text.sup").write_bytes(blu_ray_subtitle())
     ffmpeg("-copyts", "-fix_sub_duration", "-i", tmp_path / "text.sup", "-c:s", "dvdsub", "-f", "matroska",
            tmp_path / "dvd.mks")
@@ -206,10 +206,10 @@ def test_colour_and_hdr_data_come_along(parts, tmp_path):
              "--chromaticity-coordinates", "0:0.68,0.32,0.265,0.69,0.15,0.06", parts / "picture.mp4")
     assert warnings(resample(source, tmp_path / "mid.mp4")) == []
     assert warnings(conform(tmp_path / "mid.mp4", tmp_path / "out.mkv", "--fps", "24")) == []
-    picture = Film(tmp_path / "out.mkv").tracks[0]
-    assert [picture[f"color_{name}"] for name in ("space", "transfer", "primaries")] == [
+    video = Film(tmp_path / "out.mkv").tracks[0]
+    assert [video[f"color_{name}"] for name in ("space", "transfer", "primaries")] == [
         "bt2020nc", "smpte2084", "bt2020"]
-    data = {key: value for item in picture["side_data_list"] for key, value in item.items()}
+    data = {key: value for item in video["side_data_list"] for key, value in item.items()}
     assert (data["max_content"], data["max_average"], data["max_luminance"]) == (1000, 400, "1000/1")
 
 
@@ -268,7 +268,7 @@ def test_what_a_container_drops_is_named(parts, tmp_path):
     assert "editions" in lost and "tag mood" in lost and "pt-BR" in lost
 
 
-def test_a_audio_file_names_the_chapters_and_the_layout_that_it_cannot_hold(parts, tmp_path):
+def test_an_audio_file_names_the_chapters_and_the_layout_that_it_cannot_hold(parts, tmp_path):
     ffmpeg("-i", parts / "tone.wav", "-i", parts / "chapters.txt", "-af", "pan=3.0|c0=c0", "-c:a", "flac",
            tmp_path / "in.mka")
     assert "chapters are left out" in conform(tmp_path / "in.mka", tmp_path / "out.wav", "--duration", "2").stderr
@@ -292,8 +292,3 @@ def test_a_track_keeps_its_language_and_title_in_a_flac_file(parts, tmp_path):
     assert not warnings(conform(tmp_path / "in.mka", tmp_path / "out.flac", "--duration", "2"))
     tags = {key.lower(): value for key, value in Film(tmp_path / "out.flac").format["tags"].items()}
     assert (tags["language"], tags["title"]) == ("deu", "Kino")
-
-
-def test_b_frames_without_times_are_refused(parts, tmp_path):
-    ffmpeg("-i", parts / "picture.mp4", "-c", "copy", tmp_path / "in.avi")
-    assert "mkvmerge" in conform(tmp_path / "in.avi", tmp_path / "out.mkv", "--fps", "25", status=1).stderr

@@ -41,7 +41,8 @@ def test_each_beep_stays_with_its_flash(full_films, tmp_path, source, target):
     title = "title" if target == "mkv" else "handler_name"
     assert [track["tags"][title] for track in new.of("audio")] == ["Surround", "Spät"]
     assert [track["disposition"]["default"] for track in new.tracks[1:5]] == [0, 1, 0, 1]
-    assert [track["tags"]["language"] for track in new.tracks[1:4]] == ["eng", "deu", "swe"]
+    german = "ger" if (source, target) == ("mp4", "mkv") else "deu"
+    assert [track["tags"]["language"] for track in new.tracks[1:4]] == ["eng", german, "swe"]
     if target == "mov":
         assert [line for line in warnings(result) if "track 4" in line and "forced flag" in line]
     else:

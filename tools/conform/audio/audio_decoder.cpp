@@ -11,28 +11,7 @@ namespace {
 /// A decoder that has failed this often with no new input will give no more.
 constexpr int most_errors_in_a_row = 32;
 
-/// The trade name of a codec that FFmpeg cannot decode, from its name in FFmpeg, MP4 or Matroska.
-std::string trade_name(const std::string& codec) {
-  const std::string name = lower_case(codec);
-  if (listed(name, "ac4 ac-4 a_ac4")) return "Dolby AC-4";
-  if (listed(name, "mpegh_3d_audio mhm1 mhm2 mha1 mha2")) return "MPEG-H 3D Audio";
-  if (listed(name, "dtsx dtsy")) return "DTS-UHD";
-  if (listed(name, "apac apple_apac")) return "Apple Positional Audio";
-  return codec;
-}
-
 }  // namespace
-
-const SourceAudio& decodable_audio(const Source& source, int track) {
-  if (const auto& audio = source.survey().tracks[track].audio) return *audio;
-  const AVStream& stream = source.stream(track);
-  const std::string reason =
-      avcodec_find_decoder(stream.codecpar->codec_id) != nullptr || codec_name(stream) == "enca"
-          ? "it is damaged or encrypted"
-          : "the installed FFmpeg libraries have no decoder for " + trade_name(codec_name(stream));
-  throw Failure(print("%s cannot be decoded: %s; --drop-tracks %d leaves it out", track_name(stream).c_str(),
-                      reason.c_str(), track));
-}
 
 AudioDecoder::AudioDecoder(const Source& source, int track, bool keep_channel_order)
     : source_(source),

@@ -6,9 +6,6 @@
 
 namespace tsm::conform {
 
-/// Throws a Failure that says why, if an audio track cannot be decoded.
-const SourceAudio& decodable_audio(const Source& source, int track);
-
 /// Decodes one track in a pass over the file of its own, so that it can run ahead of the others.
 class AudioDecoder {
  public:

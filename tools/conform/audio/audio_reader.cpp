@@ -129,20 +129,21 @@ std::optional<Samples> AudioReader::read() {
   return samples;
 }
 
-void AudioReader::report_repairs(Report& report) const {
+void AudioReader::report_repairs(Notes& notes) const {
   const std::string name = track_name(decoder_.stream());
   if (const auto count = decoder_.damaged_packets(); count > 0) {
-    report.warn(name + " has " + counted(count, "damaged packet") + ", left out");
+    notes.warn(name + " has " + counted(count, "damaged packet") + ", left out");
   }
-  if (gaps_ > 0) report.warn(name + " has " + counted(gaps_, "gap") + ", filled with silence to keep sync");
-  if (overlaps_ > 0) report.warn(name + " has " + counted(overlaps_, "overlap") + ", cut to keep sync");
+  const char* purpose = decoder_.source().survey().unexplained_bytes > 0 ? "" : " to keep sync";
+  if (gaps_ > 0) notes.warn(name + " has " + counted(gaps_, "gap") + ", filled with silence" + purpose);
+  if (overlaps_ > 0) notes.warn(name + " has " + counted(overlaps_, "overlap") + ", cut to keep sync");
   if (mixed_down_) {
-    report.warn(name + " has a moment with more than its usual " + counted(format_.channels, "channel") +
-                ", which is mixed down");
+    notes.warn(name + " has a moment with more than its usual " + counted(format_.channels, "channel") +
+               ", which is mixed down");
   }
   if (widened_) {
-    report.say("  " + name + ": its parts with fewer than " + counted(format_.channels, "channel") +
-               " play from their own speakers");
+    notes.say(name + ": its parts with fewer than " + counted(format_.channels, "channel") +
+              " play from their own speakers");
   }
 }
 

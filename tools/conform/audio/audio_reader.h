@@ -3,8 +3,8 @@
 #include <deque>
 
 #include "audio/audio_decoder.h"
-#include "audio/sample_converter.h"
-#include "common/report.h"
+#include "common/notes.h"
+#include "encoding/sample_converter.h"
 
 namespace tsm::conform {
 
@@ -19,7 +19,7 @@ class AudioReader {
   [[nodiscard]] Time start() const { return start_; }
   /// Nothing at the end.
   std::optional<Samples> read();
-  void report_repairs(Report& report) const;
+  void report_repairs(Notes& notes) const;
 
  private:
   struct Block {

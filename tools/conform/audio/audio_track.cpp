@@ -2,10 +2,7 @@
 
 #include <algorithm>
 
-#include "audio/audio_decoder.h"
-#include "audio/encoding_choice.h"
 #include "common/text.h"
-#include "output/labels.h"
 
 namespace tsm::conform {
 namespace {
@@ -17,51 +14,15 @@ constexpr double notable_loss_seconds = 0.003;
 
 bool is_audible(float sample) { return std::abs(sample) > audible_level; }
 
-/// WAV's order has no names for some places of 7.1 and beyond, or of the mono tracks that make them up.
-bool is_better_left_in_order(const ChannelOrder& order) { return order.size() < 2 || order.size() > 6; }
-
 }  // namespace
 
-AudioTrack::AudioTrack(const TrackSetup& setup, const AudioSettings& settings)
-    : setup_(setup),
-      settings_(settings),
-      audio_(decodable_audio(setup.file, setup.source.index)),
-      encoding_(choose_encoding(setup, audio_, settings)) {
-  const Container& container = setup.output.container();
-  const AVRational frame{1, encoding_.format.sample_rate};
-  for (const DialogueLevel& level : audio_.dialogue_levels)
-    encoding_.dialogue_levels.push_back({to_ticks(setup.timeline(level.from), frame), level.decibels});
-
-  const CodecParameters parameters = Encoder(encoding_).parameters();
-  priming_ = parameters->initial_padding;
-  // FFmpeg 6 and later would state it in Matroska, where only some players then heed it.
-  if (!container.hides_priming(parameters->codec_id)) parameters->initial_padding = 0;
-  AVStream& track = setup.output.add_track(*parameters, frame);
-  copy_labels(setup.source, track, container);
-  track_ = &track;
-
-  const Input& input = setup.file.input();
-  if (const AppleLayout* layout = input.apple_layout(setup.source.index);
-      layout != nullptr && is_better_left_in_order(input.channel_order(setup.source.index))) {
-    keeps_channel_order_ = setup.output.restate_layout(track, layout->bytes);
-  }
-}
-
-std::string AudioTrack::description() const {
-  std::string action;
-  if (!setup_.timeline.steady() || setup_.timeline.tempo != Ratio()) {
-    action = settings_.pitch_follows_speed ? "resample so that the pitch follows, " : "stretch, ";
-    if (!settings_.pitch_follows_speed && settings_.semitones == 0) action += "keep the pitch, ";
-  }
-  if (settings_.semitones != 0) action += print("shift by %+g semitones, ", settings_.semitones);
-  return action + "encode as " + describe(encoding_);
-}
-
-void AudioTrack::begin(std::int64_t start, int encoders, PacketQueue& packets) {
-  start_ = start;
-  encoders_ = encoders;
-  packets_ = &packets;
-}
+AudioTrack::AudioTrack(const TrackPlan& plan, const FilePlan& file, std::int64_t start, Outlet outlet)
+    : plan_(plan),
+      file_(file),
+      encoding_(plan.audio().encoding),
+      priming_(plan.audio().priming),
+      start_(start),
+      outlet_(outlet) {}
 
 void AudioTrack::write(std::span<const float> samples) {
   if (encoder_) return encode(samples);
@@ -72,8 +33,8 @@ void AudioTrack::write(std::span<const float> samples) {
 void AudioTrack::start_encoding() {
   const AVRational frame{1, encoding_.format.sample_rate};
   // An audio file has no start offset, and MXF none against its video, so silence stands in for it.
-  std::int64_t origin = setup_.output.container().family == Container::Family::audio_only ? 0 : start_;
-  if (const std::optional<TimeSpan>& video = setup_.output.span_of_audio()) {
+  std::int64_t origin = file_.container->audio_only() ? 0 : start_;
+  if (const std::optional<TimeSpan>& video = file_.audio_span) {
     origin = to_ticks(video->start, frame);
     frames_left_ = to_ticks(video->end - video->start, frame);
     frames_too_early_ = std::max<std::int64_t>(origin - start_, 0);
@@ -81,7 +42,7 @@ void AudioTrack::start_encoding() {
   const std::int64_t silence = std::max<std::int64_t>(start_ - origin, 0);
   const std::int64_t head_silence = std::min<std::int64_t>(silence, priming_);
   head_.insert(head_.begin(), head_silence * encoding_.format.channels, 0);
-  encoder_.emplace(encoding_, make_room_for_priming(origin), encoders_, *packets_, track_->index);
+  encoder_.emplace(encoding_, make_room_for_priming(origin), outlet_.encoders, outlet_.packets, outlet_.mark);
   encode_silence(silence - head_silence);
   encode(head_);
   head_ = Samples();
@@ -91,14 +52,11 @@ void AudioTrack::start_encoding() {
 /// place of the silence that the track begins with, or starts the track early, or as a last resort takes
 /// the place of audio. Returns the frame at which what is left of the head begins.
 std::int64_t AudioTrack::make_room_for_priming(std::int64_t start) {
-  const Container& container = setup_.output.container();
-  const bool hidden = container.hides_priming(encoding_.codec->id) &&
-                      (start < priming_ || container.family != Container::Family::mp4);
-  if (hidden) return start;
+  if (file_.container->hides_priming(encoding_.codec->id, start < priming_)) return start;
   const int channels = encoding_.format.channels;
   const std::int64_t silent = (std::ranges::find_if(head_, is_audible) - head_.begin()) / channels;
   // The old priming may have been skipped in decoding, and left room before the audio.
-  const std::int64_t old_start = to_ticks(setup_.timeline.earliest(std::max(setup_.survey.start, Time())),
+  const std::int64_t old_start = to_ticks(plan_.timeline().earliest(std::max(plan_.survey().start, Time())),
                                           {1, encoding_.format.sample_rate});
   const std::int64_t cut_to_keep_start =
       std::max<std::int64_t>(priming_ - std::max<std::int64_t>(start - old_start, 0), 0);
@@ -136,18 +94,17 @@ void AudioTrack::end() {
   encoder_->finish();
 }
 
-void AudioTrack::report_losses() const {
-  const std::string name = track_name(setup_.source);
-  const char* container = setup_.output.container().name;
+void AudioTrack::report_losses(Notes& notes) const {
+  const std::string name = track_name(*plan_.source);
+  const char* container = file_.container->name;
   const double rate = encoding_.format.sample_rate;
   if (const double lost = static_cast<double>(frames_lost_to_priming_) / rate; lost > notable_loss_seconds) {
-    setup_.report.warn(
-        print("%s loses its first %.0f ms to stay in sync, as %s cannot hide the encoder's priming",
-              name.c_str(), lost * 1000, container));
+    notes.warn(print("%s loses its first %.0f ms to stay in sync, as %s cannot hide the encoder's priming",
+                     name.c_str(), lost * 1000, container));
   }
   if (const double lost = static_cast<double>(frames_outside_) / rate; lost > notable_loss_seconds) {
-    setup_.report.warn(print("%s loses %.0f ms that lie before or after the picture, as %s cannot hold them",
-                             name.c_str(), lost * 1000, container));
+    notes.warn(print("%s loses %.0f ms that lie before or after the video, as %s cannot hold them",
+                     name.c_str(), lost * 1000, container));
   }
 }
 

@@ -8,11 +8,11 @@
 /// Several tracks as the channels of one, and back.
 namespace tsm::conform {
 
-/// Where a track's channels lie among those of its group.
+/// Where a track's channels lie among those of its mix.
 struct ChannelRange {
   int first;
   int count;
-  /// Of the group.
+  /// Of the mix.
   int total;
 };
 

@@ -1,47 +1,59 @@
 #include "audio/peak_control.h"
 
 #include <algorithm>
-#include <array>
-
-#include "common/text.h"
+#include <utility>
 
 namespace tsm::conform {
-namespace {
 
-/// Lossy coding moves peaks, and EBU R 128 leaves this much room for it, in dB of true peak.
-constexpr double lossy_ceiling_db = -1;
-
-LimiterSettings limiter_settings(bool lossy) {
-  LimiterSettings settings;
-  if (lossy) settings.ceiling_db = lossy_ceiling_db;
-  settings.keep_loudness = true;
-  return settings;
+PeakControl::PeakControl(Format format, PeakPolicy policy, BlockSink sink)
+    : format_(format), policy_(std::move(policy)), sink_(std::move(sink)), meter_(format) {
+  if (!policy_.input_is_compliant && policy_.treatment != Peaks::lower) engage();
 }
 
-}  // namespace
-
-PeakControl::PeakControl(Format format, Peaks treatment, bool lossy, ProcessorChain::Sink sink)
-    : format_(format),
-      treatment_(treatment),
-      settings_(limiter_settings(lossy)),
-      limiter_(format, settings_),
-      sink_(std::move(sink)),
-      chain_({&limiter_}, format,
-             treatment == Peaks::limit ? sink_ : ProcessorChain::Sink([](const Samples&) {})) {
-  limiter_.set_bypassed(treatment != Peaks::limit);
+void PeakControl::settle_ceiling() {
+  if (!policy_.input_is_compliant || meter_.highest() <= policy_.strict_ceiling_db ||
+      !policy_.input_is_compliant())
+    return;
+  policy_.ceiling_db = policy_.strict_ceiling_db;
+  if (policy_.treatment == Peaks::leave) policy_.treatment = Peaks::limit;
 }
 
-void PeakControl::measure(const Samples& samples) { chain_.write(samples); }
+void PeakControl::engage() {
+  settle_ceiling();
+  const bool limits = policy_.treatment == Peaks::limit;
+  limiter_.emplace(format_, LimiterSettings{.ceiling_db = policy_.ceiling_db, .keep_loudness = true})
+      .set_bypassed(!limits);
+  limiting_.emplace(*limiter_, format_, limits ? sink_ : BlockSink([](const Samples&) {}));
+  for (Samples& samples : std::exchange(waiting_, {})) treat(std::move(samples));
+}
 
 void PeakControl::finish_measuring() {
-  chain_.finish();
-  gain_db_ = std::min(settings_.ceiling_db - limiter_.report().highest_peak_db, 0.0);
+  meter_.finish();
+  settle_ceiling();
+  gain_db_ = std::min(policy_.ceiling_db - meter_.highest(), 0.0);
 }
 
 void PeakControl::write(Samples samples) {
   frames_ += std::ssize(samples) / format_.channels;
-  if (treatment_ != Peaks::lower) chain_.write(samples);
-  if (treatment_ == Peaks::limit) return;
+  if (limiting_ || policy_.treatment == Peaks::lower) return treat(std::move(samples));
+  meter_.add(samples);
+  samples_waiting_ += std::ssize(samples);
+  waiting_.push_back(std::move(samples));
+  if (meter_.highest() > policy_.strict_ceiling_db) return engage();
+  // A block is longer than the meter lags and the limiter looks ahead.
+  const auto kept = static_cast<std::int64_t>(block_seconds * format_.sample_rate) * format_.channels;
+  for (; samples_waiting_ - std::ssize(waiting_.front()) >= kept; waiting_.pop_front()) {
+    samples_waiting_ -= std::ssize(waiting_.front());
+    sink_(std::move(waiting_.front()));
+  }
+}
+
+void PeakControl::treat(Samples samples) {
+  if (limiting_) limiting_->write(samples);
+  if (policy_.treatment != Peaks::limit) pass_on(std::move(samples));
+}
+
+void PeakControl::pass_on(Samples samples) {
   if (gain_db_ < 0) {
     const auto gain = static_cast<float>(std::pow(10, gain_db_ / 20));
     for (float& sample : samples) sample *= gain;
@@ -51,29 +63,24 @@ void PeakControl::write(Samples samples) {
 }
 
 void PeakControl::finish() {
-  if (treatment_ != Peaks::lower) chain_.finish();
+  if (!limiting_ && policy_.treatment != Peaks::lower) {
+    meter_.finish();
+    engage();
+  }
+  if (limiting_) limiting_->finish();
 }
 
-std::string PeakControl::outcome() const {
-  const LimiterReport done = limiter_.report();
-  const std::string peaks = print("peaks of up to %+.1f dBTP", done.highest_peak_db);
-  if (gain_db_ < 0) return print("lowered by %.1f dB to make room for %s", -gain_db_, peaks.c_str());
-  if (done.frames_changed == 0) return samples_over_ > 0 ? peaks + " left as they are" : "";
-  const auto changed = static_cast<double>(done.frames_changed);
-  return print("%s limited to %+.1f, by up to %.1f dB, for %.2f s (%.1f%% of the time)", peaks.c_str(),
-               settings_.ceiling_db, done.deepest_reduction_db, changed / format_.sample_rate,
-               100 * changed / static_cast<double>(frames_));
-}
-
-Json PeakControl::facts() const {
-  const LimiterReport done = limiter_.report();
-  Json facts;
-  facts["treatment"] = std::array{"limit", "lower", "leave"}.at(static_cast<std::size_t>(treatment_));
-  facts["highest_dbtp"] = done.highest_peak_db;
-  facts["reduction_db"] = std::max(done.deepest_reduction_db, std::abs(gain_db_));
-  facts["seconds_limited"] = static_cast<double>(done.frames_changed) / format_.sample_rate;
-  facts["samples_over"] = samples_over_;
-  return facts;
+PeakOutcome PeakControl::outcome() const {
+  const LimiterReport limited =
+      limiter_ ? limiter_->report() : LimiterReport{meter_.highest(), std::abs(gain_db_), 0};
+  const double rate = format_.sample_rate;
+  return {policy_.treatment,
+          policy_.ceiling_db,
+          std::max(meter_.highest(), limited.highest_peak_db),
+          limited.deepest_reduction_db,
+          static_cast<double>(limited.frames_changed) / rate,
+          static_cast<double>(frames_) / rate,
+          samples_over_};
 }
 
 }  // namespace tsm::conform

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "audio/processor_chain.h"
 #include "common/failure.h"
 #include "tsm/pitch_shifter.h"
 #include "tsm/stretcher.h"
+#include "tsm_private/processor_chain.h"
 
 namespace tsm::conform {
 namespace {
@@ -13,20 +13,39 @@ namespace {
 /// How far each thread may be ahead of the next.
 constexpr std::size_t blocks_ahead = 8;
 
+int own_rate_of(const TrackPlan& track) {
+  return decodable_audio(*track.part->source, track.source->index).format.sample_rate;
+}
+
 /// Where the pitch follows the speed, one resampling changes the sample rate as well. From 48048 Hz at 24 fps
 /// to 48000 Hz at 23.976, that leaves every sample as it is.
-int input_rate_for(const AudioTrack& track, const AudioSettings& settings) {
-  const int own = track.audio().format.sample_rate;
-  const int wanted = track.encoding().format.sample_rate;
-  const bool one_step = settings.pitch_follows_speed && settings.semitones == 0 &&
-                        track.setup().timeline.even() && own >= std::max(min_sample_rate, wanted / 2) &&
+int stretching_rate_for(const TrackPlan& track) {
+  const AudioSettings& settings = track.part->audio;
+  const int own = own_rate_of(track);
+  const int wanted = track.audio().encoding.format.sample_rate;
+  const bool one_step = settings.pitch_follows_speed && settings.semitones == 0 && track.timeline().even() &&
+                        own >= std::max(min_sample_rate, wanted / 2) &&
                         own <= std::min(max_sample_rate, 2 * wanted);
   return one_step ? own : wanted;
 }
 
+int decoding_rate_for(const TrackPlan& track) {
+  const int own = own_rate_of(track);
+  return track.part->audio.restores() && own >= min_sample_rate && own <= max_sample_rate
+             ? own
+             : stretching_rate_for(track);
+}
+
+template <class Kind, class Settings>
+std::unique_ptr<Processor> make_processor(Format format, const Settings& settings, bool linked) {
+  auto processor = std::make_unique<Kind>(format, settings);
+  if (linked) processor->link_channels();
+  return processor;
+}
+
 /// The stretcher, the pitch shifter or, to resample and shift as well, one after the other.
 std::vector<std::unique_ptr<Processor>> processors_for(Format format, Ratio tempo, const TimeMap& map,
-                                                       const AudioSettings& settings) {
+                                                       const AudioSettings& settings, bool linked) {
   std::vector<std::unique_ptr<Processor>> processors;
   PitchSettings shifting;
   shifting.shift.pitch = std::exp2(settings.semitones / 12);
@@ -37,51 +56,46 @@ std::vector<std::unique_ptr<Processor>> processors_for(Format format, Ratio temp
     stretching.tempo = tempo;
     stretching.time_map = map;
     if (settings.pitch_follows_speed) stretching.method = StretchMethod::resample;
-    processors.push_back(std::make_unique<Stretcher>(format, stretching));
+    processors.push_back(make_processor<Stretcher>(format, stretching, linked));
   } else {
     shifting.shift.tempo = tempo;
     shifting.time_map = map;
   }
-  if (settings.semitones != 0) processors.push_back(std::make_unique<PitchShifter>(format, shifting));
+  if (settings.semitones != 0) processors.push_back(make_processor<PitchShifter>(format, shifting, linked));
   return processors;
-}
-
-AudioFormat at_rate(AudioFormat format, int sample_rate) {
-  format.sample_rate = sample_rate;
-  return format;
 }
 
 }  // namespace
 
-StretchedAudio::Member::Member(const AudioTrack& track, int sample_rate, ChannelRange range)
-    : output_format(track.encoding().format.as_float()),
-      channels(range),
-      decoder(track.setup().file, track.setup().source.index, track.keeps_channel_order()),
-      reader(decoder, at_rate(output_format, sample_rate)),
-      start(to_ticks(reader.start(), {1, sample_rate})) {}
-
-StretchedAudio::StretchedAudio(std::span<AudioTrack* const> tracks, const AudioSettings& settings)
-    : timeline_(tracks[0]->setup().timeline),
-      settings_(settings),
-      format_{tracks[0]->encoding().format.sample_rate, 0},
-      input_rate_(input_rate_for(*tracks[0], settings)),
+StretchedAudio::StretchedAudio(const MixTracks& tracks, bool linked)
+    : tracks_(tracks),
+      timeline_(tracks[0]->timeline()),
+      settings_(tracks[0]->part->audio),
+      sample_rate_(tracks[0]->audio().encoding.format.sample_rate),
+      stretching_rate_(stretching_rate_for(*tracks[0])),
+      reader_(tracks, decoding_rate_for(*tracks[0])),
       decoded_(blocks_ahead),
       stretched_(blocks_ahead) {
-  for (const AudioTrack* track : tracks) format_.channels += track->encoding().format.channels;
+  const int channels = reader_.format().channels;
   try {
     processors_ =
-        processors_for({input_rate_, format_.channels},
-                       timeline_.tempo * Ratio(input_rate_, format_.sample_rate), timeline_.map, settings);
+        processors_for({stretching_rate_, channels}, timeline_.tempo * Ratio(stretching_rate_, sample_rate_),
+                       timeline_.map, settings_, linked);
+    if (settings_.restores()) {
+      restoration_.emplace(reader_.format(), settings_, reader_.ranges(),
+                           [this](Samples samples) { send_decoded(std::move(samples)); });
+    }
   } catch (const std::invalid_argument& error) {
-    throw Failure(track_name(tracks[0]->setup().source) + " cannot be converted: " + error.what());
+    throw Failure(track_name(*tracks[0]->source) + " cannot be converted: " + error.what());
   }
-  for (int channel = 0; const AudioTrack* track : tracks) {
-    const ChannelRange range{channel, track->encoding().format.channels, format_.channels};
-    first_input_frame_ =
-        std::min(first_input_frame_, members_.emplace_back(*track, input_rate_, range).start);
-    channel += range.count;
+  if (decoding_rate() != stretching_rate_)
+    resampler_.emplace(AudioFormat{decoding_rate(), channels}, AudioFormat{stretching_rate_, channels});
+  const Time start = to_time(reader_.first_frame(), {1, decoding_rate()});
+  for (const TrackPlan* track : tracks) {
+    meters_.emplace_back(track->audio().encoding.format.at_rate(decoding_rate()),
+                         TimeSpan{start, track->survey().shown_end},
+                         track->output ? settings_ : AudioSettings());
   }
-  if (!settings.after_stretch) first_frame_ = output_frame(first_input_frame_);
 }
 
 StretchedAudio::~StretchedAudio() { abandon(); }
@@ -91,16 +105,20 @@ void StretchedAudio::abandon() {
   stretched_.abandon();
 }
 
-std::int64_t StretchedAudio::output_frame(std::int64_t input_frame) const {
-  return to_ticks(timeline_.earliest(to_time(input_frame, {1, input_rate_})), {1, format_.sample_rate});
+std::int64_t StretchedAudio::output_frame(std::int64_t decoded_frame) const {
+  return to_ticks(timeline_.earliest(to_time(decoded_frame, {1, decoding_rate()})), {1, sample_rate_});
+}
+
+std::int64_t StretchedAudio::first_frame() const {
+  return settings_.after_stretch ? 0 : output_frame(reader_.first_frame());
 }
 
 std::int64_t StretchedAudio::first_frame(std::size_t track) const {
-  return settings_.after_stretch ? 0 : output_frame(members_[track].start);
+  return settings_.after_stretch ? 0 : output_frame(reader_.first_frame(track));
 }
 
 std::int64_t StretchedAudio::end_frame(std::size_t track) const {
-  const std::int64_t end = members_[track].early_end;
+  const std::int64_t end = reader_.end_frame(track);
   return settings_.after_stretch || end == INT64_MAX ? INT64_MAX : output_frame(end);
 }
 
@@ -110,38 +128,33 @@ void StretchedAudio::start() {
 }
 
 void StretchedAudio::decode() {
-  const auto block = static_cast<std::int64_t>(block_seconds * input_rate_);
-  std::vector<ChannelRange> ranges;
-  for (Member& member : members_) {
-    ranges.push_back(member.channels);
-    member.position = first_input_frame_;
-  }
-  Interleaver tracks(ranges, [&](std::size_t track) {
-    Member& member = members_[track];
-    const std::int64_t silence = std::min(member.start - member.position, block);
-    auto samples = silence > 0 ? Samples(silence * member.channels.count) : member.reader.read();
-    if (samples) member.position += std::ssize(*samples) / member.channels.count;
-    return samples;
-  });
-  std::int64_t position = first_input_frame_;
-  for (Samples samples = tracks.read(block); !samples.empty(); samples = tracks.read(block)) {
-    position += std::ssize(samples) / format_.channels;
-    for (Member& member : members_) {
-      if (member.position < position) member.early_end = member.position;
+  for (Samples samples = reader_.read(); !samples.empty(); samples = reader_.read()) {
+    for (std::size_t track = 0; track < meters_.size(); ++track) {
+      if (meters_[track].active()) meters_[track].add(channels_of(samples, channels(track)));
     }
-    decoded_.send(std::move(samples));
+    restoration_ ? restoration_->write(std::move(samples)) : send_decoded(std::move(samples));
   }
+  if (restoration_) restoration_->finish();
+  if (resampler_) decoded_.send(resampler_->to_samples(nullptr, 0));
+}
+
+void StretchedAudio::send_decoded(Samples samples) {
+  if (resampler_) {
+    const auto* bytes = reinterpret_cast<const std::uint8_t*>(samples.data());
+    samples = resampler_->to_samples(&bytes, static_cast<int>(samples.size()) / format().channels);
+  }
+  decoded_.send(std::move(samples));
 }
 
 void StretchedAudio::stretch() {
-  const auto block = static_cast<std::int64_t>(block_seconds * format_.sample_rate);
+  const auto block = static_cast<std::int64_t>(block_seconds * sample_rate_);
   std::vector<std::unique_ptr<AudioEffect>> effects;
-  std::vector<ChannelRange> ranges;
-  for (const Member& member : members_) {
-    effects.push_back(settings_.after_stretch
-                          ? settings_.after_stretch(member.decoder.stream(), member.output_format, timeline_)
-                          : nullptr);
-    ranges.push_back(member.channels);
+  const std::vector<ChannelRange>& ranges = reader_.ranges();
+  for (const TrackPlan* track : tracks_) {
+    effects.push_back(
+        settings_.after_stretch
+            ? settings_.after_stretch(*track->source, track->audio().encoding.format.as_float(), timeline_)
+            : nullptr);
   }
   const auto pass_on = [&](Samples samples) {
     stop_if_interrupted();
@@ -153,15 +166,18 @@ void StretchedAudio::stretch() {
     }
     stretched_.send(std::move(samples));
   };
-  for (std::int64_t silence = output_frame(first_input_frame_) - first_frame_; silence > 0; silence -= block)
-    pass_on(Samples(std::min(silence, block) * format_.channels));
+  for (std::int64_t silence = output_frame(reader_.first_frame()) - first_frame(); silence > 0;
+       silence -= block)
+    pass_on(Samples(std::min(silence, block) * format().channels));
 
   std::vector<Processor*> stages;
+  stages.reserve(processors_.size());
   for (const auto& processor : processors_) stages.push_back(processor.get());
-  stages.front()->reset_at(first_input_frame_);
-  ProcessorChain chain(stages, format_, pass_on);
-  while (const auto samples = decoded_.receive()) chain.write(*samples);
-  chain.finish();
+  ProcessorChain chain(format(), stages);
+  chain.reset_at(av_rescale(reader_.first_frame(), stretching_rate_, decoding_rate()));
+  BlockRunner runner(chain, format(), pass_on);
+  while (const auto samples = decoded_.receive()) runner.write(*samples);
+  runner.finish();
 
   Interleaver tails(ranges, [&](std::size_t track) {
     Samples tail = effects[track] ? effects[track]->tail() : Samples();
@@ -171,8 +187,10 @@ void StretchedAudio::stretch() {
     stretched_.send(std::move(samples));
 }
 
-void StretchedAudio::report_repairs(Report& report) const {
-  for (const Member& member : members_) member.reader.report_repairs(report);
+void StretchedAudio::describe(std::size_t track, AudioOutcome& outcome, Notes& notes) const {
+  reader_.report_repairs(track, notes);
+  outcome.before = meters_[track].finish();
+  if (restoration_) restoration_->describe(track, outcome);
 }
 
 }  // namespace tsm::conform

@@ -2,8 +2,8 @@
 
 #include <future>
 
-#include "audio/encoder.h"
 #include "common/bounded_queue.h"
+#include "encoding/encoder.h"
 
 namespace tsm::conform {
 

@@ -32,6 +32,8 @@ struct AudioFormat {
     return layout;
   }
   [[nodiscard]] AudioFormat as_float() const { return {sample_rate, channels, channel_mask}; }
+  /// As floats.
+  [[nodiscard]] AudioFormat at_rate(int rate) const { return {rate, channels, channel_mask}; }
   friend bool operator==(const AudioFormat&, const AudioFormat&) = default;
 };
 

@@ -21,6 +21,26 @@ struct OptionSlot {
   gboolean switched = FALSE;
 };
 
+bool looks_like_value(const char* word) {
+  const bool bare = std::string_view(word).find_first_of("./") == std::string_view::npos && word[0] != '-';
+  return parse_number(word) || (bare && g_file_test(word, G_FILE_TEST_EXISTS) == FALSE);
+}
+
+/// Gives an empty value to each option that is typed without its optional one. GLib would take a file name
+/// for it.
+std::vector<std::string> with_all_values(std::span<char* const> arguments,
+                                         std::span<const OptionText> options) {
+  std::vector<std::string> words(arguments.begin(), arguments.end());
+  for (std::size_t index = 0; index < words.size() && words[index] != "--"; ++index) {
+    const bool optional = std::ranges::any_of(options, [&](const OptionText& option) {
+      return option.value_is_optional && words[index] == print("--%s", option.name);
+    });
+    if (optional && (index + 1 == words.size() || !looks_like_value(arguments[index + 1])))
+      words[index] += '=';
+  }
+  return words;
+}
+
 }  // namespace
 
 CommandLine::CommandLine(std::span<char* const> arguments, std::span<const OptionText> options,
@@ -46,7 +66,9 @@ CommandLine::CommandLine(std::span<char* const> arguments, std::span<const Optio
   g_option_context_set_summary(context, help.summary);
   g_option_context_set_description(context, help.examples);
   g_option_context_add_main_entries(context, entries.data(), nullptr);
-  std::vector<char*> words(arguments.begin(), arguments.end());
+  std::vector<std::string> texts = with_all_values(arguments, options);
+  std::vector<char*> words(texts.size());
+  std::ranges::transform(texts, words.begin(), [](std::string& text) { return text.data(); });
   int count = static_cast<int>(words.size());
   words.push_back(nullptr);
   char** first = words.data();
@@ -68,9 +90,7 @@ std::optional<int> CommandLine::choice(const std::string& name, const std::vecto
   if (!has(name)) return std::nullopt;
   const auto found = std::ranges::find(words, lower_case(trimmed(text(name))));
   if (found != words.end()) return static_cast<int>(found - words.begin());
-  std::string list = in_words(words);
-  throw UsageError("--" + name + " is " + list.replace(list.rfind(" and "), 5, " or ") + ", not " +
-                   in_quotes(text(name)));
+  throw UsageError("--" + name + " is " + in_words(words, "or") + ", not " + in_quotes(text(name)));
 }
 
 bool has_option(std::span<char* const> arguments, std::string_view name) {
@@ -82,13 +102,7 @@ bool has_option(std::span<char* const> arguments, std::string_view name) {
 }
 
 Time time_value(const std::string& option, std::string_view text) {
-  const std::string lower = lower_case(trimmed(text));
-  std::string_view rest = lower;
-  const bool negative = rest.starts_with('-');
-  const bool milliseconds = rest.ends_with("ms");
-  rest.remove_prefix(negative ? 1 : 0);
-  rest.remove_suffix(milliseconds ? 2 : rest.ends_with('s') ? 1 : 0);
-  if (const auto time = parse_time(rest)) return (negative ? -*time : *time) / (milliseconds ? 1000 : 1);
+  if (const auto time = parse_time(text)) return *time;
   throw UsageError(option + " " + in_quotes(text) +
                    " is no length of time; type it as 1.5, 2s, 250ms or 1:02:03.4");
 }

@@ -17,6 +17,9 @@ struct OptionText {
   /// What --help calls the value. Null for a switch.
   const char* value;
   const char* help;
+  /// Whether the value may be left out. It then takes the next word only if that is a number, or a bare word
+  /// that names no file.
+  bool value_is_optional = false;
 };
 
 /// The rest of --help.

@@ -2,6 +2,8 @@
 
 #include <stdexcept>
 
+#include "common/system.h"
+
 namespace tsm::conform {
 
 /// Ends the run. The message is for the user, and names the cause.
@@ -14,11 +16,16 @@ struct UsageError : Failure {
   using Failure::Failure;
 };
 
-/// Turns Ctrl-C and its kin into a request to stop, so that unfinished files are removed on the way out.
-void catch_signals();
-/// The signal that asked to stop, or 0.
-int caught_signal();
+/// What to tell the user of any exception.
+inline std::string message_of(const std::exception& error) {
+  if (dynamic_cast<const std::bad_alloc*>(&error) != nullptr) return "out of memory";
+  return error.what() +
+         std::string(dynamic_cast<const UsageError*>(&error) != nullptr ? " (see --help)" : "");
+}
+
 /// Throws a Failure if a signal asked to stop.
-void stop_if_interrupted();
+inline void stop_if_interrupted() {
+  if (caught_signal() != 0) throw Failure("interrupted; nothing was written");
+}
 
 }  // namespace tsm::conform

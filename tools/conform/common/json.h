@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <list>
 #include <string>
@@ -27,6 +28,15 @@ class Json {
   /// Adds an item to an array.
   Json& add(Json item);
   Json& add() { return add(Json()); }
+  /// Makes a null value an empty array.
+  Json& as_array() {
+    kind_ = Kind::array;
+    return *this;
+  }
+  [[nodiscard]] bool has_item(const Json& scalar) const {
+    return std::ranges::count(values_, scalar.scalar_, &Json::scalar_) > 0;
+  }
+  [[nodiscard]] std::list<Json>& items() { return values_; }
 
   [[nodiscard]] std::string text(std::size_t indent = 0) const;
 

@@ -105,7 +105,7 @@ void set_side_data(AVPacket& packet, AVPacketSideDataType type, std::span<const 
   std::copy(bytes.begin(), bytes.end(), allocated(av_packet_new_side_data(&packet, type, bytes.size())));
 }
 
-CodecContext open_decoder(const AVStream& stream) {
+CodecContext open_decoder(const AVStream& stream, Dictionary options) {
   const std::string name = avcodec_get_name(stream.codecpar->codec_id);
   const AVCodec* codec = avcodec_find_decoder(stream.codecpar->codec_id);
   if (codec == nullptr) fail_for_missing("decoder", print("%s (track %d)", name.c_str(), stream.index));
@@ -113,12 +113,13 @@ CodecContext open_decoder(const AVStream& stream) {
   const std::string what = print("cannot decode track %d (%s)", stream.index, name.c_str());
   check(avcodec_parameters_to_context(decoder.get(), stream.codecpar), what);
   decoder->pkt_timebase = stream.time_base;
-  Dictionary options;
   // AC-3's night-time compression is the player's choice, and must not be baked in.
   options.set("drc_scale", "0");
   check(avcodec_open2(decoder.get(), codec, options.address()), what);
   return decoder;
 }
+
+std::string Dictionary::get(const char* key) const { return tag(entries_, key); }
 
 std::string tag(const AVDictionary* tags, const char* key) {
   const AVDictionaryEntry* entry = av_dict_get(tags, key, nullptr, 0);
@@ -132,7 +133,20 @@ std::span<const AVPacketSideData> side_data(const AVStream& stream) {
 
 // Here it is part of the codec parameters, and was copied with them.
 void copy_side_data(const AVStream& /*from*/, AVStream& /*to*/) {}
+
+void remove_side_data(AVPacket& packet, AVPacketSideDataType type) {
+  av_packet_side_data_remove(packet.side_data, &packet.side_data_elems, type);
+}
 #else
+// An empty entry is not enough, as some filters test only whether there is one.
+void remove_side_data(AVPacket& packet, AVPacketSideDataType type) {
+  for (int index = packet.side_data_elems; index-- > 0;) {
+    if (packet.side_data[index].type != type) continue;
+    av_free(packet.side_data[index].data);
+    packet.side_data[index] = packet.side_data[--packet.side_data_elems];
+  }
+}
+
 std::span<const AVPacketSideData> side_data(const AVStream& stream) {
   return {stream.side_data, static_cast<std::size_t>(stream.nb_side_data)};
 }

@@ -9,6 +9,7 @@ extern "C" {
 #include <new>
 #include <span>
 #include <string>
+#include <utility>
 
 #include "common/timeline.h"
 
@@ -34,15 +35,24 @@ T* allocated(T* object) {
   return object;
 }
 
-/// Options for a muxer, demuxer or codec.
+/// Tags, or the options of a muxer, demuxer or codec. Keys match in either case.
 class Dictionary {
  public:
   Dictionary() = default;
-  Dictionary(const Dictionary&) = delete;
-  Dictionary& operator=(const Dictionary&) = delete;
+  explicit Dictionary(const AVDictionary* entries) { av_dict_copy(&entries_, entries, 0); }
+  Dictionary(const Dictionary& other) : Dictionary(other.entries_) {}
+  Dictionary(Dictionary&& other) noexcept : entries_(std::exchange(other.entries_, nullptr)) {}
+  Dictionary& operator=(Dictionary other) noexcept {
+    std::swap(entries_, other.entries_);
+    return *this;
+  }
   ~Dictionary() { av_dict_free(&entries_); }
 
+  /// Empty if there is none.
+  [[nodiscard]] std::string get(const char* key) const;
   void set(const char* key, const std::string& value) { av_dict_set(&entries_, key, value.c_str(), 0); }
+  void erase(const char* key) { av_dict_set(&entries_, key, nullptr, 0); }
+  [[nodiscard]] const AVDictionary* entries() const { return entries_; }
   AVDictionary** address() { return &entries_; }
 
  private:
@@ -82,10 +92,13 @@ void set_extradata(AVCodecParameters& parameters, std::span<const std::uint8_t> 
 /// Side data of this type, or nothing.
 std::span<const std::uint8_t> side_data(const AVPacket& packet, AVPacketSideDataType type);
 void set_side_data(AVPacket& packet, AVPacketSideDataType type, std::span<const std::uint8_t> bytes);
+void remove_side_data(AVPacket& packet, AVPacketSideDataType type);
 inline std::span<const std::uint8_t> extradata(const AVCodecParameters& parameters) {
   return {parameters.extradata, static_cast<std::size_t>(parameters.extradata_size)};
 }
-CodecContext open_decoder(const AVStream& stream);
+/// `options` are added to those that every decoder gets.
+CodecContext open_decoder(const AVStream& stream, Dictionary options = {});
+inline bool is_pcm(AVCodecID codec) { return std::string_view(avcodec_get_name(codec)).starts_with("pcm_"); }
 
 /// A tag's value, or nothing.
 std::string tag(const AVDictionary* tags, const char* key);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/json.h"
+#include "common/notes.h"
 
 namespace tsm::conform {
 
@@ -19,9 +20,15 @@ class Report {
   /// `status` is how the run ended: "done", "planned" or "failed".
   void conclude(const char* status);
 
+  /// A report on one of several inputs, whose warnings and errors begin with its name.
+  [[nodiscard]] Report for_input(const std::string& name) const;
+  /// Takes over the facts and the warnings of such a report, as an item of "jobs".
+  void add_job(Report job, const char* status);
+
   void say(const std::string& line);
   /// Says each warning once.
   void warn(const std::string& line);
+  void tell(const Notes& notes);
   void fail(const std::string& line);
   [[nodiscard]] int warnings() const { return static_cast<int>(warnings_.size()); }
 
@@ -33,11 +40,13 @@ class Report {
  private:
   using Clock = std::chrono::steady_clock;
 
+  void complete_facts(const char* status);
   void show_progress(const std::string& line);
   void clear_progress();
 
   bool quiet_ = false;
   bool json_ = false;
+  std::string subject_;
   Json facts_;
   std::vector<std::string> warnings_;
   std::string step_;

@@ -5,6 +5,8 @@
 #include <charconv>
 #include <cstdarg>
 
+#include "tsm_private/parse_time.h"
+
 namespace tsm::conform {
 
 std::string print(const char* format, ...) {
@@ -16,6 +18,18 @@ std::string print(const char* format, ...) {
 }
 
 std::string in_quotes(std::string_view text) { return std::string(1, '"').append(text).append(1, '"'); }
+
+std::string as_markup(const std::string& text) {
+  g_autofree char* valid = g_utf8_make_valid(text.c_str(), -1);
+  std::string printable;
+  for (const char* at = valid; *at != '\0'; at = g_utf8_next_char(at)) {
+    const gunichar letter = g_utf8_get_char(at);
+    const bool allowed = g_unichar_iscntrl(letter) == FALSE && (letter & 0xFFFEU) != 0xFFFEU;
+    printable += allowed ? std::string(at, static_cast<const char*>(g_utf8_next_char(at))) : "?";
+  }
+  g_autofree char* escaped = g_markup_escape_text(printable.c_str(), -1);
+  return escaped;
+}
 
 std::string lower_case(std::string_view text) {
   std::string lower(text);
@@ -47,10 +61,13 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
   }
 }
 
-std::string in_words(const std::vector<std::string>& items) {
+std::string in_words(const std::vector<std::string>& items, const char* conjunction) {
   std::string text;
   for (std::size_t index = 0; index < items.size(); ++index)
-    text.append(index == 0 ? "" : index + 1 == items.size() ? " and " : ", ").append(items[index]);
+    text.append(index == 0                  ? ""
+                : index + 1 == items.size() ? print(" %s ", conjunction)
+                                            : ", ")
+        .append(items[index]);
   return text;
 }
 
@@ -76,19 +93,9 @@ std::optional<double> parse_number(std::string_view text) {
 }
 
 std::optional<Time> parse_time(std::string_view text) {
-  double seconds = 0;
-  for (int field = 0; field < 3; ++field) {
-    const auto colon = text.find(':');
-    const bool last = colon == std::string_view::npos;
-    const auto value = parse_number(text.substr(0, colon));
-    if (!value || std::signbit(*value) || (field > 0 && *value >= 60)) break;
-    if (!last && *value != std::floor(*value)) break;
-    seconds = seconds * 60 + *value;
-    if (seconds > to_seconds(longest_time)) break;
-    if (last) return from_seconds(seconds);
-    text.remove_prefix(colon + 1);
-  }
-  return std::nullopt;
+  const std::optional<double> seconds = parse_seconds(text);
+  if (!seconds || std::abs(*seconds) > to_seconds(longest_time)) return std::nullopt;
+  return from_seconds(*seconds);
 }
 
 std::string time_text(Time time) {

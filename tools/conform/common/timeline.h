@@ -30,6 +30,8 @@ struct Timeline {
   Time lead{};
   /// The output's frame rate, where it is known, for subtitles and audio files that state one.
   std::optional<Ratio> frame_rate{};
+  /// The input's, where it is known, for timecodes that audio files state in samples.
+  std::optional<Ratio> input_frame_rate{};
 
   /// After an insert at `input`. All that is cut has the time of the join.
   [[nodiscard]] Time operator()(Time input) const {

@@ -105,8 +105,7 @@ void AudioSurvey::add(const AVPacket& packet) {
   if (codec == AV_CODEC_ID_AC3 || codec == AV_CODEC_ID_EAC3) header = Ac3Header::read(payload(packet));
   if (++packets_ <= packets_searched_for_objects && has_objects(codec, as_text(payload(packet))))
     ++packets_with_objects_;
-  if (packets_ <= packets_searched_for_bursts && codec_name(stream_).starts_with("pcm_") &&
-      has_data_burst(as_text(payload(packet))))
+  if (packets_ <= packets_searched_for_bursts && is_pcm(codec) && has_data_burst(as_text(payload(packet))))
     ++packets_with_bursts_;
   if (header && header->objects) ++packets_with_objects_;
 
@@ -135,6 +134,7 @@ void AudioSurvey::decode(const AVPacket* packet) {
   while (avcodec_receive_frame(decoder_.get(), frame.get()) == 0) {
     if (frame->nb_samples <= 0 || frame->sample_rate <= 0) continue;
     sort_channels(*frame, input_.channel_order(stream_.index));
+    if (!start_) start_ = frame->pts == AV_NOPTS_VALUE ? Time() : to_time(frame->pts, stream_.time_base);
     Variant found;
     SourceAudio& audio = found.audio;
     audio.codec = stream_.codecpar->codec_id;
@@ -179,6 +179,7 @@ std::optional<SourceAudio> AudioSurvey::finish() {
   const Variant& widest = *std::ranges::max_element(
       variants_, {}, [](const Variant& variant) { return variant.audio.format.channels; });
   SourceAudio audio = widest.audio;
+  audio.start = start_.value_or(Time());
   audio.format.sample_rate = variants_.front().audio.format.sample_rate;
   for (const Variant& variant : variants_) {
     audio.format = widened(audio.format, variant.audio.format);

@@ -3,8 +3,8 @@
 #include <map>
 #include <optional>
 
+#include "bitstream/ac3_header.h"
 #include "common/audio_format.h"
-#include "input/ac3_header.h"
 #include "input/input.h"
 
 namespace tsm::conform {
@@ -24,6 +24,8 @@ struct SourceAudio {
   std::string profile;
   /// With every channel that any part of it has, at the sample rate of most of it.
   AudioFormat format;
+  /// When the first sample that can be decoded sounds.
+  Time start{};
   /// Of the decoded samples.
   int bits = 0;
   bool lossless = false;
@@ -33,7 +35,7 @@ struct SourceAudio {
   std::int64_t highest_bit_rate = 0;
   /// "Atmos", "DTS:X" or nothing.
   std::string objects;
-  /// Whether its PCM is no sound, but carries Dolby E or the like.
+  /// Whether its PCM is not audio, but carries Dolby E or the like.
   bool coded_data = false;
   /// The commonest header among the frames with the most channels.
   std::optional<Ac3Header> ac3;
@@ -71,6 +73,7 @@ class AudioSurvey {
   std::vector<Variant> variants_;
   std::optional<std::size_t> current_;
   std::uint64_t signature_ = 0;
+  std::optional<Time> start_;
   bool due_ = true;
   double seconds_since_decoding_ = 0;
 

@@ -20,13 +20,15 @@ struct AppleLayout {
 
   /// The size of one that has a tag or a bitmap, and no list of channels.
   static constexpr std::size_t shortest = 12;
+  /// The places that the bitmap has, which are those of WAV.
+  static constexpr int bitmap_places = 18;
   static constexpr std::size_t description_size = 20;
   static constexpr std::size_t size_with_list(std::size_t channels) {
     return shortest + channels * description_size;
   }
   /// Of a MOV, CAF or AIFF file, by the number of the track.
   static std::map<int, AppleLayout> all_in(const std::string& path);
-  /// States WAV's order for a mask of the 18 places that WAV has.
+  /// States WAV's order for a mask of those places.
   static std::string for_mask(std::uint64_t mask);
 
   /// Nothing unless it gives each of this many channels a place of its own.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 
 #include "common/text.h"
 #include "input/part_reader.h"
@@ -30,6 +31,42 @@ constexpr std::uint64_t video = 0xE0;
 constexpr std::array<std::uint64_t, 4> crops{0x54AA, 0x54BB, 0x54CC, 0x54DD};
 }  // namespace ebml
 
+/// The header of an MXF file says where its footer is, unless it was written in one pass.
+std::uint64_t stated_mxf_size(PartReader& file) {
+  const std::optional<FilePart> header = file.klv_item(0);
+  const std::uint64_t footer_at = header ? file.big_endian(header->begin + 24, 8) : 0;
+  if (footer_at == 0) return 0;
+  const std::optional<FilePart> footer = file.klv_item(footer_at);
+  return footer ? footer->end : footer_at + 1;
+}
+
+std::uint64_t stated_asf_size(PartReader& file) {
+  constexpr std::uint64_t file_properties = 0xa1dcab8c47a9cf11;
+  constexpr std::uint64_t object_header = 24;
+  constexpr int most_header_objects = 1000;
+  std::uint64_t at = 30;
+  for (int object = 0; object < most_header_objects && at < file.whole().end; ++object) {
+    const bool broadcast = file.little_endian(at + 88, 4) % 2 == 1;
+    if (file.big_endian(at, 8) == file_properties) return broadcast ? 0 : file.little_endian(at + 40, 8);
+    at += std::max(file.little_endian(at + 16, 4), object_header);
+  }
+  return 0;
+}
+
+/// Among the metadata at the start of the file, as a double.
+std::uint64_t stated_flv_size(PartReader& file) {
+  constexpr std::string_view key{
+      "\0\x08"
+      "filesize\0",
+      11};
+  constexpr double largest = 1e15;
+  const std::string head = file.bytes(0, 2048);
+  const std::size_t at = head.find(key);
+  const auto size = at == std::string::npos ? 0 : std::bit_cast<double>(big_endian(head, at + key.size(), 8));
+  return size > 0 && size < largest ? static_cast<std::uint64_t>(size) : 0;
+}
+
+/// 0 if it states none.
 std::uint64_t stated_size(PartReader& file) {
   const std::string magic = file.bytes(0, 4);
   // A program that writes to a pipe cannot go back to fill the size in, and leaves a huge one.
@@ -41,8 +78,14 @@ std::uint64_t stated_size(PartReader& file) {
   if (magic == "RIFF") return unless_open_ended(file.little_endian(4, 4));
   if (magic == "FORM") return unless_open_ended(file.big_endian(4, 4));
   if (magic == "RF64" || magic == "BW64") return file.little_endian(20, 8);
+  if (magic == "riff") return file.little_endian(16, 8);
+  if (magic == "FLV\1") return stated_flv_size(file);
+  if (magic == ".snd") return unless_open_ended(file.big_endian(8, 4));
+  if (magic == "\x06\x0e\x2b\x34") return stated_mxf_size(file);
+  if (magic == "\x30\x26\xb2\x75") return stated_asf_size(file);
 
   FileParts essential;
+  if (magic == "caff") essential = with_id(file.chunks(), four_letters("data"));
   if (four_letters(magic) == ebml::header) essential = with_id(file.elements(file.whole()), ebml::segment);
   if (listed(file.bytes(4, 4), "ftyp moov mdat wide free")) {
     for (const FilePart& box : file.boxes(file.whole())) {
@@ -143,9 +186,40 @@ std::set<std::string> video_extensions(const std::string& path, int track) {
   return extensions;
 }
 
-std::uint64_t missing_bytes(const std::string& path) {
+std::optional<std::uint64_t> missing_bytes(const std::string& path) {
+  // Writers that cannot go back to fill a 64-bit size in leave one beyond this.
+  constexpr std::uint64_t largest_file = std::uint64_t{1} << 57U;
   PartReader file(path);
-  return std::max(stated_size(file), file.whole().end) - file.whole().end;
+  const std::uint64_t stated = stated_size(file);
+  if (stated == 0 || stated >= largest_file) return std::nullopt;
+  return std::max(stated, file.whole().end) - file.whole().end;
+}
+
+std::optional<std::uint64_t> end_of_oversized_wave(const std::string& path) {
+  PartReader file(path);
+  if (file.whole().end <= UINT32_MAX || file.bytes(0, 4) != "RIFF") return std::nullopt;
+  const FileParts audio = with_id(file.chunks(), four_letters("data"));
+  if (audio.empty()) return std::nullopt;
+  const std::uint64_t size = audio[0].end - audio[0].begin;
+  // Other writers stop counting at the largest size.
+  if (size == UINT32_MAX) return file.whole().end;
+  return size > UINT32_MAX ? std::optional(audio[0].end) : std::nullopt;
+}
+
+bool is_oversized_aiff(const std::string& path) {
+  PartReader file(path);
+  return file.bytes(0, 4) == "FORM" && file.whole().end > std::uint64_t{UINT32_MAX} + 8;
+}
+
+std::uint64_t size_without_end_tags(const std::string& path) {
+  constexpr std::uint64_t id3_size = 128;
+  constexpr std::uint64_t ape_footer_size = 32;
+  PartReader file(path);
+  std::uint64_t size = file.whole().end;
+  if (size >= id3_size && file.bytes(size - id3_size, 3) == "TAG") size -= id3_size;
+  if (size >= ape_footer_size && file.bytes(size - ape_footer_size, 8) == "APETAGEX")
+    size -= std::min(size, file.little_endian(size - ape_footer_size + 12, 4));
+  return size;
 }
 
 std::vector<std::string> mp4_track_titles(const std::string& path) {

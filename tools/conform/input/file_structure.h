@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -8,8 +9,14 @@
 /// What a file's outer structure says, where FFmpeg's readers do not tell.
 namespace tsm::conform {
 
-/// How many bytes a Matroska, MP4, WAV or AIFF file lacks of the size that it states. 0 for other files.
-std::uint64_t missing_bytes(const std::string& path);
+/// How many bytes a file lacks of the size that it states. Nothing if it states none.
+std::optional<std::uint64_t> missing_bytes(const std::string& path);
+/// For a WAV file that is longer than its 32-bit sizes can say: where its audio ends.
+std::optional<std::uint64_t> end_of_oversized_wave(const std::string& path);
+/// Whether an AIFF file is longer than its 32-bit sizes can say.
+bool is_oversized_aiff(const std::string& path);
+/// The size of a raw audio stream without the APE and ID3v1 tags that may follow it.
+std::uint64_t size_without_end_tags(const std::string& path);
 
 /// One title for each track, empty where it has none.
 std::vector<std::string> mp4_track_titles(const std::string& path);

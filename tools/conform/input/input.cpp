@@ -11,12 +11,12 @@
 namespace tsm::conform {
 namespace {
 
-/// Leaves out playlists, which name other files, and the readers that take any text or still for a film.
+/// Leaves out playlists, which name other files, and the demuxers that take any text or still for a film.
 constexpr const char* readable_formats =
     "matroska,mov,avi,mpegts,mpeg,mxf,flv,asf,ogg,nut,ivf,"
     "wav,w64,aiff,caf,au,flac,wv,tta,ape,ac3,eac3,dts,dtshd,truehd,mlp,mp3,aac,loas";
 
-/// A reader that has not moved after this many errors never will.
+/// A demuxer that has not moved after this many errors never will.
 constexpr int most_errors_in_one_place = 100;
 /// More than the packets of all tracks between a reference frame and the next.
 constexpr std::size_t most_packets_ahead = 2000;
@@ -39,6 +39,15 @@ void take_tags_from_only_track(AVFormatContext& file) {
       av_dict_set(&tracks[0]->metadata, key, text.c_str(), 0);
   }
   av_dict_set(&file.metadata, "language", nullptr, 0);
+}
+
+/// Cuts off what a packet has beyond the audio of a WAV file. Returns false if that is all of it.
+bool trim_to_audio(AVPacket& packet, std::uint64_t end) {
+  const std::int64_t kept = std::min<std::int64_t>(static_cast<std::int64_t>(end) - packet.pos, packet.size);
+  if (kept <= 0) return false;
+  packet.duration = av_rescale_rnd(packet.duration, kept, packet.size, AV_ROUND_UP);
+  av_shrink_packet(&packet, static_cast<int>(kept));
+  return true;
 }
 
 }  // namespace
@@ -83,21 +92,30 @@ std::string track_name(const AVStream& stream) {
 }
 
 Input::Input(std::string path, int only_track, const ClockRepair* clock)
-    : path_(std::move(path)), only_track_(only_track), clock_(clock) {
+    : path_(std::move(path)),
+      only_track_(only_track),
+      clock_(clock),
+      end_of_audio_(end_of_oversized_wave(path_)) {
   AVFormatContext* file = allocated(avformat_alloc_context());
   file->interrupt_callback.callback = [](void*) { return caught_signal(); };
   Dictionary options;
   options.set("protocol_whitelist", "file");
   options.set("format_whitelist", readable_formats);
+  if (end_of_audio_) {
+    // The demuxer then stops reading the header at the audio, and takes all that follows for audio.
+    options.set("seekable", "0");
+    options.set("ignore_length", "1");
+    options.set("max_size", "65536");
+  }
   // The prefix keeps a name with a colon from being taken for an address.
   const int status = avformat_open_input(&file, ("file:" + path_).c_str(), nullptr, options.address());
   if (status == AVERROR_INVALIDDATA || status == AVERROR(EINVAL) || status == AVERROR_EOF) {
     stop_if_interrupted();
-    throw Failure(in_quotes(path_) + " is not a film or sound file, or its header is damaged");
+    throw Failure(in_quotes(path_) + " is not a film or an audio file, or its header is damaged");
   }
   check(status, "cannot read " + in_quotes(path_));
   file_.reset(file);
-  // What the reader said of a header that it went on to accept is no damage.
+  // What the demuxer said of a header that it went on to accept is no damage.
   take_container_complaint();
   size_ = avio_size(file->pb);
   // Where the clock starts again, this would hold the rest of the file in memory while it looks for a later
@@ -121,7 +139,7 @@ void Input::skip_other_tracks() {
   }
 }
 
-/// Adds what FFmpeg's readers pass over.
+/// Adds what FFmpeg's demuxers pass over.
 void Input::read_structure() {
   const auto titles = is_mp4() ? mp4_track_titles(path_) : std::vector<std::string>();
   const auto codecs = is_matroska() ? matroska_codecs(path_) : std::vector<std::string>();
@@ -137,7 +155,7 @@ void Input::read_structure() {
     if (codec.codec_id == AV_CODEC_ID_NONE && kind_of(*stream) == TrackKind::video)
       codec.codec_id = codec_under_dolby_vision(codec.codec_tag);
     // Other codecs have an order of their own, which their decoders undo.
-    if (!codec_name(*stream).starts_with("pcm_")) apple_layouts_.erase(stream->index);
+    if (!is_pcm(codec.codec_id)) apple_layouts_.erase(stream->index);
   }
 }
 
@@ -160,7 +178,7 @@ ChannelOrder Input::channel_order(int track) const {
   const AVChannelLayout& layout = file_->streams[track]->codecpar->ch_layout;
   const AppleLayout* stated = apple_layout(track);
   if (stated != nullptr) return stated->order(layout.nb_channels);
-  return codec_name(*file_->streams[track]).starts_with("pcm_") ? custom_order(layout) : ChannelOrder();
+  return is_pcm(file_->streams[track]->codecpar->codec_id) ? custom_order(layout) : ChannelOrder();
 }
 
 Packet Input::demux() {
@@ -169,7 +187,7 @@ Packet Input::demux() {
   for (int errors = 0;;) {
     stop_if_interrupted();
     const int status = av_read_frame(file_.get(), packet.get());
-    // Some readers take a failing disk for the end of the file.
+    // Some demuxers take a failing disk for the end of the file.
     const int cause = status < 0 && file_->pb->error < 0 ? file_->pb->error : status;
     if (cause == AVERROR_EOF) return nullptr;
     if (status < 0) {
@@ -179,6 +197,8 @@ Packet Input::demux() {
       if (!goes_on || errors > most_errors_in_one_place)
         check(cause, in_quotes(path_) + " is damaged or cannot be read");
       if (std::exchange(place_of_error, place) < 0 && is_mpeg_stream()) ++dropouts_;
+    } else if (end_of_audio_ && !trim_to_audio(*packet, *end_of_audio_)) {
+      return nullptr;
     } else if (only_track_ < 0 || packet->stream_index == only_track_) {
       count_from_start(*packet);
       return packet;
@@ -232,6 +252,13 @@ void Input::work_out_presentation_time(AVPacket& frame) {
     length = next->duration;
   }
   frame.pts = latest + length;
+}
+
+bool Input::seek(Time time) {
+  const std::int64_t target = to_ticks(time + origin_, {1, AV_TIME_BASE});
+  if (av_seek_frame(file_.get(), -1, target, AVSEEK_FLAG_BACKWARD) < 0) return false;
+  ahead_.clear();
+  return true;
 }
 
 void Input::append(Input sequel, Time start) {

@@ -37,8 +37,11 @@ class Input {
   [[nodiscard]] bool is_mp4() const;
   /// MPEG-TS or MPEG-PS, which can be cut and joined anywhere.
   [[nodiscard]] bool is_mpeg_stream() const;
+  /// The file's own time at which the film starts.
+  [[nodiscard]] Time origin() const { return origin_; }
+  [[nodiscard]] std::int64_t size() const { return size_; }
   [[nodiscard]] double fraction_read() const;
-  /// How often the reader has lost its place in the file so far.
+  /// How often the demuxer has lost its place in the file so far.
   [[nodiscard]] std::int64_t dropouts() const { return dropouts_; }
 
   /// Of a PCM track in MOV, CAF or AIFF, or null.
@@ -48,6 +51,10 @@ class Input {
 
   /// The next packet, with its time base set and times counted from the film's start, or null at the end.
   Packet read();
+
+  /// Goes to a key frame at or before `time`, and returns false if it cannot. Only for a single file that
+  /// needs no repair of its clock.
+  bool seek(Time time);
 
   /// Makes read() go on with another file that has the same tracks, and whose times count from `start`.
   void append(Input sequel, Time start);
@@ -68,6 +75,8 @@ class Input {
   std::unique_ptr<AVFormatContext, Release<avformat_close_input>> file_;
   int only_track_;
   const ClockRepair* clock_;
+  /// Of a WAV file whose own sizes have wrapped round.
+  std::optional<std::uint64_t> end_of_audio_;
   std::int64_t size_ = 0;
   Time origin_{};
   std::map<int, AppleLayout> apple_layouts_;

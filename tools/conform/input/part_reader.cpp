@@ -110,6 +110,9 @@ FileParts PartReader::chunks() {
     const std::uint64_t id = big_endian(at, 4);
     std::uint64_t size = wave ? little_endian(at + 4, 4) : big_endian(at + 4, header - 4);
     if (wave && magic != "RIFF" && id == four_letters("data")) size = little_endian(28, 8);
+    // Some writers go on past 4 GB, and let the size wrap round.
+    if (magic == "RIFF" && id == four_letters("data") && at + header + size < size_ && size != UINT32_MAX)
+      size += (size_ - at - header - size) >> 32U << 32U;
     if (size > largest_part) break;
     found.push_back({id, at + header, at + header + size});
     at = found.back().end;
@@ -117,6 +120,19 @@ FileParts PartReader::chunks() {
     if (!caf && size % 2 == 1 && big_endian(at, 1) < 'A') ++at;
   }
   return found;
+}
+
+std::optional<FilePart> PartReader::klv_item(std::uint64_t position) {
+  constexpr std::uint64_t smpte_label = 0x060e2b34;
+  constexpr std::size_t key_size = 16;
+  const std::string head = bytes(position, key_size + 9);
+  if (position > largest_part || conform::big_endian(head, 0, 4) != smpte_label) return std::nullopt;
+  const std::uint64_t first = conform::big_endian(head, key_size, 1);
+  const std::size_t width = first < 0x80 ? 0 : first - 0x80;
+  const std::uint64_t size = width == 0 ? first : conform::big_endian(head, key_size + 1, width);
+  if (width > 8 || size > largest_part) return std::nullopt;
+  const std::uint64_t begin = position + key_size + 1 + width;
+  return FilePart{conform::big_endian(head, 8, 8), begin, begin + size};
 }
 
 std::size_t PartReader::number_width(std::uint64_t position) {

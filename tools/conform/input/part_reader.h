@@ -1,6 +1,7 @@
 #pragma once
 
 #include <fstream>
+#include <optional>
 #include <vector>
 
 #include "common/bytes.h"
@@ -42,6 +43,8 @@ class PartReader {
   FileParts elements(const FilePart& parent, std::uint64_t last = 0);
   /// Of a WAV, RF64, AIFF or CAF file. Nothing for other files.
   FileParts chunks();
+  /// The key-length-value item of an MXF file at this place, whose id is the last 8 bytes of its key.
+  std::optional<FilePart> klv_item(std::uint64_t position);
 
  private:
   std::size_t number_width(std::uint64_t position);

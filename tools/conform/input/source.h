@@ -23,6 +23,8 @@ class Source {
   /// Where parts with different clocks now meet.
   [[nodiscard]] std::span<const Time> joins() const { return clock_.joins; }
 
+  /// Whether it has dropouts or damaged parts, as recordings often do.
+  [[nodiscard]] bool damaged() const { return damaged_; }
   /// Where each file after the first begins.
   [[nodiscard]] std::vector<Time> sequel_starts() const;
 
@@ -35,13 +37,18 @@ class Source {
     Time start;
   };
 
-  void check_for_damage(Report& report) const;
+  void check_for_damage(Report& report);
+  void check_stated_length(Report& report) const;
   void append(std::unique_ptr<Source> sequel);
 
   ClockRepair clock_;
   Input input_;
   Survey survey_;
+  bool damaged_ = false;
   std::vector<Sequel> sequels_;
 };
+
+/// Throws a Failure that says why, if an audio track cannot be decoded.
+const SourceAudio& decodable_audio(const Source& source, int track);
 
 }  // namespace tsm::conform

@@ -4,19 +4,14 @@ extern "C" {
 #include <libavutil/intreadwrite.h>
 }
 
-#include "common/text.h"
-#include "input/video_probe.h"
-#include "video/mpeg2_headers.h"
+#include "input/file_structure.h"
+#include "input/raw_holes.h"
 
 namespace tsm::conform {
 namespace {
 
-/// No interlaced format has more than 30 frames a second, so such a rate counts fields.
-constexpr double least_field_rate = 45;
-/// A recording with more frames that have no time than one in this many does not merely have dropouts.
-constexpr std::int64_t most_untimed_one_in = 20;
-/// Key frames to try for the size of a picture that starts late.
-constexpr int most_video_probes = 100;
+/// Less than this after the last frame of a raw stream is a short tag, or a frame that was cut off.
+constexpr std::int64_t least_unexplained_bytes = 1024;
 
 /// Where a packet ends, without the padding that an encoder added to fill its last frame.
 Time end_of(const AVPacket& packet, const AVStream& stream) {
@@ -30,10 +25,6 @@ Time end_of(const AVPacket& packet, const AVStream& stream) {
   return end;
 }
 
-std::string lack_of_times(const AVStream& stream) {
-  return track_name(stream) + " does not say when its frames are shown; remux it with mkvmerge first";
-}
-
 class TrackSurveyor {
  public:
   TrackSurveyor(const Input& input, const AVStream& stream) : input_(input), stream_(stream) {}
@@ -41,123 +32,54 @@ class TrackSurveyor {
   void add(const AVPacket& packet) {
     ++found_.packets;
     found_.bytes += packet.size;
-    found_.filled += to_time(packet.duration, packet.time_base);
-    if (kind_of(stream_) == TrackKind::audio) {
-      if (!audio_) audio_.emplace(input_, stream_);
-      audio_->add(packet);
-    }
-    if (kind_of(stream_) == TrackKind::video) read_headers(packet);
-    if (packet.pts == AV_NOPTS_VALUE) {
-      ++untimed_;
-      return;
-    }
+    const Time duration = to_time(packet.duration, packet.time_base);
+    found_.filled += duration;
+    found_.longest_packet = std::max(found_.longest_packet, duration);
+    if (kind_of(stream_) == TrackKind::audio)
+      (audio_ ? *audio_ : audio_.emplace(input_, stream_)).add(packet);
+    if (kind_of(stream_) == TrackKind::video)
+      (video_ ? *video_ : video_.emplace(input_, stream_)).add(packet);
+    if (packet.pts == AV_NOPTS_VALUE) return;
     const Time start = to_time(packet.pts, packet.time_base);
     const Time end = end_of(packet, stream_);
-    const bool first = found_.packets - untimed_ == 1;
-    found_.start = first ? start : std::min(found_.start, start);
+    if (timed_ && duration == Time())
+      found_.longest_packet = std::max(found_.longest_packet, start - found_.end);
+    found_.start = std::exchange(timed_, true) ? std::min(found_.start, start) : start;
     found_.end = std::max(found_.end, end);
-    const bool hidden = (packet.flags & AV_PKT_FLAG_DISCARD) != 0;
-    if (!hidden) shown_end_ = std::max(shown_end_, end);
-    if (!hidden) last_shown_ = std::max(last_shown_, start);
-    if (kind_of(stream_) == TrackKind::video) add_frame(packet, start, hidden);
+    if ((packet.flags & AV_PKT_FLAG_DISCARD) == 0) found_.shown_end = std::max(found_.shown_end, end);
   }
 
   TrackSurvey finish() {
     if (audio_) found_.audio = audio_->finish();
-    if (kind_of(stream_) != TrackKind::video) return std::move(found_);
-    // FFmpeg can work out the order on screen of older codecs' B-frames, but only guesses at these.
-    const bool guessed = listed(input_.file().iformat->name, "avi asf") &&
-                         stream_.codecpar->video_delay > 0 && listed(codec_name(stream_), "h264 hevc");
-    // A reader that has to work times out lacks them only for the last few frames, and where data is lost.
-    const std::int64_t lost = input_.is_mpeg_stream() ? found_.packets / most_untimed_one_in : 0;
-    if (guessed || untimed_ > cadence_.reorder_depth() + 1 + lost) found_.fault = lack_of_times(stream_);
-    if (first_hidden_ < last_shown_) note_cut(first_hidden_);
-    found_.rate = cadence_.finish(stream_);
-    found_.reorder_depth = cadence_.reorder_depth();
-    found_.progressive = stream_.codecpar->codec_id == AV_CODEC_ID_MPEG2VIDEO && !interlaced_frames_;
-    even_out_frames();
-    // Matroska rounds the last frame's duration, or leaves it out.
-    if (found_.rate && !found_.rate->variable) {
-      const Time frame = from_seconds(1 / found_.rate->packets_per_second.value());
-      shown_end_ = std::max(shown_end_, last_shown_ + frame);
+    if (video_) {
+      found_.video = video_->finish();
+      found_.start = found_.video.span.start;
+      found_.shown_end = found_.video.span.end;
     }
     return std::move(found_);
   }
 
-  [[nodiscard]] Time shown_end() const { return shown_end_; }
-
  private:
-  void even_out_frames() {
-    found_.grid = FrameGrid::without_pulldown(frames_, repeated_fields_);
-    found_.pulldown = found_.grid.has_value();
-    if (!found_.pulldown && is_mpeg_video() && input_.is_mpeg_stream() && !repeated_fields_ && found_.rate &&
-        !found_.rate->variable && found_.rate->irregular > 0) {
-      found_.grid = FrameGrid::at_rate(frames_, found_.rate->packets_per_second);
-    }
-    if (!found_.grid) return;
-    found_.rate = Cadence::Rate{found_.grid->rate(), found_.grid->irregular()};
-    found_.start = found_.grid->span().start;
-    shown_end_ = last_shown_ = found_.grid->span().end;
-  }
-
-  [[nodiscard]] bool is_mpeg_video() const {
-    return listed(avcodec_get_name(stream_.codecpar->codec_id), "mpeg1video mpeg2video");
-  }
-
-  void read_headers(const AVPacket& packet) {
-    if (stream_.codecpar->width <= 0 && probes_left_ > 0 && (packet.flags & AV_PKT_FLAG_KEY) != 0)
-      probes_left_ = learn_video_format(packet, stream_) ? 0 : probes_left_ - 1;
-    const ByteView header = side_data(packet, AV_PKT_DATA_NEW_EXTRADATA);
-    if (!header.empty() && !std::ranges::equal(header, extradata(*stream_.codecpar)))
-      found_.new_headers = true;
-    if (!is_mpeg_video() && !listed(avcodec_get_name(stream_.codecpar->codec_id), "h264 vc1")) return;
-    frames_.push_back(
-        {packet.pts == AV_NOPTS_VALUE ? last_shown_ : to_time(packet.pts, packet.time_base), {}});
-    if (!is_mpeg_video()) return;
-    const Mpeg2Frame frame = Mpeg2Frame::read(payload(packet));
-    frames_.back().reference = frame.reference;
-    repeated_fields_ = repeated_fields_ || frame.repeats_field;
-    interlaced_frames_ = interlaced_frames_ || !frame.progressive;
-  }
-
-  void add_frame(const AVPacket& packet, Time start, bool hidden) {
-    // In a recording, one such frame has a damaged time.
-    if (!cadence_.add(packet.pts) && !input_.is_mpeg_stream()) note_cut(last_shown_);
-    if (start < Time()) {
-      ++found_.hidden_at_start;
-    } else if (hidden) {
-      ++found_.hidden_at_end;
-      first_hidden_ = std::min(first_hidden_, start);
-    }
-  }
-
-  void note_cut(Time near) {
-    if (!found_.fault.empty()) return;
-    found_.fault =
-        "the times of " + track_name(stream_) + " run backwards near " + time_text(near) +
-        ": the file has an edit list with several cuts, or was joined from parts; export or remux it "
-        "as one piece first";
-  }
-
   const Input& input_;
   const AVStream& stream_;
   TrackSurvey found_;
+  bool timed_ = false;
   std::optional<AudioSurvey> audio_;
-  Cadence cadence_;
-  /// For the codecs that can repeat fields.
-  std::vector<FrameGrid::Frame> frames_;
-  bool repeated_fields_ = false;
-  bool interlaced_frames_ = false;
-  int probes_left_ = most_video_probes;
-  std::int64_t untimed_ = 0;
-  Time shown_end_{};
-  Time last_shown_{};
-  Time first_hidden_ = Time::max();
+  std::optional<VideoSurvey> video_;
 };
 
 ClockSurvey::Role clock_role(const AVStream& stream) {
   using enum ClockSurvey::Role;
   return kind_of(stream) == TrackKind::video ? video : kind_of(stream) == TrackKind::audio ? audio : other;
+}
+
+void note_holes(const HoleSurvey& holes, std::int64_t skipped_bytes, Survey& survey) {
+  if (!holes.steps().empty()) {
+    survey.holes = std::ssize(holes.steps()) - 1;
+    survey.clock_repair = ClockRepair{{holes.steps()}, {}};
+  }
+  survey.unexplained_bytes =
+      holes.unexplained_bytes() + (skipped_bytes >= least_unexplained_bytes ? skipped_bytes : 0);
 }
 
 }  // namespace
@@ -169,6 +91,9 @@ Survey survey_file(Input& input, Report& report) {
     while (surveyors.size() < file.nb_streams) surveyors.emplace_back(input, *file.streams[surveyors.size()]);
   };
   ClockSurvey clock;
+  std::optional<HoleSurvey> holes;
+  if (HoleSurvey::is_raw_stream(file) && file.nb_streams > 0) holes.emplace(*file.streams[0]->codecpar);
+  std::int64_t first_position = -1;
   Survey survey;
   report.begin("Checking");
   while (const Packet packet = input.read()) {
@@ -177,6 +102,10 @@ Survey survey_file(Input& input, Report& report) {
     if ((file.iformat->flags & AVFMT_TS_DISCONT) != 0)
       clock.add(*packet, clock_role(*file.streams[packet->stream_index]));
     if (input.is_mpeg_stream() && (packet->flags & AV_PKT_FLAG_CORRUPT) != 0) ++survey.damaged_packets;
+    if (holes && packet->stream_index == 0) {
+      holes->add(*packet);
+      if (first_position < 0) first_position = packet->pos;
+    }
     report.progress(input.fraction_read());
   }
   add_new_tracks();
@@ -185,15 +114,13 @@ Survey survey_file(Input& input, Report& report) {
   for (const AVStream* stream : streams(file)) {
     survey.tracks.push_back(surveyors[stream->index].finish());
     if (clock_role(*stream) != ClockSurvey::Role::other)
-      survey.length = std::max(survey.length, surveyors[stream->index].shown_end());
+      survey.length = std::max(survey.length, survey.tracks.back().shown_end);
+  }
+  if (holes && first_position >= 0) {
+    const auto end = static_cast<std::int64_t>(size_without_end_tags(input.path()));
+    note_holes(*holes, end - first_position - survey.tracks[0].bytes, survey);
   }
   return survey;
-}
-
-Ratio frame_rate_of(const AVStream& stream, const Cadence::Rate& rate) {
-  const bool interlaced = stream.codecpar->field_order > AV_FIELD_PROGRESSIVE;
-  const bool fields = interlaced && rate.packets_per_second.value() > least_field_rate;
-  return fields ? rate.packets_per_second / Ratio(2, 1) : rate.packets_per_second;
 }
 
 }  // namespace tsm::conform

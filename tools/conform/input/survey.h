@@ -5,9 +5,7 @@
 
 #include "common/report.h"
 #include "input/audio_survey.h"
-#include "input/cadence.h"
-#include "input/frame_grid.h"
-#include "input/input.h"
+#include "input/video_survey.h"
 
 namespace tsm::conform {
 
@@ -17,26 +15,17 @@ struct TrackSurvey {
   /// Of all packets, also those that an edit list hides.
   Time start{};
   Time end{};
+  /// Without those.
+  Time shown_end{};
   /// The sum of the packets' durations, which leaves gaps out.
   Time filled{};
+  /// For a packet that states no duration, the time until the next one counts.
+  Time longest_packet{};
 
   /// Nothing for audio that cannot be decoded.
   std::optional<SourceAudio> audio;
-
-  // For pictures.
-  std::optional<Cadence::Rate> rate;
-  /// Where the frames' own times are not to be used.
-  std::optional<FrameGrid> grid;
-  bool pulldown = false;
-  /// Whether every frame of MPEG-2 says that it is progressive.
-  bool progressive = false;
-  /// Whether the container gives the codec new headers along the way.
-  bool new_headers = false;
-  int reorder_depth = 0;
-  std::int64_t hidden_at_start = 0;
-  std::int64_t hidden_at_end = 0;
-  /// Why its frames cannot be put in order, if so.
-  std::string fault;
+  /// Empty for other kinds of track.
+  SourceVideo video;
 };
 
 /// What only reading a whole file tells: that it is whole, and its true frame rate, length and bit rates.
@@ -46,14 +35,14 @@ struct Survey {
   Time length{};
   /// How many packets a recording marks as damaged.
   std::int64_t damaged_packets = 0;
-  /// If the clock jumps. All else is then wrong, until the file is surveyed again with this.
+  /// Of a raw audio stream: the holes whose length is known, and the bytes of those whose length is not.
+  std::int64_t holes = 0;
+  std::int64_t unexplained_bytes = 0;
+  /// If the clock jumps or has holes. All else is then wrong, until the file is surveyed again with this.
   std::optional<ClockRepair> clock_repair;
 };
 
 /// Reads `input` to its end, and completes what its header left open about its tracks.
 Survey survey_file(Input& input, Report& report);
-
-/// Frames a second, also where the packets are fields.
-Ratio frame_rate_of(const AVStream& stream, const Cadence::Rate& rate);
 
 }  // namespace tsm::conform

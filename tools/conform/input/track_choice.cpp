@@ -92,7 +92,7 @@ std::vector<int> TrackList::find(const Source& source, std::optional<TrackKind> 
     const std::size_t before = found.size();
     for (const AVStream* track : tracks) {
       const TrackKind own = kind_of(*track);
-      // A picture's language is seldom meant.
+      // The language of video is seldom meant.
       const bool in_language =
           (own == TrackKind::audio || own == TrackKind::subtitles) &&
           (word == "all" || language_code(tag(track->metadata, "language")) == language_code(word));

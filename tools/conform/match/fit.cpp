@@ -28,7 +28,7 @@ bool fills_from_film(const Options& options) {
 int track_to_fit(Part& part, const Source& film, const Container& container, const Options& options,
                  Report& report) {
   const Source& dub = *part.source;
-  const bool one_track = container.family == Container::Family::audio_only;
+  const bool one_track = container.audio_only();
   const std::optional<int> wanted =
       wanted_track(dub, one_track ? options.tracks.apply(dub, report) : part.tracks, film);
   if (wanted && one_track) part.tracks = {*wanted};
@@ -41,7 +41,7 @@ Timeline timeline_of(const Finding& finding, Time input_lag, const Source& film,
   const Time delay = options.delay.value_or(Time()) - Time(match.tempo.inverse().times(input_lag.count()));
   Timeline timeline{match.tempo, match.map.delayed(delay, match.tempo)};
   if (const auto track = video_track(film)) {
-    if (const auto& rate = film.survey().tracks[*track].rate)
+    if (const auto& rate = film.survey().tracks[*track].video.rate)
       timeline.frame_rate = frame_rate_of(film.stream(*track), *rate);
   }
   return timeline;

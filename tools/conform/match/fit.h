@@ -1,6 +1,7 @@
 #pragma once
 
-#include "conversion.h"
+#include "common/staged_file.h"
+#include "containers/container.h"
 #include "options.h"
 
 namespace tsm::conform {

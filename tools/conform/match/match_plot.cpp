@@ -28,19 +28,6 @@ constexpr const char* plot_head =
     ".course{fill:none;stroke:#56b4e9;stroke-width:5}</style>\n"
     "<rect width=\"1000\" height=\"490\" fill=\"white\"/>\n";
 
-/// XML cannot hold control characters or the last two code points of a plane, even escaped.
-std::string as_markup(const std::string& text) {
-  g_autofree char* valid = g_utf8_make_valid(text.c_str(), -1);
-  std::string printable;
-  for (const char* at = valid; *at != '\0'; at = g_utf8_next_char(at)) {
-    const gunichar letter = g_utf8_get_char(at);
-    const bool allowed = g_unichar_iscntrl(letter) == FALSE && (letter & 0xFFFEU) != 0xFFFEU;
-    printable += allowed ? std::string(at, static_cast<const char*>(g_utf8_next_char(at))) : "?";
-  }
-  g_autofree char* escaped = g_markup_escape_text(printable.c_str(), -1);
-  return escaped;
-}
-
 /// A round number of seconds that divides a range into at most `most` steps.
 double tick_step(double range, int most) {
   for (const double step :

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "audio/audio_settings.h"
+#include "plan/audio_settings.h"
 #include "tsm/match.h"
 
 namespace tsm::conform {

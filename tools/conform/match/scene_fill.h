@@ -1,6 +1,6 @@
 #pragma once
 
-#include "conversion.h"
+#include "plan/part.h"
 
 namespace tsm::conform {
 

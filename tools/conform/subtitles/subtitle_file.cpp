@@ -1,6 +1,7 @@
 #include "subtitles/subtitle_file.h"
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 #include <fstream>
 
@@ -18,12 +19,26 @@ namespace fs = std::filesystem;
 /// A film's dialogue is 0.1 MB; ASS with drawings and fonts in it reaches some tens.
 constexpr std::uintmax_t largest_text_megabytes = 128;
 /// Blu-ray subtitles are some tens of MB, and some hundreds where they move.
-constexpr std::uintmax_t largest_video_megabytes = 1024;
+constexpr std::uintmax_t largest_bitmap_megabytes = 1024;
 
-struct RetimedFile {
-  std::string path;
-  std::string bytes;
-};
+/// The name of a subtitle format that is not retimed, or null.
+const char* unsupported_format(const std::string& path) {
+  constexpr std::array<std::pair<const char*, const char*>, 6> formats{{{"ttml ttml2 dfxp itt", "TTML"},
+                                                                        {"stl", "STL"},
+                                                                        {"scc", "SCC"},
+                                                                        {"mcc", "MCC"},
+                                                                        {"smi sami", "SAMI"},
+                                                                        {"sbv", "SubViewer"}}};
+  const std::string extension = extension_of(path);
+  for (const auto& [extensions, name] : formats) {
+    if (listed(extension, extensions)) return name;
+  }
+  if (extension != "xml") return nullptr;
+  std::string head(4096, '\0');
+  std::ifstream(path, std::ios::binary).read(head.data(), std::ssize(head));
+  return head.find("/ttml") != std::string::npos || head.find("/ttaf1") != std::string::npos ? "TTML"
+                                                                                             : nullptr;
+}
 
 bool is_dvd_pair(const std::string& path) { return listed(extension_of(path), "idx sub"); }
 
@@ -36,7 +51,7 @@ std::string with_extension(const std::string& path, std::string extension) {
 
 std::string bytes_of(const std::string& path) {
   const std::uintmax_t megabytes =
-      listed(extension_of(path), "sub sup") ? largest_video_megabytes : largest_text_megabytes;
+      listed(extension_of(path), "sub sup") ? largest_bitmap_megabytes : largest_text_megabytes;
   std::error_code error;
   const std::uintmax_t size = fs::file_size(path, error);
   if (!error && size > megabytes << 20U)
@@ -47,9 +62,9 @@ std::string bytes_of(const std::string& path) {
   return bytes;
 }
 
-std::vector<RetimedFile> retimed_dvd_pair(const std::string& input, const std::string& output,
-                                          const Timeline& timeline) {
-  std::vector<RetimedFile> pair;
+std::vector<SideFile> retimed_dvd_pair(const std::string& input, const std::string& output,
+                                       const Timeline& timeline) {
+  std::vector<SideFile> pair;
   for (const char* extension : {"idx", "sub"}) {
     const std::string path = with_extension(input, extension);
     if (std::error_code ignored; !fs::is_regular_file(path, ignored)) {
@@ -59,29 +74,16 @@ std::vector<RetimedFile> retimed_dvd_pair(const std::string& input, const std::s
     pair.push_back({with_extension(output, extension), bytes_of(path)});
     if (same_file(path, pair.back().path)) throw Failure("the result would replace " + in_quotes(path));
   }
-  retime_vobsub_files(pair[0].bytes, pair[1].bytes, timeline);
+  retime_vobsub_files(pair[0].content, pair[1].content, timeline);
   return pair;
 }
 
-std::vector<RetimedFile> retimed_files(const std::string& input, const std::string& output,
-                                       const Timeline& timeline, Report& report) {
-  try {
-    if (is_dvd_pair(input)) return retimed_dvd_pair(input, output, timeline);
-    std::vector<RetimedFile> files(1, {output, ""});
-    std::string complaint;
-    files[0].bytes = extension_of(input) == "sup"
-                         ? retime_sup_file(bytes_of(input), timeline)
-                         : retime_subtitle_file(bytes_of(input), timeline, &complaint);
-    if (!complaint.empty()) report.warn("in " + in_quotes(input) + ", " + complaint);
-    return files;
-  } catch (const Failure& failure) {
-    throw Failure(in_quotes(input) + " is not retimed: " + failure.what());
+void check_format(const std::string& path) {
+  if (const char* format = unsupported_format(path)) {
+    throw Failure(print(
+        "%s is not retimed: %s subtitles are not supported, only SRT, WebVTT, ASS, Blu-ray and DVD subtitles",
+        in_quotes(path).c_str(), format));
   }
-}
-
-void stage(const std::vector<RetimedFile>& files, bool replace, StagedFiles& staged) {
-  for (const RetimedFile& file : files)
-    staged.emplace_back(std::make_unique<StagedFile>(file.path, replace))->write(file.bytes);
 }
 
 bool is_named_after(const fs::path& file, const std::string& stem) {
@@ -119,30 +121,38 @@ std::vector<fs::path> files_beside(const fs::path& input, const fs::path& output
 }  // namespace
 
 bool is_subtitle_file(const std::string& path) {
-  return listed(extension_of(path), "srt vtt ass ssa sup idx sub");
+  return listed(extension_of(path), "srt vtt ass ssa sup idx sub") || unsupported_format(path) != nullptr;
 }
 
 void check_subtitle_names(const std::string& input, const std::string& output) {
+  check_format(input);
   if (extension_of(input) == extension_of(output) || (is_dvd_pair(input) && is_dvd_pair(output))) return;
   throw UsageError("subtitles keep their format, so end the output's name with ." + extension_of(input));
 }
 
-StagedFiles stage_subtitle_file(const std::string& input, const std::string& output, const Timeline& timeline,
-                                bool replace, Report& report) {
-  StagedFiles staged;
-  stage(retimed_files(input, output, timeline, report), replace, staged);
-  return staged;
+std::vector<SideFile> retimed_subtitle_file(const std::string& input, const std::string& output,
+                                            const Timeline& timeline, Notes& notes) {
+  check_format(input);
+  try {
+    if (is_dvd_pair(input)) return retimed_dvd_pair(input, output, timeline);
+    std::vector<SideFile> files(1, {output, ""});
+    std::string complaint;
+    files[0].content = extension_of(input) == "sup"
+                           ? retime_sup_file(bytes_of(input), timeline)
+                           : retime_subtitle_file(bytes_of(input), timeline, &complaint);
+    if (!complaint.empty()) notes.warn("in " + in_quotes(input) + ", " + complaint);
+    return files;
+  } catch (const Failure& failure) {
+    throw Failure(in_quotes(input) + " is not retimed: " + failure.what());
+  }
 }
 
-StagedFiles stage_sidecars(const std::string& input, const std::string& output, const Timeline& timeline,
-                           bool replace, Report& report) {
+std::vector<SideFile> retimed_sidecars(const std::string& input, const std::string& output,
+                                       const Timeline& timeline, Notes& notes) {
   const std::vector<fs::path> files = files_beside(input, output);
-  StagedFiles staged;
+  std::vector<SideFile> sidecars;
   for (const fs::path& file : files) {
     const std::string name = in_quotes(file.string());
-    if (listed(extension_of(file.string()), "smi ttml sbv stl scc")) {
-      report.warn(name + " is not retimed: only SRT, WebVTT, ASS, Blu-ray and DVD subtitles are");
-    }
     // It goes with its index.
     const bool second_of_pair = extension_of(file.string()) == "sub" &&
                                 std::ranges::count(files, fs::path(with_extension(file, "idx"))) > 0;
@@ -151,22 +161,19 @@ StagedFiles stage_sidecars(const std::string& input, const std::string& output, 
     const std::string target = fs::path(output).replace_extension().string() + suffix;
     if (same_file(target, input) ||
         std::ranges::any_of(files, [&](const fs::path& old) { return same_file(old, target); })) {
-      report.warn(
+      notes.warn(
           name +
           " is not retimed: the result would replace an original; give the output another name or folder");
       continue;
     }
-    std::vector<RetimedFile> retimed;
     try {
-      retimed = retimed_files(file, target, timeline, report);
+      std::ranges::move(retimed_subtitle_file(file, target, timeline, notes), std::back_inserter(sidecars));
+      notes.say(name + ": retime into " + in_quotes(target));
     } catch (const Failure& failure) {
-      report.warn(failure.what());
-      continue;
+      notes.warn(failure.what());
     }
-    stage(retimed, replace, staged);
-    report.say("  " + name + ": retime into " + in_quotes(target));
   }
-  return staged;
+  return sidecars;
 }
 
 }  // namespace tsm::conform
