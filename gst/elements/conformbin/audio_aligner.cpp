@@ -12,6 +12,8 @@ constexpr GstClockTimeDiff rounding_limit = 2 * GST_MSECOND;
 constexpr GstClockTimeDiff time_to_confirm = 250 * GST_MSECOND;
 constexpr GstClockTimeDiff overlap_to_warn_of = 100 * GST_MSECOND;
 constexpr GstClockTimeDiff longest_gap = 6 * 3600 * GST_SECOND;
+/// Each buffer costs time in a dozen elements, so those of a codec's frames are joined.
+constexpr GstClockTimeDiff least_output = 200 * GST_MSECOND;
 constexpr gint64 silent_buffer_frames = 4096;
 
 }  // namespace
@@ -60,6 +62,7 @@ bool AudioAligner::event(Owned<GstEvent> event) {
       return fill() == GST_FLOW_OK;
     case GST_EVENT_EOS:
       release(agreed_offset());
+      send();
       break;
     default:
       break;
@@ -118,14 +121,18 @@ GstFlowReturn AudioAligner::fill() {
 }
 
 GstFlowReturn AudioAligner::write(Owned<GstBuffer> buffer) {
-  const GstClockTime start = GST_FRAMES_TO_CLOCK_TIME(written_, info_.rate);
-  GST_BUFFER_OFFSET(buffer.get()) = written_;
   written_ += frames_of(buffer.get());
-  GST_BUFFER_OFFSET_END(buffer.get()) = written_;
+  // This leaves the flags and metas behind, as they are no longer true.
+  gst_buffer_copy_into(output_.get(), buffer.get(), GST_BUFFER_COPY_MEMORY, 0, -1);
+  return frames_of(output_.get()) >= frames_in(least_output) ? send() : GST_FLOW_OK;
+}
+
+GstFlowReturn AudioAligner::send() {
+  if (gst_buffer_get_size(output_.get()) == 0) return GST_FLOW_OK;
+  auto buffer = std::exchange(output_, own(gst_buffer_new()));
+  const GstClockTime start = GST_FRAMES_TO_CLOCK_TIME(written_ - frames_of(buffer.get()), info_.rate);
   GST_BUFFER_PTS(buffer.get()) = film_start + start;
-  GST_BUFFER_DTS(buffer.get()) = GST_CLOCK_TIME_NONE;
   GST_BUFFER_DURATION(buffer.get()) = GST_FRAMES_TO_CLOCK_TIME(written_, info_.rate) - start;
-  GST_BUFFER_FLAG_UNSET(buffer.get(), GST_BUFFER_FLAG_DISCONT | GST_BUFFER_FLAG_RESYNC | GST_BUFFER_FLAG_GAP);
   return push(std::move(buffer));
 }
 

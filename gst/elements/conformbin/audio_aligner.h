@@ -29,6 +29,7 @@ class AudioAligner final : public Stage {
   GstFlowReturn release(gint64 offset);
   GstFlowReturn fill();
   GstFlowReturn write(Owned<GstBuffer> buffer);
+  GstFlowReturn send();
 
   std::string track_;
   Owned<GstCaps> allowed_;
@@ -38,6 +39,8 @@ class AudioAligner final : public Stage {
   /// output.
   gint64 position_ = 0;
   gint64 written_ = 0;
+  /// Written, and not yet sent.
+  Owned<GstBuffer> output_ = own(gst_buffer_new());
   /// Buffers whose timestamps are off the count of samples, and by how many frames. They wait until it is
   /// clear whether that lasts.
   std::vector<Owned<GstBuffer>> held_;

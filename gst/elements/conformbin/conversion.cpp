@@ -65,7 +65,7 @@ void Conversion::find_source_rate() {
   Settings& settings = context_.settings;
   if (settings.target_fps.numerator == 0 || settings.source_fps.numerator != 0) return;
   for (const Input* input : demuxer_.value().inputs()) {
-    if (input->kind() != Kind::video || !is_valid(input->earliest())) continue;
+    if (input->kind() != Kind::video) continue;
     const auto [rate, steady] = input->frame_rate();
     if (rate.numerator == 0) continue;
     if (!steady) {

@@ -37,10 +37,7 @@ std::string Input::name() const {
 }
 
 FrameRate Input::frame_rate() const {
-  const GstStructure* structure = gst_caps_get_structure(caps(), 0);
-  Fraction stated;
-  gst_structure_get_fraction(structure, "framerate", &stated.numerator, &stated.denominator);
-  return find_frame_rate(first_frames_, stated, is_interlaced(caps()));
+  return find_frame_rate(first_frames_, frame_rate_in(caps()), is_interlaced(caps()));
 }
 
 void Input::leave_out(const std::string& reason, GstStreamError code) {

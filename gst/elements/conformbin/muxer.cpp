@@ -18,6 +18,18 @@ bool changes_the_format(const GstCaps* before, const GstCaps* after) {
   });
 }
 
+/// The MP4 muxer's own unit is about a hundredth of a frame, which makes an unusual rate uneven.
+void set_timescale(GstElement* muxer, GstPad* pad, Fraction rate) {
+  constexpr int least = 10'000;
+  constexpr int most = 120'000;
+  guint chosen = 0;
+  g_object_get(muxer, "trak-timescale", &chosen, nullptr);
+  if (chosen != 0) return;
+  const bool can_be_exact = rate.numerator > 0 && rate.numerator <= most;
+  const int timescale = can_be_exact ? (least + rate.numerator - 1) / rate.numerator * rate.numerator : least;
+  g_object_set(pad, "trak-timescale", static_cast<guint>(timescale), nullptr);
+}
+
 }  // namespace
 
 Output::Output(Context& context, Muxer& muxer, Track track)
@@ -85,7 +97,7 @@ bool Output::connect(GstTagList* film_tags) {
     context().backlog.close(*track_.lane);
     return false;
   }
-  Context::link(src_pad(), muxer_.request_pad(track_.kind).get());
+  Context::link(src_pad(), muxer_.request_pad(track_.kind, first_caps_.get()).get());
   push(own(gst_event_new_stream_start(GST_OBJECT_NAME(GST_PAD_PARENT(src_pad())))));
   push(own(gst_event_new_caps(first_caps_.get())));
   push(film_segment());
@@ -195,9 +207,11 @@ void Muxer::note_announced() {
   });
 }
 
-Owned<GstPad> Muxer::request_pad(Kind kind) {
+Owned<GstPad> Muxer::request_pad(Kind kind, const GstCaps* caps) {
   auto pad = own(gst_element_request_pad(element_, template_for(kind), nullptr, nullptr));
   if (!pad) throw Failure(GST_STREAM_ERROR_MUX, print("The muxer takes no more %s tracks", name_of(kind)));
+  if (container_->family == Family::mp4 && kind == Kind::video)
+    set_timescale(element_, pad.get(), frame_rate_in(caps));
   return pad;
 }
 

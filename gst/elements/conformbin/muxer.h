@@ -69,7 +69,7 @@ class Muxer {
 
   // For the outputs.
   void note_announced();
-  Owned<GstPad> request_pad(Kind kind);
+  Owned<GstPad> request_pad(Kind kind, const GstCaps* caps);
 
  private:
   void choose(const Container& input, const GstCaps* input_caps);

@@ -1,5 +1,7 @@
 #include "elements/conformbin/stage.h"
 
+#include "glue/events.h"
+
 namespace tsm::gst::conformbin {
 namespace {
 
@@ -76,12 +78,10 @@ bool Stage::on_event(Owned<GstEvent> incoming) {
     case GST_EVENT_FLUSH_START:
     case GST_EVENT_FLUSH_STOP:
       return true;
-    case GST_EVENT_SEGMENT: {
-      const GstSegment* segment = nullptr;
-      gst_event_parse_segment(incoming.get(), &segment);
-      if (segment->format == GST_FORMAT_TIME) take_segment(*segment);
+    case GST_EVENT_SEGMENT:
+      if (const GstSegment segment = segment_in(incoming.get()); segment.format == GST_FORMAT_TIME)
+        take_segment(segment);
       return true;
-    }
     default:
       return event(std::move(incoming));
   }

@@ -33,6 +33,13 @@ const char* name_of(Kind kind) {
   return names.at(static_cast<std::size_t>(kind));
 }
 
+Fraction frame_rate_in(const GstCaps* caps) {
+  Fraction rate;
+  gst_structure_get_fraction(gst_caps_get_structure(caps, 0), "framerate", &rate.numerator,
+                             &rate.denominator);
+  return rate;
+}
+
 Owned<GstCaps> caps_of_event(GstEvent* event) {
   GstCaps* caps = nullptr;
   gst_event_parse_caps(event, &caps);

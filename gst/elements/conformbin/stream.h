@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "glue/handles.h"
+#include "glue/property_specs.h"
 
 // What all parts of conformbin share: the kinds of stream, and the one scale of their timestamps.
 namespace tsm::gst::conformbin {
@@ -19,6 +20,9 @@ inline constexpr GstClockTime film_start = 3600 * GST_SECOND;
 std::string_view media_type(const GstCaps* caps);
 Kind kind_of(const GstCaps* caps);
 const char* name_of(Kind kind);
+
+/// 0/1 if the caps have none.
+Fraction frame_rate_in(const GstCaps* caps);
 
 Owned<GstCaps> caps_of_event(GstEvent* event);
 /// Whether the caps have something in common with those of the description.

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "glue/handles.h"
+#include "glue/graph.h"
 
 namespace tsm::gst::conformbin {
 
@@ -32,11 +32,10 @@ void TagRepair::add_entries(const GList* entries) {
 
 void TagRepair::watch(GstPad* muxer_pad) {
   if (texts_.empty()) return;
-  const auto on_buffer = [](GstPad* /*pad*/, GstPadProbeInfo* info, gpointer self) {
-    info->data = static_cast<const TagRepair*>(self)->repair(GST_PAD_PROBE_INFO_BUFFER(info));
+  add_probe(muxer_pad, GST_PAD_PROBE_TYPE_BUFFER, [this](GstPadProbeInfo* info) {
+    info->data = repair(GST_PAD_PROBE_INFO_BUFFER(info));
     return GST_PAD_PROBE_OK;
-  };
-  gst_pad_add_probe(muxer_pad, GST_PAD_PROBE_TYPE_BUFFER, on_buffer, this, nullptr);
+  });
 }
 
 GstBuffer* TagRepair::repair(GstBuffer* buffer) const {

@@ -29,8 +29,7 @@ class FrameStamper final : public Stage {
 
     const auto caps = caps_of_event(event.get());
     GstStructure* structure = gst_caps_get_structure(caps.get(), 0);
-    rate_ = {};
-    gst_structure_get_fraction(structure, "framerate", &rate_.numerator, &rate_.denominator);
+    rate_ = frame_rate_in(caps.get());
     // mp4mux 1.22 crashes on VP9 without it.
     if (muxer_.container().family == Family::mp4 && media_type(caps.get()) == "video/x-vp9" &&
         gst_structure_has_field(structure, "chroma-site") == FALSE) {

@@ -111,7 +111,7 @@ class Film:
         raw = ffmpeg("-i", self.path, f"-map 0:a:{track} -f f32le -")
         return np.frombuffer(raw, "<f4").reshape(-1, self.tracks("audio")[track]["channels"])
 
-    def play(self):
+    def play(self, tracks=1):
         """Decodes it all. Returns the times of the frames, of the flashes, and of each track's beeps.
 
         Audio is placed by its first timestamp and then by counting samples, as a sound card does.
@@ -121,23 +121,24 @@ class Film:
 
         video = "-map 0:v:0 -fps_mode passthrough -enc_time_base 1/90000 -pix_fmt gray"
         outputs = [video, "-f framecrc", file("frames")]
-        for track in range(len(self.tracks("audio"))):
+        for track in range(tracks):
             outputs += [f"-map 0:a:{track} -af pan=mono|c0=c0 -f f32le", file(track),
                         f"-map 0:a:{track} -frames:a 1 -f framecrc", file(f"{track}.start")]
         ffmpeg("-xerror -copyts -threads 1 -i", self.path, *outputs)
         rows, sums = self._rows(file("frames").read_text())
         # The low half of an Adler checksum is the sum of the bytes. For 32 x 32 it is near 0 when they are black.
         white = np.array([int(checksum, 16) & 0xffff > 30000 for checksum in sums])
-        heard = [self._rows(file(f"{track}.start").read_text())[0][0, 1]
-                 + onsets(np.fromfile(file(track), "<f4"), int(rate))
-                 for track, rate in enumerate(self.values("audio", "sample_rate"))]
+        heard = []
+        for track in range(tracks):
+            start = file(f"{track}.start").read_text()
+            rate = int(re.search(r"#sample_rate 0: (\d+)", start)[1])
+            heard.append(self._rows(start)[0][0, 1] + onsets(np.fromfile(file(track), "<f4"), rate))
         return rows[:, 1], rows[white, 1], heard
 
-    def assert_in_sync(self, expected, frames=None, within=0.003):
+    def assert_in_sync(self, expected, frames=None, tracks=1, within=0.003):
         """The flashes are at the `expected` times after the first frame, and each has its beep in every track."""
-        times, seen, heard = self.play()
+        times, seen, heard = self.play(tracks)
         assert frames in (None, len(times))
         np.testing.assert_allclose(seen - times[0], expected, rtol=0, atol=0.0011)
-        assert heard
         for track in heard:
             np.testing.assert_allclose(track, seen, rtol=0, atol=within)

@@ -1,4 +1,6 @@
 """What comes along, in which container, and on which timeline."""
+import subprocess
+
 import numpy as np
 import pytest
 
@@ -6,6 +8,9 @@ from films import H264, PAL, Film, Run, beeps, convert, ffmpeg, flashes, run, su
 
 FLASHES = np.array([0.5, 1.5, 2.5])
 TO_PAL = "target-fps=25/1"
+# Both hold many frames back. Some builds of GStreamer have no x264enc.
+HAS_X264 = subprocess.run(["gst-inspect-1.0", "--exists", "x264enc"]).returncode == 0
+ENCODER = "video-encoder=" + ("x264enc threads=1" if HAS_X264 else "vp9enc threads=1 deadline=1")
 
 
 def test_frames_labels_and_chapters_come_along(film, tmp_path):
@@ -61,17 +66,17 @@ def test_uneven_frames_do_not_become_key_frames(film, tmp_path):
 
 def test_filters_and_encoders_of_the_user(film, tmp_path):
     ffmpeg("-i", film, "-map 0 -map 0:a -c copy", tmp_path / "two.mkv")
-    result = convert(tmp_path / "two.mkv", tmp_path / "out.mkv", TO_PAL, "video-encoder=x264enc threads=1",
+    result = convert(tmp_path / "two.mkv", tmp_path / "out.mkv", TO_PAL, ENCODER,
                      "video-filter=videoscale ! video/x-raw,width=16,height=64",
                      "audio-filter=audio/x-raw,channels=2", "audio-encoder=vorbisenc name=same")
     assert result.values("video", "width") == [16]
     assert result.values("audio", "channels") == [2, 2] and result.values("audio", "codec_name") == ["vorbis"] * 2
-    result.assert_in_sync(FLASHES * PAL, frames=72)
+    result.assert_in_sync(FLASHES * PAL, frames=72, tracks=2)
 
 
 def test_vp9_goes_into_mp4(tmp_path):
     ffmpeg(flashes(1), "-c:v libvpx-vp9 -deadline realtime", tmp_path / "vp9.webm")
-    assert len(convert(tmp_path / "vp9.webm", tmp_path / "out.mp4", TO_PAL, "muxer=mp4mux").play()[0]) == 24
+    assert len(convert(tmp_path / "vp9.webm", tmp_path / "out.mp4", TO_PAL, "muxer=mp4mux").play(0)[0]) == 24
 
 
 def test_frames_that_an_edit_list_hides(tmp_path):
@@ -79,7 +84,7 @@ def test_frames_that_an_edit_list_hides(tmp_path):
     ffmpeg("-ss 1.25 -i", tmp_path / "whole.mp4", "-c copy", tmp_path / "cut.mp4")
     copied = convert(tmp_path / "cut.mp4", tmp_path / "copied.mp4", TO_PAL, warns=["Showing 0.250 s"])
     copied.assert_in_sync(FLASHES[:2] * PAL, frames=48)
-    encoded = convert(tmp_path / "cut.mp4", tmp_path / "encoded.mp4", TO_PAL, "video-encoder=x264enc threads=1")
+    encoded = convert(tmp_path / "cut.mp4", tmp_path / "encoded.mp4", TO_PAL, ENCODER)
     encoded.assert_in_sync((FLASHES[1:] - 1.25) * PAL, frames=42)
 
 
@@ -109,7 +114,7 @@ def test_a_track_without_a_decoder_gets_the_usual_message(film, tmp_path):
 
 @pytest.mark.parametrize("properties, error", [
     (["audio-filter=volume ! absent"], "Missing element 'absent'"),
-    (["video-encoder=x264enc absent=1"], 'no property "absent"'),
+    (["video-encoder=vp8enc absent=1"], 'no property "absent"'),
     (["video-filter=videoflip"], "needs a video-encoder"),
     (["video-encoder=flacenc"], "does not take as video"),
     (["muxer=webmmux", "audio-encoder=flacenc"], "WebM does not take"),
