@@ -124,9 +124,10 @@ GstClockTime FrameGrid::snap(GstClockTime time) {
 
 void FrameOrder::add(GstClockTime time, GstClockTime decoding_time, bool is_cut) {
   if (!is_valid(time)) {
-    lacks_times_ = true;
+    ++untimed_;
     return;
   }
+  ++timed_;
   if (decoding_time < time || (!recent_.empty() && time < recent_.back())) reorders_ = true;
   recent_.push_back(time);
   if (recent_.size() > DecodingTimes::look_ahead) {

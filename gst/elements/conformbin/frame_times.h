@@ -47,13 +47,15 @@ class FrameOrder {
   /// Further than any reordering of frames.
   [[nodiscard]] bool goes_back() const { return goes_back_; }
   [[nodiscard]] bool reorders() const { return reorders_; }
-  [[nodiscard]] bool lacks_times() const { return lacks_times_; }
+  /// Many frames do, and not just one at a break in a recording.
+  [[nodiscard]] bool lacks_times() const { return untimed_ > 2 + timed_ / 4; }
 
  private:
   std::deque<GstClockTime> recent_;
   bool goes_back_ = false;
   bool reorders_ = false;
-  bool lacks_times_ = false;
+  std::size_t timed_ = 0;
+  std::size_t untimed_ = 0;
 };
 
 /// Derives decoding times from presentation times. Those of the nth frame in decoding order and of the

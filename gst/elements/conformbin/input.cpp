@@ -234,15 +234,20 @@ Owned<GstEvent> Input::caps_event(Owned<GstCaps> caps) const {
 void Input::place_frame(GstBuffer* frame) {
   GstClockTime time = GST_BUFFER_PTS(frame);
   if (copied_) {
-    // A second field often shares its packet, and so its timestamp, with the first.
-    if (!is_valid(time) && !has_fields_) time = GST_BUFFER_DTS(frame);
-    if (!is_valid(time))
-      time = is_valid(last_frame_) ? last_frame_ + duration_of_frames(1, rate_) / (has_fields_ ? 2 : 1)
-                                   : origin_;
+    if (!is_valid(time)) time = guess_time(GST_BUFFER_DTS(frame));
     // They are derived again after retime.
     GST_BUFFER_DTS(frame) = GST_CLOCK_TIME_NONE;
   }
   GST_BUFFER_PTS(frame) = last_frame_ = grid_.snap(time);
+  if (is_valid(last_frame_)) latest_frame_ = std::max(latest_frame_, last_frame_);
+}
+
+GstClockTime Input::guess_time(GstClockTime decoding_time) const {
+  if (!is_valid(last_frame_)) return is_valid(decoding_time) ? decoding_time : origin_;
+  // A second field often shares its packet, and so its timestamp, with the first.
+  if (has_fields_) return last_frame_ + duration_of_frames(1, rate_) / 2;
+  const bool is_in_order = is_valid(decoding_time) && decoding_time > latest_frame_;
+  return is_in_order ? decoding_time : latest_frame_ + duration_of_frames(1, rate_);
 }
 
 }  // namespace tsm::gst::conformbin

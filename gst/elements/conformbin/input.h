@@ -67,6 +67,7 @@ class Input final : public Stage {
   [[nodiscard]] GstClockTime moved(GstClockTime time) const;
   [[nodiscard]] Owned<GstEvent> caps_event(Owned<GstCaps> caps) const;
   void place_frame(GstBuffer* frame);
+  [[nodiscard]] GstClockTime guess_time(GstClockTime decoding_time) const;
 
   Demuxer& demuxer_;
   Kind kind_;
@@ -95,6 +96,7 @@ class Input final : public Stage {
   Fraction rate_;
   FrameGrid grid_;
   GstClockTime last_frame_ = GST_CLOCK_TIME_NONE;
+  GstClockTime latest_frame_ = 0;
 };
 
 }  // namespace tsm::gst::conformbin

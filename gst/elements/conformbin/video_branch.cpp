@@ -9,7 +9,8 @@ namespace {
 /// other sources do not survive a cut or an uneven timeline.
 class FrameStamper final : public Stage {
  public:
-  FrameStamper(Context& context, const Muxer& muxer) : Stage(context), muxer_(muxer) {}
+  FrameStamper(Context& context, const Muxer& muxer, bool keeps_first_caps)
+      : Stage(context), muxer_(muxer), keeps_first_caps_(keeps_first_caps) {}
 
  private:
   GstFlowReturn chain(Owned<GstBuffer> frame) override {
@@ -17,6 +18,7 @@ class FrameStamper final : public Stage {
     // The video encoders of gst-libav 1.22.0 put out such times.
     if (GST_BUFFER_PTS(frame.get()) > G_MAXINT64 / 2)
       throw Failure(GST_STREAM_ERROR_ENCODE, "The video encoder gives invalid timestamps: try another");
+    has_frames_ = true;
     times_.add(GST_BUFFER_PTS(frame.get()));
     frames_.push_back(std::move(frame));
     return release(DecodingTimes::look_ahead);
@@ -24,6 +26,7 @@ class FrameStamper final : public Stage {
 
   bool event(Owned<GstEvent> event) override {
     const GstEventType type = GST_EVENT_TYPE(event.get());
+    if (type == GST_EVENT_CAPS && keeps_first_caps_ && has_frames_) return true;
     if (type == GST_EVENT_CAPS || type == GST_EVENT_EOS) release(0);
     if (type != GST_EVENT_CAPS) return Stage::event(std::move(event));
 
@@ -57,6 +60,8 @@ class FrameStamper final : public Stage {
   }
 
   const Muxer& muxer_;
+  bool keeps_first_caps_;
+  bool has_frames_ = false;
   Fraction rate_;
   std::deque<Owned<GstBuffer>> frames_;
   DecodingTimes times_;
@@ -119,7 +124,13 @@ void build_video_branch(Context& context, Input& input, Muxer& muxer) {
   GstPad* end = context.settings.video_encoder.empty() ? append_copy(context, input, muxer)
                                                        : append_recoding(context, input, muxer);
   if (end == nullptr) return;
-  muxer.add(Stage::append<FrameStamper>(end, context, muxer).src_pad(), track_of(context, input, muxer));
+  // matroskamux refuses new headers in the caps. Video from MPEG-TS has them among its frames as well.
+  const bool keeps_first_caps =
+      input.is_copied() && muxer.container().family == Family::matroska &&
+      g_strcmp0(gst_structure_get_string(gst_caps_get_structure(input.caps(), 0), "stream-format"),
+                "byte-stream") == 0;
+  muxer.add(Stage::append<FrameStamper>(end, context, muxer, keeps_first_caps).src_pad(),
+            track_of(context, input, muxer));
 }
 
 }  // namespace tsm::gst::conformbin
