@@ -142,10 +142,10 @@ class EncoderChooser final : public CapsEditor {
 
 }  // namespace
 
-void build_audio_branch(Context& context, Input& input, Muxer& muxer) {
+GstElement* build_audio_branch(Context& context, Input& input, Muxer& muxer) {
   const Settings& settings = context.settings;
   GstPad* end = append_decoder(context, input);
-  if (end == nullptr) return;
+  if (end == nullptr) return nullptr;
   const auto& decoded = Stage::append<DecodedAudio>(end, context, input);
   end = append_conversion(context, decoded.src_pad());
   end = Stage::append<AudioAligner>(end, context, input.name(), own(gst_caps_from_string(working_caps)))
@@ -166,6 +166,7 @@ void build_audio_branch(Context& context, Input& input, Muxer& muxer) {
   end = context.append(end, std::move(stretcher));
   end = context.append(end, std::move(gain_after));
   chooser.set_rest(stretching, end, muxer.add(end, track_of(context, input, muxer)).sink_pad());
+  return stretching.stretcher;
 }
 
 }  // namespace tsm::gst::conformbin

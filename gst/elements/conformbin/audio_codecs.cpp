@@ -16,7 +16,7 @@ struct KnownEncoder {
   int priming;
   /// Set for the encoders that are given a bit rate when they are the default.
   int highest_bit_rate;
-  /// Its caps allow more layouts than these, but players put their channels in the wrong place or fail.
+  /// The layouts that it gets right. Its caps allow others, whose channels it misplaces or fails to describe.
   const char* layouts = "ANY";
 };
 
@@ -27,10 +27,10 @@ constexpr const char* opus_layouts =
     "audio/x-raw, channels=6, channel-mask=(bitmask)0x3f";
 constexpr const char* aac_layouts =
     "audio/x-raw, channels=[1, 2]; audio/x-raw, channels=3, channel-mask=(bitmask)0x7; "
-    "audio/x-raw, channels=4, channel-mask=(bitmask)0x107; audio/x-raw, channels=5, "
-    "channel-mask=(bitmask)0x37; "
-    "audio/x-raw, channels=6, channel-mask=(bitmask)0x3f; audio/x-raw, channels=8, "
-    "channel-mask=(bitmask)0xc3f";
+    "audio/x-raw, channels=4, channel-mask=(bitmask)0x107; "
+    "audio/x-raw, channels=5, channel-mask=(bitmask)0x37; "
+    "audio/x-raw, channels=6, channel-mask=(bitmask)0x3f; "
+    "audio/x-raw, channels=8, channel-mask=(bitmask)0xc3f";
 
 constexpr std::array<KnownEncoder, 13> known_encoders{{
     {"flacenc", false, 0, 0},
@@ -169,13 +169,14 @@ AudioEncoding choose_audio_encoding(const Context& context, const Muxer& muxer, 
     }
     if (!fallback) context.report_missing(names.front());
   }
-  const bool is_surround = audio.channels > 2 && narrow(fallback->raw, surround_layout);
-  const bool is_stereo = !is_surround && narrow(fallback->raw, stereo_layout);
+  const char* layout = "another layout";
+  if (audio.channels > 2 && narrow(fallback->raw, surround_layout)) {
+    layout = "5.1";
+  } else if (narrow(fallback->raw, stereo_layout)) {
+    layout = "stereo";
+  }
   context.warn(print("Mixing the %d channels of %s into %s: the encoder does not take their layout",
-                     audio.channels, source.name.c_str(),
-                     is_surround ? "5.1"
-                     : is_stereo ? "stereo"
-                                 : "others"));
+                     audio.channels, source.name.c_str(), layout));
   return std::move(*fallback);
 }
 

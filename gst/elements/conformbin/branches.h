@@ -8,7 +8,8 @@
 namespace tsm::gst::conformbin {
 
 void build_video_branch(Context& context, Input& input, Muxer& muxer);
-void build_audio_branch(Context& context, Input& input, Muxer& muxer);
+/// Returns its tsmstretch, or null.
+GstElement* build_audio_branch(Context& context, Input& input, Muxer& muxer);
 void build_subtitle_branch(Context& context, Input& input, Muxer& muxer);
 
 // What they share.

@@ -35,8 +35,11 @@ class ConformBin {
     bin_properties()[index].set(settings_, value);
   }
 
-  void get_property(std::size_t index, GValue* value) const {
+  void get_property(std::size_t index, GValue* value) {
+    const auto conversion = running_conversion();
+    const std::uint64_t time_saved = conversion ? conversion->time_saved() : 0;
     const std::lock_guard lock(mutex_);
+    settings_.time_saved = time_saved;
     bin_properties()[index].get(settings_, value);
   }
 
@@ -91,11 +94,14 @@ class ConformBin {
     if (finished) finished->remove_elements();
   }
 
+  [[nodiscard]] std::shared_ptr<const Conversion> running_conversion() const {
+    const std::lock_guard lock(mutex_);
+    return conversion_;
+  }
+
   bool answer(GstFormat format, GstQuery* query, GstClockTime (Conversion::*ask)() const,
               void (*set)(GstQuery*, GstFormat, gint64)) const {
-    std::unique_lock lock(mutex_);
-    const auto conversion = conversion_;
-    lock.unlock();
+    const auto conversion = running_conversion();
     const GstClockTime time =
         conversion && format == GST_FORMAT_TIME ? (*conversion.*ask)() : GST_CLOCK_TIME_NONE;
     if (is_valid(time)) set(query, format, static_cast<gint64>(time));

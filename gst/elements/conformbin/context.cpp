@@ -31,12 +31,13 @@ Owned<GstElement> make_best(GstElementFactoryListType type, const GstCaps* caps)
 
 /// The element keeps the pad alive.
 GstPad* pad_of(GstElement* element, const char* name) {
-  const auto pad = own(gst_element_get_static_pad(element, name));
-  if (!pad) {
+  GstPad* pad = gst_element_get_static_pad(element, name);
+  if (pad == nullptr) {
     throw Failure(GST_LIBRARY_ERROR_SETTINGS,
                   "A filter or an encoder must have one sink pad and one source pad");
   }
-  return pad.get();
+  gst_object_unref(pad);
+  return pad;
 }
 
 }  // namespace

@@ -38,6 +38,13 @@ GstClockTime Conversion::duration() const {
   return static_cast<GstClockTime>(duration);
 }
 
+std::uint64_t Conversion::time_saved() const {
+  const std::lock_guard lock(query_mutex_);
+  guint64 saved = 0;
+  if (stretcher_) g_object_get(stretcher_.get(), "time-saved", &saved, nullptr);
+  return saved;
+}
+
 void Conversion::plan() {
   Demuxer& demuxer = demuxer_.value();
   find_source_rate();
@@ -89,7 +96,9 @@ void Conversion::build_branch(Input& input) {
   } else if (input.kind() == Kind::video) {
     build_video_branch(context_, input, muxer_.value());
   } else if (input.kind() == Kind::audio) {
-    build_audio_branch(context_, input, muxer_.value());
+    GstElement* stretcher = build_audio_branch(context_, input, muxer_.value());
+    const std::lock_guard lock(query_mutex_);
+    if (stretcher != nullptr) stretcher_ = share(stretcher);
   } else {
     build_subtitle_branch(context_, input, muxer_.value());
   }

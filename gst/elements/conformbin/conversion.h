@@ -23,6 +23,8 @@ class Conversion {
   [[nodiscard]] GstClockTime duration() const;
   [[nodiscard]] GstClockTime position() const { return context_.backlog.position() - film_start; }
 
+  [[nodiscard]] std::uint64_t time_saved() const;
+
  private:
   void plan();
   void find_source_rate();
@@ -36,6 +38,9 @@ class Conversion {
   std::optional<Muxer> muxer_;
   /// The end of the first branch, whose elements put the demuxer's answers on the new timeline.
   Owned<GstPad> query_pad_;
+  /// A tsmstretch. With pause-tempo there is only one.
+  Owned<GstElement> stretcher_;
+  /// Guards these two, which any thread reads.
   mutable std::mutex query_mutex_;
 };
 

@@ -74,7 +74,6 @@ bool Output::event(Owned<GstEvent> event) {
 void Output::take_caps(Owned<GstCaps> caps) {
   if (!announced_) {
     first_caps_ = own(gst_caps_ref(caps.get()));
-
   } else if (newest_caps_ && changes_the_format(newest_caps_.get(), caps.get())) {
     queue({nullptr, own(gst_event_new_caps(caps.get()))});
   }

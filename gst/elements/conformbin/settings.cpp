@@ -1,5 +1,6 @@
 #include "elements/conformbin/settings.h"
 
+#include "tsm/stretcher.h"
 #include "tsm_private/tempo_limits.h"
 
 namespace tsm::gst::conformbin {
@@ -25,7 +26,8 @@ void Settings::set_timeline_of(GstElement* element) const {
 
 void Settings::set_up_stretcher(GstElement* stretcher) const {
   set_timeline_of(stretcher);
-  g_object_set(stretcher, "method", static_cast<int>(method), "pause-tempo", pause_tempo, nullptr);
+  g_object_set(stretcher, "method", static_cast<int>(method), "pause-tempo", pause_tempo, "min-pause",
+               min_pause, nullptr);
 }
 
 Properties<Settings> Settings::describe() {
@@ -53,6 +55,14 @@ Properties<Settings> Settings::describe() {
   add(double_spec({"pause-tempo", "Pause tempo", "Multiplies the speed in pauses of the one audio track"},
                   min_user_tempo, max_user_tempo, 1),
       &Settings::pause_tempo);
+  add(uint_spec(
+          {"min-pause", "Shortest pause", "Milliseconds of each pause that pause-tempo leaves as they are"},
+          0, static_cast<unsigned>(Stretcher::longest_min_pause * 1000), 0),
+      &Settings::min_pause);
+  table.add(
+      uint64_spec({"time-saved", "Time saved", "Nanoseconds of playing time that pause-tempo has saved"}, 0,
+                  G_MAXUINT64, 0, Access::read_only),
+      &Settings::time_saved);
   add(string_spec({"audio-filter", "Audio filter",
                    "Elements for each audio track before it is stretched, such as \"declick ! denoise\""}),
       &Settings::audio_filter);

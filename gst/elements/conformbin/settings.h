@@ -16,6 +16,9 @@ struct Settings {
   /// A value of tsmstretch's enum.
   enum class Method : int {} method{};
   double pause_tempo = 1;
+  unsigned min_pause = 0;
+  /// Read-only. The element fills it in from its stretcher.
+  std::uint64_t time_saved = 0;
   std::string audio_filter;
   std::string audio_encoder;
   std::string video_filter;

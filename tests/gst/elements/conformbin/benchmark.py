@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 # FFmpeg's options for the source, and the same codec for the bin and for the command.
-CODECS = {
+CODECS: dict[str, tuple[str, list[str], list[str]]] = {
     "flac": ("flac -sample_fmt s16", [], []),
     "ac3": ("ac3 -b:a 448k", ["audio-encoder=avenc_ac3 bitrate=448000"], []),
     "aac": ("aac -b:a 384k", ["audio-encoder=avenc_aac bitrate=384000"], ["--bit-rate", "384k"]),
@@ -61,7 +61,7 @@ def main() -> None:
             commands = (pipeline(film, output, *CODECS[codec][1]),
                         [arguments.program, str(film), str(output), "--fps", "25", "-qf", *CODECS[codec][2]])
             runs = [[cost(command)[0] for command in commands] for _ in range(arguments.runs)]
-            ours, theirs = map(min, zip(*runs))
+            ours, theirs = (min(run[index] for run in runs) for index in (0, 1))
             print(f"{codec}: conformbin {ours:.2f} s, tsm-conform {theirs:.2f} s, ratio {ours / theirs:.2f}")
         for seconds in (120, 7200) if arguments.memory else ():
             film = make_film(folder, arguments.film, "ac3", seconds)

@@ -103,6 +103,17 @@ def test_position_and_duration_are_the_outputs_and_seeks_are_refused(film):
         assert not pipeline.pipeline.seek_simple(Gst.Format.TIME, Gst.SeekFlags.FLUSH, 0)
 
 
+def test_time_saved_is_what_the_output_lacks_and_min_pause_lessens_it(film):
+    saved = []
+    for min_pause in 0, 500:
+        with Pipeline(film, **{"pause-tempo": 4.0, "min-pause": min_pause}) as pipeline:
+            pipeline.run()
+            saved.append(pipeline.bin.get_property("time-saved") / Gst.SECOND)
+            length = pipeline.pipeline.query_position(Gst.Format.TIME)[1] / Gst.SECOND
+            assert length + saved[-1] == pytest.approx(3, abs=0.15)
+    assert saved[0] > saved[1] + 0.5 > 0.5
+
+
 def test_progressreport_works_and_nothing_leaks(film, tmp_path):
     done = Run(film, tmp_path / "out.mp4", "tempo=0.5", "muxer=mp4mux", "audio-filter=volume ! identity",
                before=["queue", "!"], after=["progressreport", "!"],
