@@ -42,7 +42,8 @@ def make_film(path, seconds, *video_options):
         for number, (start, end) in enumerate(zip(frames[::4], frames[1::4]))))
     subprocess.run(["ffmpeg", "-v", "error", *f"-f rawvideo -pix_fmt gray -s 16x16 -r {FPS} -i".split(),
                     path.with_suffix(".gray"), *f"-f f64le -ar {RATE} -i - -i".split(), path.with_suffix(".srt"),
-                    *"-pix_fmt yuv420p -c:a pcm_s16le".split(), *video_options, path], input=audio.tobytes(), check=True)
+                    *"-pix_fmt yuv420p -c:a pcm_s16le".split(), *video_options, path],
+                   input=audio.tobytes(), check=True)
     return path
 
 
@@ -254,8 +255,8 @@ def test_a_wait_ends_when_the_pipeline_stops():
 
 def test_video_that_outlasts_the_audio_plays_to_its_end(short_film, tmp_path):
     film = tmp_path / "film.mkv"
-    subprocess.run(["ffmpeg", "-v", "error", "-i", short_film, "-af", "atrim=end=20", "-c:a", "pcm_s16le", "-c:v", "copy",
-                    film], check=True)
+    subprocess.run(["ffmpeg", "-v", "error", "-i", short_film, "-af", "atrim=end=20", "-c:a", "pcm_s16le",
+                    "-c:v", "copy", film], check=True)
     recorder = Recorder()
     assert run_to_end(playbin(film, recorder, "tsmstretch pause-tempo=4")) == []
     frames = beep_frames(30)
