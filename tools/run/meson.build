@@ -16,7 +16,7 @@ if have_gstreamer
 endif
 
 launcher_values = {'VERSION': meson.project_version(), 'HAVE_GSTREAMER': have_element_stand_ins.to_string()}
-launcher = configure_file(input: 'tsm-run.in', output: 'tsm-run',
+configure_file(input: 'tsm-run.in', output: 'tsm-run',
   configuration: launcher_values + {'STAND_INS': '.', 'ELEMENTS': '../../gst'})
 
 from_bindir = [find_program('realpath', native: true), '--canonicalize-missing', '--no-symlinks',
