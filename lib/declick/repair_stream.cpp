@@ -76,12 +76,15 @@ bool RepairStream::await_horizon() noexcept {
 }
 
 bool RepairStream::make_block() noexcept {
-  if (!await_horizon()) return false;
+  const bool has_horizon = await_horizon();
+  // This need not wait for the horizon, or the start of the stream would all be repaired in one call.
+  const std::int64_t arrived = std::min(now_ + scratch_.sizes.latency, received_.end());
+  for (ChannelRepairer& repairer : repairers_) repairer.repair_samples(arrived);
+  if (!has_horizon) return false;
   const int millisecond = scratch_.sizes.millisecond;
   const auto phase = static_cast<int>((now_ - first_) / millisecond % Sizes::block_milliseconds);
   const std::int64_t gaps_ahead = now_ + gap_lead_milliseconds * millisecond;
   for (ChannelRepairer& repairer : repairers_) {
-    repairer.repair_samples(now_ + scratch_.sizes.latency);
     if (phase % gap_search_milliseconds == 0) {
       repairer.find_gaps({gaps_ahead - gap_search_milliseconds * millisecond, gaps_ahead});
     }

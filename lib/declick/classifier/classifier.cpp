@@ -13,7 +13,7 @@ constexpr nn::Tensor classifier_tensors[] = {
 // The networks are fitted to the error that a repair leaves, but on a worn record a tick that is left is
 // heard more than a needless repair. So this is added to the log odds: the first on clean audio, rising to
 // the second.
-constexpr double clean_leniency = 0.5;
+constexpr double clean_leniency = 0.75;
 constexpr double worn_leniency = 3;
 // Certain clicks a second, in dB, between which it rises: 0.6 and 6.
 constexpr double clean_damage_db = -2;
