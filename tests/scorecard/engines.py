@@ -56,7 +56,7 @@ COMMANDS = {
         "adeclick-8": ffmpeg("adeclick=m=s:t=8"),
     },
 }
-COMMANDS["scenes"] = COMMANDS["stretch"]
+COMMANDS["scenes"] = COMMANDS["details"] = COMMANDS["stretch"]
 
 
 def run(command: str, x: np.ndarray, rate: int, **values: object) -> tuple[np.ndarray, float]:

@@ -7,6 +7,7 @@ import numpy as np
 import soundfile
 from scipy import signal
 
+import details
 import measures
 import scenes
 import signals
@@ -72,6 +73,10 @@ def stretch(corpus: Path, seed: int) -> Iterator[Case]:
                 yield group, f"synthetic {n} x{speed:.3f}", partial(stretch_synthetic, n, speed)
             for path in clips(corpus, "speech", "solo", "mix", "drums"):
                 yield group, f"{path.stem} x{speed:.3f}", partial(stretch_recording, path, speed)
+
+
+def fine_structure(corpus: Path, seed: int) -> Iterator[Case]:
+    return details.cases({kind: clips(corpus, kind) for kind in details.KINDS}, seed)
 
 
 def voice_over_music(corpus: Path, seed: int) -> Iterator[Case]:
@@ -181,4 +186,5 @@ def declick(corpus: Path, seed: int) -> Iterator[Case]:
         yield "declick", path.stem, partial(declick_recording, path, seed + n)
 
 
-SUITES = {"stretch": stretch, "scenes": voice_over_music, "pitch": pitch, "denoise": denoise, "declick": declick}
+SUITES = {"stretch": stretch, "scenes": voice_over_music, "details": fine_structure, "pitch": pitch,
+          "denoise": denoise, "declick": declick}

@@ -17,9 +17,8 @@ constexpr float weakest_attack_under_speech = 3;
 // Slowing noise down repeats it, and noise that is repeated after a few milliseconds rings or buzzes. Steady
 // noise can be repeated much later. A consonant has to stay near its time, so it relies on uneven distances.
 constexpr double ringing_tempo = 0.9;
-// Above this tempo grains share too little for their rotations to keep the level of noise, so it is copied
-// too.
-constexpr double skipping_tempo = 3;
+// Above this tempo, rotated grains lose a little of the level of noise, so it is copied too.
+constexpr double skipping_tempo = 1.3;
 constexpr double noise_behind_seconds = 0.09;
 constexpr double noise_ahead_seconds = 0.01;
 constexpr double hiss_offset_seconds = 0.012;

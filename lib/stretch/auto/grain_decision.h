@@ -80,7 +80,7 @@ enum class Treatment {
   copy,
   /// A voice alone, read where it best continues the output.
   splice,
-  /// A slowed consonant such as "s", and steady noise at a slow or very fast tempo: read on, with leaps of
+  /// A slowed consonant such as "s", and steady noise at a slow or fast tempo: read on, with leaps of
   /// random length.
   hiss,
   noise,

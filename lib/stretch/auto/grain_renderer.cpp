@@ -7,7 +7,7 @@ namespace {
 
 // How firmly the short window follows the long one, where continuity has the weight 1: about this much where
 // they share a bin equally, and 20 times as much where the long window has all of it.
-constexpr float guide_weight = 3;
+constexpr float guide_weight = 1.5F;
 constexpr float guide_pole = 1.05F;
 
 // How many bins of the short window, out of `bins`, reach up to the last that has a share.
@@ -141,13 +141,19 @@ void GrainRenderer::pass_short_rotations_to_long(int bins) noexcept {
   Rotations& to = long_rotator_.rotations();
   from.move_to(to.offset, short_analysis_.deviations(), short_analysis_.bins(),
                workspace_->short_transform.size());
-  for (int bin = 0; ratio_ * bin + 1 < bins; ++bin) {
+  const int short_bins = (bins - 1) / ratio_;
+  const int shared_bins = std::min(short_bins, LongShares::low_bins - 1);
+  for (int row = 0; row < 2; ++row) {
+    const float* heard = from.parts[row].data();
     for (int i = 0; i < ratio_; ++i) {
       const float part = static_cast<float>(i) / static_cast<float>(ratio_);
-      const Complex heard = from[bin] + part * (from[bin + 1] - from[bin]);
-      const float share = shares_[bin] + part * (shares_[bin + 1] - shares_[bin]);
-      const int k = ratio_ * bin + i;
-      to.set(k, heard + share * (to[k] - heard));
+      float* own = to.parts[row].data() + i;
+      const auto blend = [&](int bin, float share) {
+        const float between = heard[bin] + part * (heard[bin + 1] - heard[bin]);
+        own[ratio_ * bin] = between + share * (own[ratio_ * bin] - between);
+      };
+      for (int bin = 0; bin < shared_bins; ++bin) blend(bin, shares_.low[bin]);
+      for (int bin = shared_bins; bin < short_bins; ++bin) blend(bin, shares_.high);
     }
   }
 }
@@ -172,11 +178,13 @@ void GrainRenderer::guide_short_window(const GrainAnalyser& analysis) noexcept {
 }
 
 int GrainRenderer::loudest_long_bin(const GrainAnalyser& analysis, int short_bin) const noexcept {
-  // The magnitudes are mirrored at both ends, so a bin outside them never beats the one above or below.
   const float* magnitude = analysis.magnitudes().data();
   const int middle = ratio_ * short_bin;
-  const int side = short_bin == 0 || magnitude[middle + 1] > magnitude[middle - 1] ? middle + 1 : middle - 1;
-  return magnitude[side] > magnitude[middle] ? side : middle;
+  int loudest = middle;
+  for (int k = std::max(middle - 1, 0); k <= std::min(middle + 1, analysis.transform().bins() - 1); ++k) {
+    loudest = magnitude[k] > magnitude[loudest] ? k : loudest;
+  }
+  return loudest;
 }
 
 void GrainRenderer::absorb(GrainRenderer& other, const GrainAnalyser& own_analysis,

@@ -16,7 +16,7 @@ constexpr float slow_short_stiffness = 5;
 constexpr double slow_tempo = 0.5;
 // Treble holds fewer partials and more short events, so its bins are tied more firmly.
 constexpr float long_stiffness_per_kilohertz = 1;
-constexpr float short_stiffness_per_kilohertz = 0.5F;
+constexpr float short_stiffness_per_kilohertz = 0.2F;
 
 constexpr float fresh_weight = 2;
 constexpr float burst_weight = 80;

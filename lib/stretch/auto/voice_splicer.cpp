@@ -13,7 +13,7 @@ constexpr double most_drift = 0.9;
 // A splice harms in proportion to the voice's loudness (Stevens, 1957: power to the 0.6) and to what the two
 // sides do not share. It is made when the squared distance from the aim, at this price, outweighs the harm.
 // So a voice makes room between syllables, and on a clean period in the middle of one.
-constexpr float drift_price = 0.02F;
+constexpr float drift_price = 0.03F;
 constexpr float loudness_exponent = 1.2F;
 // Even in a pause it may touch the music.
 constexpr float least_harm = 0.02F;

@@ -23,14 +23,16 @@ constexpr float most_bass_lenience = 5;
 constexpr float bass_bands = 8;
 // Every move between the windows blurs a partial a little, so bands move slowly. They leave the long window
 // sooner than they return to it, since noise is sometimes steady by chance.
-constexpr float settling_seconds = 0.4F;
-constexpr float leaving_seconds = 0.06F;
+constexpr float settling_seconds = 0.6F;
+constexpr float leaving_seconds = 0.1F;
 
 // The mean change is weighted by power over about 200 Hz. A strong partial then decides for all the bins that
 // it covers in the short window, and borders fall in the valleys between partials.
 constexpr std::array<float, 9> change_kernel{1, 2, 3, 4, 5, 4, 3, 2, 1};
 // The short window cannot follow a border that is steeper than this.
 constexpr std::array<float, 5> share_kernel{1.0F / 9, 2.0F / 9, 3.0F / 9, 2.0F / 9, 1.0F / 9};
+// Less than this is left to the short window, so that the long one can rest where nothing is steady.
+constexpr float negligible_share = 0.01F;
 // The highest bands stay with the short window, so that the border above them is no steeper.
 constexpr int unused_bands = 8;
 
@@ -80,7 +82,9 @@ void WindowChooser::take(const GrainAnalyser& grain, float seconds, float maskin
 }
 
 LongShares WindowChooser::shares() const noexcept {
-  return {.low = smoothed_bands(steadiness_, share_kernel)};
+  LongShares shares{.low = smoothed_bands(steadiness_, share_kernel)};
+  for (float& share : shares.low) share = share < negligible_share ? 0 : share;
+  return shares;
 }
 
 void WindowChooser::measure_change(const GrainAnalyser& grain) noexcept {
