@@ -15,7 +15,7 @@ constexpr float longest_mask_age = 0.55F;
 // The detector can miss speech over a loud chord. Such a voice counts in full once the mask gives it this
 // share of the power, and its pitch glides in this share of the recent audio.
 constexpr float masking_voice_share = 0.2F;
-constexpr float masking_gliding_share = 0.07F;
+constexpr float masking_gliding_share = 0.06F;
 // The mask also takes solo instruments for voices. They hold clear notes for more of the time than this.
 constexpr float least_held_share_of_solo = 0.55F;
 constexpr float sure_held_share_of_solo = 0.75F;

@@ -18,7 +18,7 @@ constexpr float steady_change = 0.02F;
 constexpr float unsteady_change = 0.07F;
 // Both limits are higher under a voice, whose own change hides that the notes are steady. They are also
 // higher below about 200 Hz, where the short window cannot resolve even one note.
-constexpr float masked_lenience = 5;
+constexpr float masked_lenience = 10;
 constexpr float most_bass_lenience = 5;
 constexpr float bass_bands = 8;
 // Every move between the windows blurs a partial a little, so bands move slowly. They leave the long window
