@@ -25,6 +25,8 @@ constexpr float bass_bands = 8;
 // sooner than they return to it, since noise is sometimes steady by chance.
 constexpr float settling_seconds = 0.6F;
 constexpr float leaving_seconds = 0.1F;
+// From this change on, a band holds an onset and little else, and it leaves ever faster.
+constexpr float onset_change = 0.7F;
 
 // The mean change is weighted by power over about 200 Hz. A strong partial then decides for all the bins that
 // it covers in the short window, and borders fall in the valleys between partials.
@@ -66,14 +68,15 @@ void WindowChooser::take(const GrainAnalyser& grain, float seconds, float maskin
     const Bands power = in_bands(power_);
     const Bands changing = in_bands(changing_power_);
     const float rise = seconds / (seconds + settling_seconds);
-    const float fall = (1 - masking) * seconds / (seconds + leaving_seconds);
+    const float usual_fall = seconds / (seconds + leaving_seconds);
     const float lenience = 1 + masking * masked_lenience;
     for (int band = 0; band < LongShares::low_bins - unused_bands; ++band) {
       const float bass =
           std::min(1 + bass_bands * bass_bands / static_cast<float>(band * band + 1), most_bass_lenience);
-      const float change = changing[band] / ((power[band] + 1e-20F) * bass * lenience);
-      const float steady =
-          std::clamp((unsteady_change - change) / (unsteady_change - steady_change), 0.0F, 1.0F);
+      const float change = changing[band] / (power[band] + 1e-20F);
+      const float fall = (1 - masking) * std::max(usual_fall, (change - onset_change) / (1 - onset_change));
+      const float steady = std::clamp(
+          (unsteady_change - change / (bass * lenience)) / (unsteady_change - steady_change), 0.0F, 1.0F);
       steadiness_[band] += (steady > steadiness_[band] ? rise : fall) * (steady - steadiness_[band]);
     }
   }
