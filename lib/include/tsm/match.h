@@ -11,8 +11,8 @@
 
 namespace tsm {
 
-/// What find_match() needs of one release of a film: about 30 MB for an hour of sound, and 70 MB for an hour
-/// of pictures. Unlike a Processor it allocates as it goes, and throws std::invalid_argument for bad input.
+/// What find_match() needs of one release of a film: about 30 MB for an hour of audio, and 70 MB for an hour
+/// of video. Unlike a Processor it allocates as it goes, and throws std::invalid_argument for bad input.
 class TSM_API Recording {
  public:
   using Time = TimeMap::Time;
@@ -36,7 +36,7 @@ class TSM_API Recording {
   void add_sound(std::span<const float> samples);
   /// Optional, and for any parts of the film. A picture that is not later than the last one is ignored.
   void add_picture(Time time, const Picture& picture);
-  /// Of the sound.
+  /// Of the audio.
   [[nodiscard]] Time length() const noexcept;
 
   struct Contents;
@@ -57,14 +57,14 @@ struct Match {
   struct Piece {
     Span dub;
     Span film;
-    /// The share of it that shared sound or pictures confirm, 0 to 1. Silence in the dub does not count.
+    /// The share of it that is confirmed and in no doubt, 0 to 1. Silence in the dub does not count.
     double confidence = 0;
     /// How far it wanders from the even speed.
     Time drift{};
-    /// Whether pictures alone placed it.
+    /// Whether video alone placed it.
     bool by_picture = false;
   };
-  /// A stretch in which nothing is shared.
+  /// A span in which the dub may be off.
   struct Doubt {
     Span dub;
     Span film;
@@ -80,23 +80,23 @@ struct Match {
 
   /// From the dub to the film. It ends where the film does, and cuts what is left of the dub.
   TimeMap map;
-  /// How much faster the dub must play: 960/1001 from PAL to 23.976 pictures a second.
+  /// How much faster most of the dub must play: 960/1001 from PAL to 23.976 frames a second.
   Ratio tempo;
   /// Whether `tempo` is a ratio of two standard frame rates.
   bool exact_tempo = false;
-  /// The dub's frequencies over the film's. Nothing if they share no sound.
+  /// The dub's frequencies over the film's. Nothing if they share no audio.
   std::optional<double> pitch;
   /// Whether resampling brings the pitch closer to the film's than stretching does.
   bool pitch_follows_speed = false;
-  /// How much later the dub's sound lies against its own picture than the film's does, if pictures tell.
+  /// How much later the dub's audio lies against its own video than the film's does, if the video tells.
   std::optional<Time> sound_lag;
   std::vector<Piece> pieces;
   std::vector<Doubt> doubts;
   std::vector<Landmark> landmarks;
 };
 
-/// Finds the music, effects and pictures that the two share, as docs/dub.md describes. Nothing if they are
-/// not the same film.
+/// Finds the music, effects, video and dialogue timing that the two share, as docs/internals/dub.md
+/// describes. Nothing if they are not the same film.
 TSM_API std::optional<Match> find_match(const Recording& dub, const Recording& film);
 
 /// What the user knows of the two.
@@ -162,7 +162,7 @@ struct PitchChange {
 TSM_API std::unique_ptr<Processor> make_reel_stretcher(Format format, const TimeMap& map, Ratio tempo,
                                                        std::span<const PitchChange> changes);
 
-/// Plays the film's own sound where a time map leaves a fitted dub silent, as loud as the dub is around
+/// Plays the film's own audio where a time map leaves a fitted dub silent, as loud as the dub is around
 /// there. Both tracks are measured whole first, from time 0 on and in one format, which allocates.
 class TSM_API SceneFiller {
  public:

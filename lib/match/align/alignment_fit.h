@@ -31,7 +31,7 @@ struct AlignmentFit {
   std::vector<Alignment> alignments;
 };
 
-/// The tempos between any two of 23.976, 24, 25, 29.97 and 30 pictures a second.
+/// The tempos between any two of 23.976, 24, 25, 29.97 and 30 frames a second.
 std::vector<Ratio> frame_rate_tempos();
 
 /// Splits points where their offset jumps, and fits one tempo to all pieces. `tempo` is a first guess, unless

@@ -10,12 +10,11 @@
 namespace tsm::match {
 namespace {
 
-// Pictures are placed to a fraction of their distance, and a conversion of rate moves each by up to half of
-// it.
+// Video is placed to a fraction of a frame, and a conversion of rate moves each frame by up to half of one.
 constexpr Precision video_precision{0.028, 0.015, 24};
-// Two offsets this close are the same: an edit moves them by a whole picture.
+// Two offsets this close are the same: an edit moves them by a whole frame.
 constexpr double same_offset_seconds = 0.025;
-// The audio speaks for this long around each of its points.
+// Video points this close to an audio point add nothing.
 constexpr double audio_reach_seconds = 1.1;
 
 Crop narrowed(Crop crop, double width_share, double height_share) {
@@ -23,7 +22,7 @@ Crop narrowed(Crop crop, double width_share, double height_share) {
           crop.width * width_share, crop.height * height_share};
 }
 
-// Pictures of different shapes may be one squeezed, the narrower one's middle, or the wider one's.
+// Of two frame shapes, one may be the other squeezed, or cropped at the sides, or at the top and bottom.
 std::vector<std::pair<Crop, Crop>> crops_to_try(const Thumbnails& dub, const Thumbnails& film) {
   const Crop own = dub.content();
   const Crop other = film.content();
@@ -55,9 +54,9 @@ const Alignment* alignment_seen_at(const std::vector<Alignment>& alignments, dou
 }
 
 // Nothing unless most of the moments that both have found agree on it.
-std::optional<double> lag_of_audio(const Layout& audio, const AlignmentFit& pictures) {
+std::optional<double> lag_of_audio(const Layout& audio, const AlignmentFit& video) {
   std::vector<double> lags;
-  for (const Point& point : all_points(pictures.alignments)) {
+  for (const Point& point : all_points(video.alignments)) {
     if (const Alignment* alignment = alignment_seen_at(audio.alignments, point.dub, audio_reach_seconds)) {
       lags.push_back(alignment->dub_at(point.film) - point.dub);
     }
@@ -78,16 +77,16 @@ struct Seen {
   const Alignment* alignment;
 };
 
-// Pictures that continue the audio's alignment before or after them belong to it.
-const Alignment* alignment_for(const Alignment& picture, const Point& point,
+// Video that continues the audio's alignment before or after it belongs to it.
+const Alignment* alignment_for(const Alignment& video, const Point& point,
                                const std::vector<Alignment>& audio) {
   const auto next =
       std::ranges::upper_bound(audio, point.dub, {}, [](const Alignment& c) { return c.points.front().dub; });
-  const Alignment* best = &picture;
+  const Alignment* best = &video;
   double least = same_offset_seconds;
   for (auto alignment = next == audio.begin() ? next : next - 1;
        alignment != audio.end() && alignment <= next; ++alignment) {
-    const double difference = std::abs(alignment->film_at(point.dub) - picture.film_at(point.dub));
+    const double difference = std::abs(alignment->film_at(point.dub) - video.film_at(point.dub));
     if (difference < least) best = &*alignment;
     least = std::min(least, difference);
   }
@@ -137,13 +136,13 @@ std::optional<VideoMatch> match_video(const Thumbnails& dub, const Thumbnails& f
   return best;
 }
 
-std::vector<Alignment> with_video(const std::vector<Alignment>& audio, const VideoMatch& pictures) {
+std::vector<Alignment> with_video(const std::vector<Alignment>& audio, const VideoMatch& video) {
   const std::vector<Point> heard = all_points(audio);
   std::vector<Seen> seen;
   for (const Alignment& alignment : audio) {
     for (const Point& point : alignment.points) seen.push_back({point, &alignment});
   }
-  for (const Alignment& alignment : pictures.fit.alignments) {
+  for (const Alignment& alignment : video.fit.alignments) {
     for (const Point& point : alignment.points) {
       const auto next = std::ranges::upper_bound(heard, point.dub, {}, &Point::dub);
       const auto clear_of = [](const Point& earlier, const Point& later) {
@@ -163,8 +162,8 @@ std::vector<Alignment> with_video(const std::vector<Alignment>& audio, const Vid
   for (std::size_t begin = 0, end = 0; begin < seen.size(); begin = end) {
     const Alignment* alignment = seen[begin].alignment;
     while (end < seen.size() && seen[end].alignment == alignment) ++end;
-    constexpr std::size_t fewest_pictures = 2;
-    if (seen[begin].point.basis == Basis::video && alignment != last && end - begin < fewest_pictures)
+    constexpr std::size_t fewest_video_points = 2;
+    if (seen[begin].point.basis == Basis::video && alignment != last && end - begin < fewest_video_points)
       continue;
     if (alignment != last) alignments.push_back({alignment->tempo, alignment->knots, {}, alignment->reel});
     for (std::size_t i = begin; i < end; ++i) alignments.back().points.push_back(seen[i].point);

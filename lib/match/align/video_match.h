@@ -9,17 +9,17 @@ namespace tsm::match {
 
 struct VideoMatch {
   AlignmentFit fit;
-  /// The same part of the picture in both.
+  /// The same part of the frame in both.
   CellSource dub;
   CellSource film;
-  /// How much later the dub's audio lies than its picture, in its own seconds.
+  /// How much later the dub's audio lies than its video, in its own seconds.
   double audio_lag = 0;
 };
 
-/// Nothing if no pictures are shared, or if they disagree with `audio`, the fit of the audio if there is one.
+/// Nothing if no video is shared, or if it disagrees with `audio`, the fit of the audio if there is one.
 std::optional<VideoMatch> match_video(const Thumbnails& dub, const Thumbnails& film, const Layout* audio);
 
-/// The audio's alignments, carried on and added to by the picture's wherever no audio is shared.
-std::vector<Alignment> with_video(const std::vector<Alignment>& audio, const VideoMatch& pictures);
+/// The audio's alignments, carried on and added to by the video's wherever no audio is shared.
+std::vector<Alignment> with_video(const std::vector<Alignment>& audio, const VideoMatch& video);
 
 }  // namespace tsm::match

@@ -144,7 +144,8 @@ class Assessor {
     const Span film{sure_in(i - 1).end, sure_in(i).begin};
     const double error =
         std::max(step_between(before, after, film.begin), step_between(before, after, film.end)) +
-        std::max(before.alignment.uncertainty, after.alignment.uncertainty);
+        std::max({before.alignment.uncertainty, after.alignment.uncertainty,
+                  before.alignment.tempo == after.alignment.tempo ? 0 : unseen_cut_seconds});
     if (error > harmless_error_seconds &&
         std::max(audible(before, {film.begin, before.end}), audible(after, {after.begin, film.end})) >
             doubtful_join_seconds)
@@ -169,11 +170,15 @@ class Assessor {
                             gaps[end].film.begin < gaps[end - 1].film.end + print_seconds;)
         ++end;
       const Span film{gaps[first].film.begin, gaps[end - 1].film.end};
-      const bool enclosed =
-          film.begin > piece.alignment.points.front().film && film.end < piece.alignment.points.back().film;
+      // Next to a change of speed, dialogue does not show which speed it has.
+      const auto open_towards = [&](std::size_t other) {
+        return worn_ || (other < pieces_.size() && pieces_[other].alignment.tempo != piece.alignment.tempo);
+      };
+      const bool exposed = (film.begin < piece.alignment.points.front().film && open_towards(i - 1)) ||
+                           (film.end > piece.alignment.points.back().film && open_towards(i + 1));
       if (!confirmed && audible(piece, film) > doubtful_middle_seconds) {
         doubt(film, Cause::unconfirmed, film.length());
-      } else if (worn_ && !enclosed) {
+      } else if (exposed) {
         doubt(film, Cause::dialogue, unseen_cut_seconds);
       }
     }

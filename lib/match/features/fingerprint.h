@@ -7,7 +7,7 @@
 #include <vector>
 
 /// Binary fingerprints, after Haitsma and Kalker (2002). Each bit says whether one cell of a spectrum or a
-/// picture lies above its neighbours in space and time. All cells count alike, so soft shared music shows
+/// video frame lies above its neighbours in space and time. All cells count alike, so soft shared music shows
 /// beside a loud voice, and level and equalisation do not matter.
 namespace tsm::match {
 
@@ -18,7 +18,7 @@ inline constexpr double print_seconds = 0.032;
 /// Offsets are tried at half that distance.
 inline constexpr double lag_seconds = print_seconds / 2;
 
-/// One moment of a track, with the trend over neighbouring cells taken out.
+/// One frame of a track, with the trend over neighbouring cells taken out.
 using Cells = std::array<float, print_bits>;
 
 struct CellSource {
@@ -27,7 +27,7 @@ struct CellSource {
   /// Smaller changes give random bits, so that two still tracks do not agree.
   float noise = 0;
   /// A cell is compared with its mean over this many prints on each side, which leaves out hum and still
-  /// pictures.
+  /// images.
   int trend_prints = 0;
 };
 
@@ -40,7 +40,7 @@ class Fingerprints {
   [[nodiscard]] const std::uint8_t* at(int index) const noexcept {
     return bits_.data() + static_cast<std::size_t>(index) * print_bytes;
   }
-  /// Whether too little of the range has audio or pictures to be worth a search.
+  /// Whether too little of the range has audio or video to be worth a search.
   [[nodiscard]] bool blank(int first, int count) const noexcept;
 
  private:

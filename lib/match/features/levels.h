@@ -6,7 +6,7 @@
 
 namespace tsm::match {
 
-/// What the level alone says of each moment of a track, against the level of its louder parts.
+/// What the level alone says of each frame of a track, against the level of its louder parts.
 class Levels {
  public:
   explicit Levels(const CompactAudio& audio);

@@ -8,9 +8,9 @@ namespace {
 
 constexpr int cell_grid = 16;
 static_assert(cell_grid * cell_grid == print_bits);
-// Above 31 pictures a second, some are skipped.
-constexpr double closest_pictures_seconds = 0.032;
-// Pictures this close are blended, which places a change between two prints. One is held for at most this
+// Above 31 frames a second, some are skipped.
+constexpr double closest_frames_seconds = 0.032;
+// Frames this close are blended, which places a change between two prints. One is held for at most this
 // long.
 constexpr double blended_seconds = 0.13;
 constexpr double held_seconds = 2.1;
@@ -48,7 +48,7 @@ void shrink_line(const float* line, int count, int stride, double start, double 
 }  // namespace
 
 void Thumbnails::add(double seconds, const Recording::Picture& picture) {
-  if (seconds < 0 || (!times_.empty() && seconds < times_.back() + closest_pictures_seconds)) return;
+  if (seconds < 0 || (!times_.empty() && seconds < times_.back() + closest_frames_seconds)) return;
   const std::size_t width = picture.width;
   const std::size_t height = picture.luma.size() / width;
   std::array<int, std::tuple_size_v<Thumbnail>> sums{};
@@ -84,7 +84,7 @@ bool Thumbnails::read(double seconds, const Crop& crop, Cells& cells) const {
   if (next == 0) return false;
   const double gap = next == times_.size() ? HUGE_VAL : times_[next] - times_[next - 1];
   const double age = seconds - times_[next - 1];
-  if (gap > held_seconds && age > closest_pictures_seconds) return false;
+  if (gap > held_seconds && age > closest_frames_seconds) return false;
   const Thumbnail& before = thumbnails_[next - 1];
   const Thumbnail& after = gap > held_seconds ? before : thumbnails_[next];
   const double blend = std::min(gap, blended_seconds);
@@ -114,7 +114,7 @@ bool Thumbnails::read(double seconds, const Crop& crop, Cells& cells) const {
 }
 
 CellSource Thumbnails::cells(const Crop& crop) const {
-  // In steps of brightness: what coding changes in a still picture.
+  // In steps of brightness: what coding changes in a still image.
   constexpr float least_change = 0.4F;
   // Short, because motion is smooth and would blur the peak.
   constexpr int trend_prints = 4;

@@ -10,7 +10,7 @@
 
 namespace tsm::match {
 
-/// A part of the picture, in shares of its width and height.
+/// A part of the frame, in shares of its width and height.
 struct Crop {
   double left = 0;
   double top = 0;
@@ -18,7 +18,7 @@ struct Crop {
   double height = 1;
 };
 
-/// A film's pictures, or some of them, each in a few hundred bytes.
+/// A film's video frames, or some of them, each in a few hundred bytes.
 class Thumbnails {
  public:
   void add(double seconds, const Recording::Picture& picture);
@@ -45,7 +45,7 @@ class Thumbnails {
 
   std::vector<double> times_;
   std::deque<Thumbnail> thumbnails_;
-  // In how many pictures each line is not black.
+  // In how many frames each line is not black.
   std::array<int, static_cast<std::size_t>(columns) * fineness> lit_columns_{};
   std::array<int, static_cast<std::size_t>(rows) * fineness> lit_rows_{};
   double aspect_ = 1;

@@ -12,14 +12,14 @@
 namespace tsm::match {
 namespace {
 
-// 72 ms for hits and noise, 144 ms for notes, and 288 ms for notes between the harmonics of a voice.
+// 72 ms for transients and noise, 144 ms for notes, and 288 ms for notes between the harmonics of a voice.
 constexpr std::array<int, 3> correlation_sizes{576, 1152, 2304};
 constexpr std::array<int, 3> correlation_trend_bins{4, 4, 8};
-// The shortest spectrum is compared with its own past, which fades by this share each moment.
+// The shortest spectrum is compared with its own past, which fades by this share each frame.
 constexpr float past_memory = 0.75F;
 // 16 ms.
 constexpr int widest_splice = 128;
-constexpr int warm_up_moments = 4;
+constexpr int warm_up_frames = 4;
 constexpr float no_energy = 1e-12F;
 
 // From 50 Hz to 3.6 kHz.
@@ -208,7 +208,7 @@ std::vector<CorrelationMeter::Correlation> CorrelationMeter::measure(const Align
   std::vector<float> real(response_real_.size());
   std::vector<float> imag(real.size());
   const int width = static_cast<int>(real.size()) / bands;
-  for (int i = -warm_up_moments; i < count; ++i) {
+  for (int i = -warm_up_frames; i < count; ++i) {
     analyse(alignment, film_from + i * print_seconds, wrong_by);
     if (i < 0) continue;
     own_->compare(*other_, all[i]);

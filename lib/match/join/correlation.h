@@ -9,20 +9,20 @@
 
 namespace tsm::match {
 
-/// Measures, band by band, how alike two tracks are at each moment. A voice covers some bands and some
-/// moments only, and what is left of the shared audio may be a held note, a hit or mere noise.
+/// Measures, band by band, how alike two tracks are in each frame. A voice covers some bands and some
+/// frames only, and what is left of the shared audio may be a held note, a transient or mere noise.
 class CorrelationMeter {
  public:
-  /// Five kinds of measure, of which one has twice the bands.
+  /// Five kinds of feature, of which one has twice the bands.
   static constexpr int bands = 16;
-  static constexpr int measures = 6 * bands;
-  using Correlation = std::array<float, measures>;
+  static constexpr int features = 6 * bands;
+  using Correlation = std::array<float, features>;
 
   CorrelationMeter(const CompactAudio& dub, const CompactAudio& film, const Reel& reel, bool drifts);
   CorrelationMeter(CorrelationMeter&& other) noexcept;
   ~CorrelationMeter();
 
-  /// Learns how the phase differs at each frequency, as between two mixes it may, from a stretch that
+  /// Learns how the phase differs at each frequency, as between two mixes it may, from a span that
   /// matches.
   void learn_phase(const Alignment& alignment, double film_from, int count);
   /// One for each print_seconds from a time in the film on. The film is read `wrong_by` seconds off the

@@ -41,6 +41,7 @@ Edge::Edge(EvidenceMeter& meter, const Alignment& alignment, double inner, doubl
   for (const Evidence& frame : frames) {
     total_.push_back(total_.back() + frame.shared + frame.dialogue);
     presumed_.push_back(presumed_.back() + frame.presumed + std::min(frame.proof, 0.0F));
+    hints_.push_back(hints_.back() + frame.hint);
     keep_.push_back(keep_.back() + frame.proof + benefit_of_doubt);
     dialogue_.push_back(dialogue_.back() + frame.dialogue);
   }

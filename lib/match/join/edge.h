@@ -17,7 +17,7 @@ class Edge {
   [[nodiscard]] int step_at(double time) const noexcept;
 
   /// The sum of all evidence up to a step.
-  [[nodiscard]] double total(int step) const noexcept { return total_[step]; }
+  [[nodiscard]] double total(int step) const noexcept { return total_[step] + hints_[step]; }
   /// The same, if audio is shared all along.
   [[nodiscard]] double presumed(int step) const noexcept { return presumed_[step]; }
   /// The same, if the dub is taken to belong to the film wherever nothing shows otherwise.
@@ -36,6 +36,7 @@ class Edge {
   // Running sums.
   std::vector<double> total_{0};
   std::vector<double> presumed_{0};
+  std::vector<double> hints_{0};
   std::vector<double> keep_{0};
   std::vector<double> dialogue_{0};
   /// The dialogue's, a few frames off the alignment.

@@ -25,6 +25,10 @@ constexpr float missing_partials_evidence = 0.7F;
 // A held vowel makes them miss in less than this share of the wider window.
 constexpr float held_vowel_share = 0.18F;
 
+// For a frame in which only one track has music, and it holds partials, or the other pauses.
+constexpr float unseen_partials_evidence = 0.3F;
+constexpr float unbroken_audio_evidence = 0.15F;
+
 // Seconds from all over a reel are the examples of a match.
 constexpr std::size_t most_excerpts = 48;
 // Between points this close, a second that a voice hid is an example too.
@@ -44,6 +48,12 @@ std::vector<Excerpt> matching_excerpts(const Layout& layout, std::size_t reel) {
   const std::size_t count = std::min(all.size(), most_excerpts);
   for (std::size_t i = 0; i < count; ++i) some.push_back(all[i * all.size() / count]);
   return some;
+}
+
+bool plays_through_pause(const Levels& own, double own_time, const Levels& other, double other_time) {
+  constexpr float louder_decibels = 15;
+  return own.at(own_time) > other.at(other_time) + louder_decibels && own.continuous(own_time) &&
+         !other.continuous(other_time);
 }
 
 // Nothing if either frame is missing or both are blank.
@@ -91,7 +101,8 @@ void EvidenceMeter::add_audio(ReelModel& model, const Alignment& alignment, doub
   constexpr int margin = lasting_chance.frames;
   const double from = first_middle - margin * print_seconds;
   const std::vector<float> odds = model.classifier.log_odds(alignment, from, count + 2 * margin);
-  const std::vector<float> missing = model.partials.contradiction(alignment, from, count + 2 * margin);
+  const PartialCheck::Mismatch mismatch = model.partials.mismatch_along(alignment, from, count + 2 * margin);
+  const std::vector<float>& missing = mismatch.missing;
   for (int i = 0; i < count; ++i) {
     const double film = first_middle + i * print_seconds;
     if (tracks_.dub_levels.silent(alignment.dub_at(film)) && tracks_.film_levels.silent(film)) continue;
@@ -103,6 +114,8 @@ void EvidenceMeter::add_audio(ReelModel& model, const Alignment& alignment, doub
     all[i].proof =
         sameness > 0 ? overlap_discount * sameness : -missing_partials_evidence * missing[i + margin];
     all[i].presumed = overlap_discount * odds[i + margin];
+    if (tracks_.dub_levels.continuous(alignment.dub_at(film)) != tracks_.film_levels.continuous(film))
+      all[i].hint = -unseen_partials_evidence * mismatch.unseen[i + margin];
     // Low odds may only mean that a voice masks the music, or that there is none, so they count as 0.
     if (sameness > 0 || mean(odds, lasting_chance.frames) > lasting_chance.log_odds)
       all[i].shared = overlap_discount * std::max(odds[i + margin], 0.0F);
@@ -116,10 +129,14 @@ std::vector<Evidence> EvidenceMeter::along(const Alignment& alignment, double fi
   if (const auto& model = models_[alignment.reel]) add_audio(*model, alignment, first_middle, all);
   const std::vector<float> dialogue = tracks_.dialogue.scores_along(alignment, film_from, count);
   for (int i = 0; i < count; ++i) {
-    all[i].dialogue = dialogue[i];
-    if (video_ == nullptr) continue;
     const double film = first_middle + i * print_seconds;
-    if (const std::optional<float> seen = video_log_ratio(*video_, alignment.dub_at(film), film)) {
+    const double dub = alignment.dub_at(film);
+    all[i].dialogue = dialogue[i];
+    if (plays_through_pause(tracks_.dub_levels, dub, tracks_.film_levels, film) ||
+        plays_through_pause(tracks_.film_levels, film, tracks_.dub_levels, dub))
+      all[i].hint -= unbroken_audio_evidence;
+    if (video_ == nullptr) continue;
+    if (const std::optional<float> seen = video_log_ratio(*video_, dub, film)) {
       // The same video outweighs any difference in the audio.
       for (float* part : {&all[i].shared, &all[i].presumed, &all[i].proof})
         *part = *seen + (*seen > strongest_evidence / 4 ? std::max(*part, 0.0F) : *part);

@@ -30,6 +30,9 @@ struct Evidence {
   float presumed = 0;
   /// Of the timing of the dialogue.
   float dialogue = 0;
+  /// Of music that only one track seems to have. It helps to place a join, but confirms and drops
+  /// nothing.
+  float hint = 0;
   /// Above 0 where the two are shown to be the same, and below 0 only where they are shown to differ.
   float proof = 0;
 };

@@ -4,10 +4,10 @@
 
 namespace tsm::match {
 
-/// Weighs the measures by what they looked like in this pair's own matches and mismatches.
+/// Weighs the features by what they looked like in this pair's own matches and mismatches.
 class FrameClassifier {
  public:
-  /// No one moment decides.
+  /// No one frame decides.
   static constexpr float strongest_log_odds = 6;
 
   FrameClassifier(const CompactAudio& dub, const CompactAudio& film, const Reel& reel,
@@ -32,8 +32,8 @@ class FrameClassifier {
   [[nodiscard]] float log_odds_of(const CorrelationMeter::Correlation& correlation) const noexcept;
 
   CorrelationMeter meter_;
-  std::array<Table, CorrelationMeter::measures> tables_;
-  std::array<float, CorrelationMeter::measures + 1> weights_{};
+  std::array<Table, CorrelationMeter::features> tables_;
+  std::array<float, CorrelationMeter::features + 1> weights_{};
 };
 
 }  // namespace tsm::match

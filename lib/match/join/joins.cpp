@@ -17,8 +17,8 @@ constexpr double shortest_replacement_seconds = 1;
 // Different logos are usual at the start and the end, but not logos of the same length to this much.
 constexpr double equal_logo_seconds = 0.25;
 constexpr double equal_logo_cost = 30;
-// A join that is less certain than this lies in more than a masked moment of music. It is drawn to a pause in
-// the dub, by this much evidence.
+// A join whose place is known to within this lies in music that a voice masks. Any other is drawn to a pause
+// in the dub, by this much evidence.
 constexpr double uncertain_join_seconds = 2;
 constexpr double pause_preference = 1;
 // Where the speed changes, that nothing was cut as well is this much likelier.

@@ -173,18 +173,24 @@ bool PartialCheck::is_missing(const Partial& partial) const {
   return share < (partial.other_has_peak ? missing_share * missing_share * missing_share : missing_share);
 }
 
-std::vector<float> PartialCheck::contradiction(const Alignment& alignment, double film_from,
-                                               int count) const {
+PartialCheck::Mismatch PartialCheck::mismatch_along(const Alignment& alignment, double film_from,
+                                                    int count) const {
   // This many more missing than found are as clear as it gets.
   constexpr float ample = 2;
   const int hops = (count + prints_per_hop - 1) / prints_per_hop;
-  std::vector<float> balance(hops);
+  Mismatch result{std::vector<float>(count), std::vector<float>(count)};
   for (const Partial& partial : partials_along(alignment, film_from + print_seconds / 2, hops)) {
-    if (usable_[partial.band])
-      balance[partial.hop] += is_missing(partial) ? 1.0F : partial.other_has_peak ? -1.0F : 0;
+    if (!usable_[partial.band]) continue;
+    const bool missing = is_missing(partial);
+    const bool found = partial.other_has_peak && !missing;
+    for (int i = partial.hop * prints_per_hop; i < std::min((partial.hop + 1) * prints_per_hop, count); ++i) {
+      result.missing[i] += found ? -1.0F : missing ? 1.0F : 0.0F;
+      result.unseen[i] += found ? -1.0F : 1.0F;
+    }
   }
-  std::vector<float> result(count);
-  for (int i = 0; i < count; ++i) result[i] = std::clamp(balance[i / prints_per_hop] / ample, 0.0F, 1.0F);
+  for (std::vector<float>* values : {&result.missing, &result.unseen}) {
+    for (float& value : *values) value = std::clamp(value / ample, 0.0F, 1.0F);
+  }
   return result;
 }
 

@@ -16,9 +16,14 @@ class PartialCheck {
   /// Learns the two mixes' levels from `matching`, a second of the film from each of which is known to match.
   PartialCheck(Track dub, Track film, double pitch, std::span<const Excerpt> matching);
 
-  /// For each print_seconds from a time in the film on: 0 if nothing is missing, up to 1.
-  [[nodiscard]] std::vector<float> contradiction(const Alignment& alignment, double film_from,
-                                                 int count) const;
+  /// Each runs from 0 for no such partials to 1 for several.
+  struct Mismatch {
+    std::vector<float> missing;
+    /// Those that the other track does not show, whether it could or not.
+    std::vector<float> unseen;
+  };
+  /// For each print_seconds from a time in the film on.
+  [[nodiscard]] Mismatch mismatch_along(const Alignment& alignment, double film_from, int count) const;
 
  private:
   static constexpr int bands = 6;

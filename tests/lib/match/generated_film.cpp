@@ -134,25 +134,25 @@ Samples played_at(const Samples& samples, double step) {
   return played;
 }
 
-std::vector<std::uint8_t> film_picture(double seconds, int bar_rows) {
+std::vector<std::uint8_t> film_frame(double seconds, int bar_rows) {
   constexpr int height = 36;
   constexpr double shot_seconds = 3.7;
   Dice dice(static_cast<unsigned>(seconds / shot_seconds), 5);
-  std::vector<std::uint8_t> luma(static_cast<std::size_t>(height + 2 * bar_rows) * picture_width, 16);
-  std::uint8_t* picture = &luma[static_cast<std::size_t>(bar_rows) * picture_width];
-  std::fill_n(picture, height * picture_width, 70);
+  std::vector<std::uint8_t> luma(static_cast<std::size_t>(height + 2 * bar_rows) * video_width, 16);
+  std::uint8_t* picture = &luma[static_cast<std::size_t>(bar_rows) * video_width];
+  std::fill_n(picture, height * video_width, 70);
   for (int blob = 0; blob < 20; ++blob) {
     const auto wander = [&](int size) {
       const double middle = dice.between(0, size);
       return middle + 5 * std::sin(dice.between(1, 5) * seconds + blob);
     };
-    const double x0 = wander(picture_width);
+    const double x0 = wander(video_width);
     const double y0 = wander(height);
     const double radius = dice.between(3, 8);
     for (int y = std::max(static_cast<int>(y0 - radius), 0); y < height && y < y0 + radius; ++y) {
-      for (int x = std::max(static_cast<int>(x0 - radius), 0); x < picture_width && x < x0 + radius; ++x) {
+      for (int x = std::max(static_cast<int>(x0 - radius), 0); x < video_width && x < x0 + radius; ++x) {
         const double rise = 1 - ((x - x0) * (x - x0) + (y - y0) * (y - y0)) / (radius * radius);
-        std::uint8_t& pixel = picture[y * picture_width + x];
+        std::uint8_t& pixel = picture[y * video_width + x];
         pixel = static_cast<std::uint8_t>(std::min(pixel + 70 * std::max(rise, 0.0), 235.0));
       }
     }

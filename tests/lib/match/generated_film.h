@@ -21,8 +21,8 @@ Samples scene_speech(unsigned scene, Language language, double speed = 1);
 /// Reads `samples` at this many frames a frame, along straight lines.
 Samples played_at(const Samples& samples, double step);
 
-inline constexpr int picture_width = 64;
-/// Moving blobs, in shots of some seconds, with `bar_rows` black rows above and below 36 of picture.
-std::vector<std::uint8_t> film_picture(double seconds, int bar_rows = 0);
+inline constexpr int video_width = 64;
+/// Moving blobs, in shots of some seconds, with `bar_rows` black rows above and below 36 of image.
+std::vector<std::uint8_t> film_frame(double seconds, int bar_rows = 0);
 
 }  // namespace tsm::testing

@@ -139,7 +139,7 @@ TEST(Match, IsNotMisledByAThemeOrARecap) {
   expect_pieces(*match, {{-1, -16}, {0, 44}, {47.5, 70}}, 1, 0.001);
 }
 
-TEST(Match, FindsOneLostPictureInAnotherMixAndLayout) {
+TEST(Match, FindsOneLostFrameInAnotherMixAndLayout) {
   const std::vector<int> scenes{11, 12, 13};
   const std::vector<Excerpt> excerpts{{0, 16}, {16.04, 30}};
   const Samples dub =
@@ -258,16 +258,16 @@ TEST(Match, RefusesSilenceHumAndScraps) {
 
 class MatchInDialogue : public ::testing::Test {
  protected:
-  // The same pictures at 24 and at 25 a second, the dub's between black bars.
-  void add_pictures(double sound_lag) {
+  // The same frames at 24 and at 25 a second, the dub's between black bars.
+  void add_video(double audio_lag) {
     for (int i = 0; i < 70 * 24; ++i)
-      film_.add_picture(time_at(i / 24.0), {film_picture(i / 24.0), picture_width});
+      film_.add_picture(time_at(i / 24.0), {film_frame(i / 24.0), video_width});
     int shown = 0;
     for (const auto& [from, to] : excerpts_) {
       for (auto i = std::lround(std::abs(from) * 24); i < std::lround(std::abs(to) * 24); ++i) {
         dub_.add_picture(
-            time_at(shown++ / 25.0 - sound_lag),
-            {film_picture(static_cast<double>(i) / 24 + (to < 0 ? 500 : 0), 6), picture_width, 4.0 / 3});
+            time_at(shown++ / 25.0 - audio_lag),
+            {film_frame(static_cast<double>(i) / 24 + (to < 0 ? 500 : 0), 6), video_width, 4.0 / 3});
       }
     }
   }
@@ -291,8 +291,8 @@ TEST_F(MatchInDialogue, FindsThePieceBetweenTwoCutsByItsLinesAndDoubtsIt) {
   EXPECT_GT(seconds_in(match->doubts.back().film.end), 43);
 }
 
-TEST_F(MatchInDialogue, FindsTheJoinsAndTheSoundsLagByThePictures) {
-  add_pictures(0.12);
+TEST_F(MatchInDialogue, FindsTheJoinsAndTheAudiosLagByTheVideo) {
+  add_video(0.12);
   const auto match = find_match(dub_, film_);
   ASSERT_TRUE(match);
   expect_pieces(*match, excerpts_, 25.0 / 24, 0.005);
@@ -301,9 +301,9 @@ TEST_F(MatchInDialogue, FindsTheJoinsAndTheSoundsLagByThePictures) {
   EXPECT_NEAR(seconds_in(match->sound_lag.value_or(Match::Time())), 0.12, 0.005);
 }
 
-TEST_F(MatchInDialogue, GoesByThePicturesAloneIfNoAudioIsShared) {
+TEST_F(MatchInDialogue, GoesByTheVideoAloneIfNoAudioIsShared) {
   film_ = recording_of(story({-11, -12, -13, -14, -15, -16, -17}, Language::original));
-  add_pictures(0);
+  add_video(0);
   const auto match = find_match(dub_, film_);
   ASSERT_TRUE(match);
   EXPECT_FALSE(match->pitch);

@@ -131,7 +131,7 @@ def material_for(seed, recorded):
     return (Recorded if recorded else Generated)(np.random.default_rng([seed, 5]))
 
 
-def random_case(seed, recorded, seconds=150):
+def random_case(seed, recorded, seconds=200):
     material = material_for(seed, recorded)
     random = material.random
     film, dubbed = story(material, seconds)

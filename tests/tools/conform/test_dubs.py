@@ -38,7 +38,7 @@ def likeness(a, b, start, end):
 
 def test_random_dubs_lose_nothing_and_warn_where_they_are_off(tmp_path):
     scores = []
-    for seed, recorded in seeds(LONG_RUN or 4):
+    for seed, recorded in seeds(LONG_RUN or 3):
         case = random_case(seed, recorded)
         facts = report(write(tmp_path / "dub.wav", case.dub), tmp_path / "out.wav", "--dry-run", "--force", "--match",
                        write(tmp_path / "film.wav", case.film), "--save-map", tmp_path / "map")

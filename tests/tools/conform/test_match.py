@@ -1,4 +1,4 @@
-"""Fits generated dubs with the command, and measures the audio, pictures and subtitles that it wrote."""
+"""Fits generated dubs with the command, and measures the audio, video and subtitles that it wrote."""
 import json
 import subprocess
 from fractions import Fraction
@@ -176,7 +176,7 @@ def test_a_track_in_the_films_language_guides_the_one_that_is_wanted(small, tmp_
     assert np.abs(marker_errors(read(tmp_path / "fitted.wav"), small.times)).max() < 0.003
 
 
-def write_pictures(path, numbers, rate, options):
+def write_video(path, numbers, rate, options):
     """Shots of drifting patterns, each frame made from its number."""
     y, x = np.mgrid[:36, :64]
     with open(path.with_suffix(".raw"), "wb") as file:
@@ -189,18 +189,18 @@ def write_pictures(path, numbers, rate, options):
     return path
 
 
-def test_pictures_place_a_join_in_dialogue_and_mux_keeps_the_film_whole(tmp_path):
+def test_video_places_a_join_in_dialogue_and_mux_keeps_the_film_whole(tmp_path):
     pair = edited(*story(60, 9, [(18, 42)]), [(28, 4, 0)], advertisement(9), logos=(0, 0))
     times = mark(pair)
     (tmp_path / "text.srt").write_text("1\n00:00:38,400 --> 00:00:39,360\nHallo\n")
     (tmp_path / "font.ttf").write_text("a font")
     (tmp_path / "chapters.txt").write_text(";FFMETADATA1\n[CHAPTER]\nTIMEBASE=1/1\nSTART=0\nEND=60\ntitle=All\n")
-    ffmpeg("-i", write_pictures(tmp_path / "film.mp4", range(60 * 24), 24, "-c:v libx264 -pix_fmt yuv420p"),
+    ffmpeg("-i", write_video(tmp_path / "film.mp4", range(60 * 24), 24, "-c:v libx264 -pix_fmt yuv420p"),
            "-i", write(tmp_path / "en.flac", pair.film), "-i", tmp_path / "chapters.txt",
            "-attach", tmp_path / "font.ttf",
            *"-map 0 -map 1 -map_chapters 2 -c copy -metadata:s:1 language=eng -metadata:s:t mimetype=font/ttf".split(),
            tmp_path / "film.mkv")
-    ffmpeg("-i", write_pictures(tmp_path / "pal.mkv", [*range(28 * 24), *range(32 * 24, 60 * 24)], 25,
+    ffmpeg("-i", write_video(tmp_path / "pal.mkv", [*range(28 * 24), *range(32 * 24, 60 * 24)], 25,
                                 "-vf pad=64:48:0:6 -c:v mpeg2video -q:v 4"),
            "-itsoffset", 0.2, "-i", write(tmp_path / "de.flac", pair.dub, Fraction(25, 24)),
            "-i", tmp_path / "text.srt", *"-map 0 -map 1 -map 2 -c copy".split(),

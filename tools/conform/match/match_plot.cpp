@@ -24,8 +24,8 @@ constexpr const char* plot_head =
     "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"1000\" height=\"490\" viewBox=\"0 0 1000 490\" "
     "font-family=\"sans-serif\" font-size=\"13\">\n"
     "<style>.piece{fill:#0072b2}.link{fill:#0072b2;opacity:.2}.cut{fill:#d55e00}.filled{fill:#009e73}"
-    ".doubt{fill:#f0c000;opacity:.45}.sound{fill:#222}.picture{fill:#cc79a7}.grid{stroke:#ddd}"
-    ".course{fill:none;stroke:#56b4e9;stroke-width:5}</style>\n"
+    ".doubt{fill:#f0c000;opacity:.45}.audio{fill:#222}.video{fill:#cc79a7}.grid{stroke:#ddd}"
+    ".alignment{fill:none;stroke:#56b4e9;stroke-width:5}</style>\n"
     "<rect width=\"1000\" height=\"490\" fill=\"white\"/>\n";
 
 /// A round number of seconds that divides a range into at most `most` steps.
@@ -120,7 +120,7 @@ class Plot {
   void draw_offsets() {
     for (const Match::Doubt& doubt : match_.doubts)
       box("doubt", film_x(doubt.film.begin), film_x(doubt.film.end), graph_top, graph_height);
-    svg_ += "<path class=\"course\" d=\"";
+    svg_ += "<path class=\"alignment\" d=\"";
     TimeMap::KeyPoint last{};
     for (const TimeMap::KeyPoint point : match_.map.key_points()) {
       if (point.input != last.input && point.output != last.output) {
@@ -132,9 +132,9 @@ class Plot {
     svg_ += "\"/>\n";
     for (std::size_t i = 0; i < match_.landmarks.size(); i += match_.landmarks.size() / most_dots + 1) {
       const Match::Landmark& mark = match_.landmarks[i];
-      svg_ += print("<circle class=\"%s\" cx=\"%.1f\" cy=\"%.1f\" r=\"1.5\"/>\n",
-                    mark.by_picture ? "picture" : "sound", film_x(mark.film),
-                    y_of(offset_of(mark.dub, mark.film)));
+      svg_ +=
+          print("<circle class=\"%s\" cx=\"%.1f\" cy=\"%.1f\" r=\"1.5\"/>\n",
+                mark.by_picture ? "video" : "audio", film_x(mark.film), y_of(offset_of(mark.dub, mark.film)));
     }
   }
 
@@ -146,8 +146,8 @@ class Plot {
                                       {"cut", "cut from the dub"},
                                       {"filled", "the dub lacks it"},
                                       {"doubt", "doubtful"},
-                                      {"sound", "found by audio"},
-                                      {"picture", "found by video"}}) {
+                                      {"audio", "found by audio"},
+                                      {"video", "found by video"}}) {
       box(style, x, x + 12, top, 12);
       label(x + 18, top + 11, "start", text);
       x += entry_width;

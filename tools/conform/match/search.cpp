@@ -151,6 +151,7 @@ class Search {
     try {
       match = find_detailed_match(own, other, hints);
     } catch (const std::invalid_argument& error) {
+      if (hints.anchors.empty()) throw;
       throw UsageError(std::string("--anchor: ") + error.what());
     }
     report_.end();
