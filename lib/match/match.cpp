@@ -69,23 +69,29 @@ std::optional<DetailedMatch> best_match(const Recording::Contents& dub, const Re
   const Tracks tracks(dub.audio, film.audio);
   const std::vector<Point> anchors = checked_anchors(hints, tracks.whole());
   Candidates candidates(tracks, anchors);
-  const auto by_audio = [&] {
-    Layout audio = match_audio({dub.audio, tracks.dub_levels}, {film.audio, tracks.film_levels}, anchors);
+  const auto by_audio = [&](std::optional<double> likely_tempo) {
+    Layout audio =
+        match_audio({dub.audio, tracks.dub_levels}, {film.audio, tracks.film_levels}, anchors, likely_tempo);
     if (audio.alignments.empty()) return false;
     const std::optional<VideoMatch> video = match_video(dub.video, film.video, &audio);
     if (video) audio.alignments = with_video(audio.alignments, *video);
-    return candidates.consider(std::move(audio), video ? &*video : nullptr);
+    return candidates.consider(std::move(audio), video ? &*video : nullptr, !likely_tempo);
   };
   const auto by_video = [&] {
     const std::optional<VideoMatch> video = match_video(dub.video, film.video, nullptr);
     return video && candidates.consider({{{video->fit.tempo, video->fit.exact_tempo}}, video->fit.alignments},
                                         &*video);
   };
-  // Any two tracks have some lines that fit by chance, so anchors are the better guess than weak dialogue.
-  const bool sure =
-      by_audio() || by_video() ||
-      candidates.consider(match_dialogue(tracks.dialogue, tracks.whole()), nullptr, anchors.empty()) ||
-      candidates.consider(layout_of_anchors(anchors), nullptr);
+  const auto by_dialogue = [&] {
+    const Layout layout = match_dialogue(tracks.dialogue, tracks.whole());
+    // Any two tracks have some lines that fit by chance, so anchors are the better guess than weak dialogue.
+    if (!candidates.consider(layout, nullptr, anchors.empty())) return false;
+    // A rare speed gets few probes, which may have missed the music.
+    if (!layout.reels[0].exact_tempo) by_audio(layout.reels[0].tempo);
+    return true;
+  };
+  const bool sure = by_audio(std::nullopt) || by_video() || by_dialogue() ||
+                    candidates.consider(layout_of_anchors(anchors), nullptr);
   if (!sure && !hints.accept_weak && anchors.empty()) return std::nullopt;
   return std::move(candidates).best();
 }

@@ -1,6 +1,7 @@
 #include "match/align/dialogue_match.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "match/search/dialogue_search.h"
 
@@ -56,20 +57,33 @@ void add_dialogue(const DialogueModel& model, const Region& whole, const FaintEv
 Layout match_dialogue(const DialogueModel& model, const Region& whole) {
   // The speeds are tried on this much of the dub.
   constexpr double trial_seconds = 600;
-  // A few minutes cannot tell a speed from one that is 0.1 % off, so the first that fits has the benefit.
+  // A few minutes cannot tell a speed from one that is 0.1 % off, so any but the same speed must score this
+  // much more.
   constexpr double rarer_tempo_cost = 2;
   const Region trial{{0, std::min(whole.dub.end, trial_seconds)},
                      {0, std::min(whole.film.end, trial_seconds)}};
-  Ratio best_tempo;
-  double best_score = -rarer_tempo_cost;
-  for (const Ratio tempo : frame_rate_tempos()) {
-    const double score = follow_dialogue(model, trial, nullptr, nullptr, tempo.value()).score;
-    if (score < best_score + rarer_tempo_cost) continue;
-    best_tempo = tempo;
+  // Tapes run at any speed within 8 %. That is one more number to choose, so it must pay as a cut does.
+  constexpr double free_tempo_cost = 8;
+  constexpr double free_tempo_step = 0.004;
+  constexpr int free_tempo_steps = 20;
+  Reel best{1, Ratio()};
+  double best_score = -HUGE_VAL;
+  const auto consider = [&](const Reel& reel, double cost) {
+    const double score = follow_dialogue(model, trial, nullptr, nullptr, reel.tempo).score - cost;
+    if (score <= best_score) return;
+    best = reel;
     best_score = score;
+  };
+  for (const Ratio tempo : frame_rate_tempos())
+    consider({tempo.value(), tempo}, tempo == Ratio() ? 0 : rarer_tempo_cost);
+  for (int i = -free_tempo_steps; i <= free_tempo_steps; ++i)
+    consider({1 + i * free_tempo_step}, free_tempo_cost);
+  for (int halvings = 1; halvings <= 4 && !best.exact_tempo; ++halvings) {
+    const double middle = best.tempo;
+    for (const int side : {-1, 1})
+      consider({middle + side * std::ldexp(free_tempo_step, -halvings)}, free_tempo_cost);
   }
-  return {{{best_tempo.value(), best_tempo}},
-          follow_dialogue(model, whole, nullptr, nullptr, best_tempo.value()).alignments};
+  return {{best}, follow_dialogue(model, whole, nullptr, nullptr, best.tempo).alignments};
 }
 
 }  // namespace tsm::match

@@ -13,7 +13,7 @@ using FaintEvidence = std::function<std::vector<double>(const Alignment&, Span f
 void add_dialogue(const DialogueModel& model, const Region& whole, const FaintEvidence& faint,
                   Layout& layout);
 
-/// For tracks that share nothing else: the dialogue at the ratio of frame rates that suits it best. It is
+/// For tracks that share nothing else: the dialogue at the speed that suits it best. It is
 /// empty if none does.
 Layout match_dialogue(const DialogueModel& model, const Region& whole);
 

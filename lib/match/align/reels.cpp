@@ -45,10 +45,11 @@ bool continues(const Alignment& before, const Alignment& after) {
 
 class ReelSearch {
  public:
-  ReelSearch(Track dub, Track film, std::span<const Point> anchors)
+  ReelSearch(Track dub, Track film, std::span<const Point> anchors, std::optional<double> likely_tempo)
       : dub_(dub),
         film_(film),
         anchors_(anchors),
+        likely_tempo_(likely_tempo),
         prints_(spectrum_cells(film.audio, 1), film.audio.seconds()),
         whole_{{0, dub.audio.seconds()}, {0, film.audio.seconds()}} {}
 
@@ -95,18 +96,20 @@ class ReelSearch {
   [[nodiscard]] std::vector<Speed> likely_speeds() const {
     std::vector<Speed> speeds;
     for (const Reel& reel : layout_.reels) speeds.push_back({reel.tempo, reel.pitch.value_or(1)});
-    for (std::size_t i = 1; i < anchors_.size(); ++i) {
-      const double tempo =
-          (anchors_[i].dub - anchors_[i - 1].dub) / (anchors_[i].film - anchors_[i - 1].film);
+    const auto add_tempo = [&](double tempo) {
       if (is_plausible_tempo(tempo)) speeds.insert(speeds.end(), {{tempo, 1}, {tempo, 1 / tempo}});
+    };
+    if (likely_tempo_) add_tempo(*likely_tempo_);
+    for (std::size_t i = 1; i < anchors_.size(); ++i) {
+      add_tempo((anchors_[i].dub - anchors_[i - 1].dub) / (anchors_[i].film - anchors_[i - 1].film));
     }
     return speeds;
   }
 
   bool search(const Region& region, int sweeps) {
     const auto cells = [&](double pitch) { return spectrum_cells(dub_.audio, pitch); };
-    const auto has_music = [&](double time) { return dub_.levels.continuous(time); };
-    const auto found = find_speed({cells, prints_, region, true, likely_speeds(), sweeps, has_music});
+    const auto background = [&](double time) { return dub_.levels.quantile(time - 2, time + 2, 0.1); };
+    const auto found = find_speed({cells, prints_, region, true, likely_speeds(), sweeps, background});
     if (!found) return false;
     const std::array known{Point{found->dub, found->film}};
     const std::vector<Point> points = at_one_speed(
@@ -180,6 +183,7 @@ class ReelSearch {
   Track dub_;
   Track film_;
   std::span<const Point> anchors_;
+  std::optional<double> likely_tempo_;
   FilmPrints prints_;
   Region whole_;
   Layout layout_;
@@ -194,8 +198,9 @@ std::size_t Layout::main_reel() const {
   return std::ranges::max_element(points) - points.begin();
 }
 
-Layout match_audio(Track dub, Track film, std::span<const Point> anchors) {
-  return ReelSearch(dub, film, anchors).run();
+Layout match_audio(Track dub, Track film, std::span<const Point> anchors,
+                   std::optional<double> likely_tempo) {
+  return ReelSearch(dub, film, anchors, likely_tempo).run();
 }
 
 }  // namespace tsm::match

@@ -30,6 +30,6 @@ struct Layout {
 
 /// Finds the music and effects that the two share, at as many speeds as it takes. It is empty if there are
 /// none.
-Layout match_audio(Track dub, Track film, std::span<const Point> anchors);
+Layout match_audio(Track dub, Track film, std::span<const Point> anchors, std::optional<double> likely_tempo);
 
 }  // namespace tsm::match

@@ -40,6 +40,14 @@ Levels::Levels(const CompactAudio& audio)
   for (float& level : decibels_) level -= loud_decibels_;
 }
 
+float Levels::quantile(double from, double to, double share) const {
+  std::vector<float> values;
+  for (int i = 0; from + i * print_seconds <= to; ++i) values.push_back(at(from + i * print_seconds));
+  const auto nth = values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size()));
+  std::ranges::nth_element(values, nth);
+  return *nth;
+}
+
 float Levels::power_of(float decibels) const noexcept {
   return std::pow(10.0F, (loud_decibels_ + decibels) / 10);
 }

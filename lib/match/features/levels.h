@@ -13,6 +13,8 @@ class Levels {
 
   /// In dB.
   [[nodiscard]] float at(double seconds) const noexcept;
+  /// The level that a share of a span stays below.
+  [[nodiscard]] float quantile(double from, double to, double share) const;
   /// The power that has this level in dB.
   [[nodiscard]] float power_of(float decibels) const noexcept;
   /// Whether audio goes on around this time without a pause, as music does and speech does not.

@@ -18,17 +18,9 @@ constexpr float faintest_speech = -42;
 constexpr double shortest_pause_seconds = 0.2;
 constexpr double shortest_phrase_seconds = 0.15;
 
-float level_quantile(const Levels& levels, double from, double to, double share) {
-  std::vector<float> values;
-  for (int i = 0; from + i * print_seconds <= to; ++i) values.push_back(levels.at(from + i * print_seconds));
-  const auto nth = values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size()));
-  std::ranges::nth_element(values, nth);
-  return *nth;
-}
-
 float speech_threshold(const Levels& levels, double time, double seconds) {
   const auto around = [&](double reach, double share) {
-    return level_quantile(levels, std::max(time - reach, 0.0), std::min(time + reach, seconds), share);
+    return levels.quantile(std::max(time - reach, 0.0), std::min(time + reach, seconds), share);
   };
   return std::max({around(3, 0.1) + above_background, around(6, 0.93) - below_loud, faintest_speech});
 }

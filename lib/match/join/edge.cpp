@@ -10,8 +10,8 @@ namespace {
 constexpr double benefit_of_doubt = 0.04;
 // A further cut is unlikely anywhere, so this much evidence after a place rules one out there.
 constexpr double ruled_out = 2.5;
-// A cut is made where this much proof of foreign audio has come.
-constexpr double cutting_proof = 2;
+// A cut is made where this much proof of foreign audio has come, which is more than a held vowel gives.
+constexpr double cutting_proof = 5;
 // A cut of a few frames hardly shows in dialogue. Where the lines fit this much better at that distance, it
 // is too little to move them, but enough for a doubt.
 constexpr double rival_shift_seconds = 0.11;

@@ -25,7 +25,7 @@ constexpr float missing_partials_evidence = 0.7F;
 // A held vowel makes them miss in less than this share of the wider window.
 constexpr float held_vowel_share = 0.18F;
 
-// For a frame in which only one track has music, and it holds partials, or the other pauses.
+// For a frame in which one track holds partials that the other does not show, or plays through its pause.
 constexpr float unseen_partials_evidence = 0.3F;
 constexpr float unbroken_audio_evidence = 0.15F;
 
@@ -114,8 +114,7 @@ void EvidenceMeter::add_audio(ReelModel& model, const Alignment& alignment, doub
     all[i].proof =
         sameness > 0 ? overlap_discount * sameness : -missing_partials_evidence * missing[i + margin];
     all[i].presumed = overlap_discount * odds[i + margin];
-    if (tracks_.dub_levels.continuous(alignment.dub_at(film)) != tracks_.film_levels.continuous(film))
-      all[i].hint = -unseen_partials_evidence * mismatch.unseen[i + margin];
+    if (sameness <= 0) all[i].hint = -unseen_partials_evidence * mismatch.unseen[i + margin];
     // Low odds may only mean that a voice masks the music, or that there is none, so they count as 0.
     if (sameness > 0 || mean(odds, lasting_chance.frames) > lasting_chance.log_odds)
       all[i].shared = overlap_discount * std::max(odds[i + margin], 0.0F);

@@ -57,7 +57,12 @@ class SpeedFinder {
       const double time = dub.begin + probe_seconds / 2 + share * (dub.length() - probe_seconds);
       if (source.read(time, cells)) times_.push_back(time);
     }
-    if (search.promising) std::stable_partition(times_.begin(), times_.end(), search.promising);
+    if (!search.promise) return;
+    std::vector<double> promises;
+    std::ranges::transform(times_, std::back_inserter(promises), search.promise);
+    const double usual = median_of(std::move(promises));
+    std::stable_partition(times_.begin(), times_.end(),
+                          [&](double time) { return search.promise(time) >= usual; });
   }
 
   std::optional<FoundSpeed> find() {

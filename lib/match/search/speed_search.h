@@ -30,8 +30,8 @@ struct SpeedSearch {
   std::vector<Speed> likely = {};
   /// How many probes may be tried at the rare speeds too, which is most of the cost.
   int sweeps = most_sweeps;
-  /// The times in the dub to probe first.
-  std::function<bool(double)> promising = {};
+  /// The half of the dub in which this is higher is probed first.
+  std::function<double(double seconds)> promise = {};
 };
 
 struct FoundSpeed {

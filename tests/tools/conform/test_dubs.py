@@ -43,7 +43,7 @@ def test_random_dubs_lose_nothing_and_warn_where_they_are_off(tmp_path):
         facts = report(write(tmp_path / "dub.wav", case.dub), tmp_path / "out.wav", "--dry-run", "--force", "--match",
                        write(tmp_path / "film.wav", case.film), "--save-map", tmp_path / "map")
         scores.append(score(case, facts["match"], key_points(tmp_path / "map")))
-        print(seed, scores[-1], case.description)
+        print(seed, scores[-1], case.description, flush=True)
     warned = sum(each.right_but_warned for each in scores) / sum(each.right for each in scores)
     print(f"most lost: {max(each.lost for each in scores):.2f} s; right seconds warned of: {warned:.1%}")
     assert max(each.lost for each in scores) <= 0.5
