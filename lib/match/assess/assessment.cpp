@@ -142,8 +142,11 @@ class Assessor {
     const Piece& before = pieces_[i - 1];
     const Piece& after = pieces_[i];
     const Span film{sure_in(i - 1).end, sure_in(i).begin};
+    // Where both have something of their own, foreign audio may be left even if the offset stays.
+    const double replaced = std::min(
+        after.begin - before.end, after.alignment.dub_at(after.begin) - before.alignment.dub_at(before.end));
     const double error =
-        std::max(step_between(before, after, film.begin), step_between(before, after, film.end)) +
+        std::max({step_between(before, after, film.begin), step_between(before, after, film.end), replaced}) +
         std::max({before.alignment.uncertainty, after.alignment.uncertainty,
                   before.alignment.tempo == after.alignment.tempo ? 0 : unseen_cut_seconds});
     if (error > harmless_error_seconds &&
