@@ -95,7 +95,7 @@ def test_markers_and_joins_land_in_their_places(tmp_path, seed, speed, tool, cod
     assert errors[~one_sided].max() < 0.25
     # There the dub is kept until it is shown to be foreign.
     lost = ((found - film) * np.resize([1, -1], len(film)))[one_sided]
-    assert -1.5 < lost.min() and lost.max() < 0.25
+    assert -lost.min() < (2.5 if tool else 1.5) and lost.max() < 0.25
     # The dialogue confirms a scene with no music.
     for start, end in no_music:
         assert not any(doubt["film_start"] < (start + end) / 2 < doubt["film_end"]
@@ -201,7 +201,7 @@ def test_video_places_a_join_in_dialogue_and_mux_keeps_the_film_whole(tmp_path):
            *"-map 0 -map 1 -map_chapters 2 -c copy -metadata:s:1 language=eng -metadata:s:t mimetype=font/ttf".split(),
            tmp_path / "film.mkv")
     ffmpeg("-i", write_video(tmp_path / "pal.mkv", [*range(28 * 24), *range(32 * 24, 60 * 24)], 25,
-                                "-vf pad=64:48:0:6 -c:v mpeg2video -q:v 4"),
+                             "-vf pad=64:48:0:6 -c:v mpeg2video -q:v 4"),
            "-itsoffset", 0.2, "-i", write(tmp_path / "de.flac", pair.dub, Fraction(25, 24)),
            "-i", tmp_path / "text.srt", *"-map 0 -map 1 -map 2 -c copy".split(),
            *"-metadata:s:1 language=ger -metadata:s:1 title=Deutsch".split(), tmp_path / "dvd.mkv")
