@@ -134,9 +134,9 @@ def test_audio_alone_needs_a_source_rate(film, tmp_path):
 
 
 def test_a_broadcast_that_changes_its_headers_goes_into_matroska(tmp_path):
-    ffmpeg(flashes(1), "-c:v libx264 -bf 0", tmp_path / "a.h264", "-c:v libx264 -bf 0 -coder 0", tmp_path / "b.h264")
-    joined = (tmp_path / "a.h264").read_bytes() + (tmp_path / "b.h264").read_bytes()
-    ffmpeg("-f h264 -r 24 -i - -c copy -bsf:v setts=ts=N*3750+9000", tmp_path / "source.ts", input=joined)
+    ffmpeg(flashes(1), "-c:v libx264 -bf 0", tmp_path / "a.ts", "-c:v libx264 -bf 0 -coder 0", tmp_path / "b.ts")
+    (tmp_path / "parts.txt").write_text("file a.ts\nduration 1\nfile b.ts\n")
+    ffmpeg("-f concat -i", tmp_path / "parts.txt", "-c copy", tmp_path / "source.ts")
     frames, seen, _ = convert(tmp_path / "source.ts", tmp_path / "out.mkv", TO_PAL, "muxer=matroskamux").play(0)
     assert len(frames) == 48
     np.testing.assert_allclose(seen, FLASHES[:2] * PAL, atol=0.001)
