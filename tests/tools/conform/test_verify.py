@@ -102,7 +102,7 @@ AUDIO = {
     "libmp3lame -ar 44100": "mkv mp4 avi flv",
     "libopus": "mp4 ts ogv",
     "libvorbis": "mkv webm ogv",
-    "flac": "mkv ogv nut",
+    "flac": "mkv ogv",
     "alac": "mkv mov",
     "truehd": "mkv",
     "wmav2": "wmv",

@@ -49,12 +49,20 @@ bool keeps_its_samples(const TrackPlan* track) {
   return same_samples && timeline.steady() && !settings.have_effects() && !is_lossy(track);
 }
 
-bool meets_r128_ceiling(const MixTracks& tracks, int sample_rate) {
+/// Looks at the input of the first `length` of the output, and a little beyond.
+bool meets_r128_ceiling(const MixTracks& tracks, int sample_rate, Time length) {
   MixReader reader(tracks, sample_rate);
   PeakMeter meter(reader.format());
   const auto within = [&] { return meter.highest() <= r128_ceiling_db + meter_tolerance_db; };
-  for (Samples samples = reader.read(); !samples.empty() && within(); samples = reader.read())
+  std::int64_t frame = reader.first_frame();
+  const auto output_time = [&] { return tracks[0]->timeline().earliest(to_time(frame, {1, sample_rate})); };
+  const Time end = output_time() + length + std::chrono::seconds(1);
+  while (within() && output_time() < end) {
+    const Samples samples = reader.read();
+    if (samples.empty()) break;
     meter.add(samples);
+    frame += std::ssize(samples) / reader.format().channels;
+  }
   meter.finish();
   return within();
 }
@@ -72,7 +80,7 @@ std::optional<PeakPolicy> peak_policy(const MixTracks& tracks, int decoding_rate
   PeakPolicy policy{settings.peaks.value_or(limits ? Peaks::limit : Peaks::leave),
                     settings.ceiling_db.value_or(lossy ? -lossy_headroom_db : LimiterSettings().ceiling_db)};
   if (unchanged || settings.ceiling_db || settings.peaks == Peaks::leave) return policy;
-  policy.input_is_compliant = [=] { return meets_r128_ceiling(tracks, decoding_rate); };
+  policy.input_is_compliant = [=](Time length) { return meets_r128_ceiling(tracks, decoding_rate, length); };
   policy.strict_ceiling_db = r128_ceiling_db - (lossy ? lossy_headroom_db : 0);
   return policy;
 }

@@ -11,9 +11,11 @@ PeakControl::PeakControl(Format format, PeakPolicy policy, BlockSink sink)
 }
 
 void PeakControl::settle_ceiling() {
-  if (!policy_.input_is_compliant || meter_.highest() <= policy_.strict_ceiling_db ||
-      !policy_.input_is_compliant())
-    return;
+  if (!policy_.input_is_compliant || meter_.highest() <= policy_.strict_ceiling_db) return;
+  // A limiter loses little by a ceiling that turns out too strict, so the input so far decides. Lowering a
+  // whole track, or limiting one that needs no limiter, waits for the evidence of all of it.
+  const Time so_far = to_time(frames_, {1, format_.sample_rate});
+  if (!policy_.input_is_compliant(policy_.treatment == Peaks::limit ? so_far : longest_time)) return;
   policy_.ceiling_db = policy_.strict_ceiling_db;
   if (policy_.treatment == Peaks::leave) policy_.treatment = Peaks::limit;
 }

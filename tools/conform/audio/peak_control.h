@@ -28,9 +28,10 @@ class PeakMeter {
 struct PeakPolicy {
   Peaks treatment;
   double ceiling_db;
-  /// If set, tells whether the input keeps to the true-peak limit of EBU R 128. Peaks are then held under
-  /// `strict_ceiling_db`. Finding out takes a pass over the input, so it is asked only once a peak goes over.
-  std::function<bool()> input_is_compliant{};
+  /// If set, tells whether the input keeps to the true-peak limit of EBU R 128 for this much of the output.
+  /// Peaks are then held under `strict_ceiling_db`. It decodes the input again, so it is asked only once a
+  /// peak goes over.
+  std::function<bool(Time)> input_is_compliant{};
   double strict_ceiling_db = 0;
 };
 
