@@ -39,6 +39,8 @@ class AttackEngine final : public Engine {
       const std::int64_t start = coming_->position - shaper_.lead();
       const double factor = factor_.at(start);
       if (start < std::max(change_end_, position) || factor == 1) continue;
+      // The end of the input looks like a click, but the next track may carry on from it.
+      if (source.length && start + shaper_.length() + shaper_.margin() > *source.length) continue;
       if (!shaper_.shape(source.input, start, static_cast<float>(factor))) continue;
       change_end_ = start + shaper_.length();
       add_change(position, output);

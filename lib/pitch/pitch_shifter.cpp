@@ -98,7 +98,7 @@ class PitchShifter::Chain {
         stretcher_(format, stretch_settings_of(settings, editor_.continuous_map())),
         schedule_(editor_.continuous_map(), format.sample_rate, settings.shift.tempo),
         attacks_(format, make_attack_engine),
-        resampler_(channels_, make_resample_engine(format, {}), resampling_map_, Stretcher::max_tempo),
+        resampler_(channels_, make_gapless_resample_engine(format), resampling_map_, Stretcher::max_tempo),
         voice_(format, voice_engine_of(method_)),
         transfer_(transfer_frames * channels_) {
     if (!set_shift(settings.shift)) {

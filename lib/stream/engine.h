@@ -20,10 +20,13 @@ struct Reach {
   int input_ahead = 0;
   /// Also the most frames that one render() makes.
   int output_ahead = 0;
+  /// The input is continued past both ends by its point reflection, which keeps level and slope. Silence
+  /// there would make a filter ring, and leave a step between two gapless tracks.
+  bool reflects_ends = false;
 };
 
 /// What an engine works from. The input begins with the oldest frame in reach, and is silent before frame 0
-/// and after its end.
+/// and after its end, unless the Reach says otherwise.
 struct Source {
   const SampleQueue& input;
   const FrameMap& map;
@@ -32,6 +35,8 @@ struct Source {
   std::int64_t horizon = 0;
   /// The length of the input, once its end is within reach.
   std::optional<std::int64_t> length;
+  /// The length of the output, from the same moment on.
+  std::optional<std::int64_t> output_length = std::nullopt;
 };
 
 /// One way of stretching. Buffering, exact length and tempo changes are EngineRunner's job.

@@ -106,12 +106,29 @@ bool EngineRunner::make_block() noexcept {
   if (settled_ < source.horizon) {
     if (!finished()) return false;
     source.length = written();
+    source.output_length = output_end();
   }
+  const std::int64_t padding_begin = input_.end();
   await_input(input_, source.horizon);
+  if (reach_.reflects_ends && written() > 0) {
+    if (!engine_running_) reflect(input_.begin(), 0, 0, std::min(source.horizon, written()));
+    reflect(padding_begin, input_.end(), written() - 1, written());
+  }
   if (!engine_running_) start_engine(source);
   block_begin_ = block_end_;
   block_end_ += engine_->render(source, block_begin_, block_);
   return true;
+}
+
+// Fills the frames from `begin` to `end` with the reflection, about `edge`, of the input before `limit`.
+void EngineRunner::reflect(std::int64_t begin, std::int64_t end, std::int64_t edge,
+                           std::int64_t limit) noexcept {
+  for (int c = 0; c < channels(); ++c) {
+    for (std::int64_t position = begin; position < end; ++position) {
+      const std::int64_t image = std::clamp(2 * edge - position, input_.begin(), limit - 1);
+      *input_.at(c, position) = 2 * *input_.at(c, edge) - *input_.at(c, image);
+    }
+  }
 }
 
 void EngineRunner::start_engine(const Source& source) noexcept {

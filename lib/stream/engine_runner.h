@@ -50,6 +50,7 @@ class EngineRunner final : public BlockStream {
   void give_output(std::span<float> samples, std::int64_t position) noexcept override;
 
   [[nodiscard]] std::int64_t horizon_at(std::int64_t block_begin) const noexcept;
+  void reflect(std::int64_t begin, std::int64_t end, std::int64_t edge, std::int64_t limit) noexcept;
   void start_engine(const Source& source) noexcept;
   void forget_the_past() noexcept;
 

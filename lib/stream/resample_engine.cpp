@@ -61,14 +61,15 @@ double step_after(const FrameMap& map, double output_frame) {
 
 class ResampleEngine final : public Engine {
  public:
-  explicit ResampleEngine(Format format) : glide_(frames_in(glide_seconds, format)) {}
+  ResampleEngine(Format format, bool is_gapless)
+      : glide_(frames_in(glide_seconds, format)), is_gapless_(is_gapless) {}
 
   // Above tempo 1 the filter widens with the tempo, so its reach is nearly constant in output frames.
   [[nodiscard]] Reach reach() const noexcept override {
     const int radius = Resampler::radius(1);
     return {
         Resampler::radius(Stretcher::max_tempo) + glide_.frames() * static_cast<int>(Stretcher::max_tempo),
-        radius, block_frames + radius + glide_.frames()};
+        radius, block_frames + radius + glide_.frames(), is_gapless_};
   }
 
   void start(const Source& source, std::int64_t position) noexcept override {
@@ -85,6 +86,8 @@ class ResampleEngine final : public Engine {
         positions_[i] = std::min(positions_[i] + glide_.next_offset(step_after(map, first + i)), farthest);
       }
     }
+    if (is_gapless_ && source.length && source.output_length)
+      meet_the_end(source, *source.length, *source.output_length);
     resampler_.render(source.input, source.horizon, positions_, output);
     return block_frames;
   }
@@ -93,7 +96,20 @@ class ResampleEngine final : public Engine {
   // Frames that share one cut-off; they add to the latency.
   static constexpr int block_frames = 64;
 
+  // Both lengths are rounded to whole frames, so the output would miss the input's end by a fraction of one.
+  // The last frames make that up. They lie within the filter's radius, so the end is known for all of them.
+  void meet_the_end(const Source& source, std::int64_t length, std::int64_t output_length) noexcept {
+    constexpr double bent_frames = 64;
+    const double missed =
+        static_cast<double>(length) - source.map.input_at(static_cast<double>(output_length));
+    for (double& position : positions_) {
+      const double share = 1 - (static_cast<double>(length) - position) / bent_frames;
+      position += std::clamp(missed, -1.0, 1.0) * std::clamp(share, 0.0, 1.0);
+    }
+  }
+
   Glide glide_;
+  bool is_gapless_;
   Resampler resampler_{Stretcher::max_tempo};
   std::array<double, block_frames> positions_{};
 };
@@ -101,7 +117,11 @@ class ResampleEngine final : public Engine {
 }  // namespace
 
 std::unique_ptr<Engine> make_resample_engine(Format format, const StretchSettings& /*settings*/) {
-  return std::make_unique<ResampleEngine>(format);
+  return std::make_unique<ResampleEngine>(format, false);
+}
+
+std::unique_ptr<Engine> make_gapless_resample_engine(Format format) {
+  return std::make_unique<ResampleEngine>(format, true);
 }
 
 }  // namespace tsm

@@ -78,6 +78,31 @@ TEST(Pitchshift, HandsItsVoiceSettingsToTheLibrary) {
   }
 }
 
+TEST(Pitchshift, JoinsGaplessTracksWithoutAStep) {
+  constexpr int rate = 48000;
+  const Samples input = tone(440, 1.3, rate);
+  for (const char* semitones : {"-12", "-3", "-0.32", "2", "7"}) {
+    Harness harness(std::string("pitchshift semitones=") + semitones);
+    harness.send_caps({.rate = rate});
+    constexpr std::size_t track = 20011;
+    for (std::size_t at = 0; at + track < input.size(); at += track) {
+      GstSegment segment = time_segment();
+      segment.base = at * GST_SECOND / rate;
+      harness.send_segment(segment);
+      harness.feed(std::span(input).subspan(at, track));
+    }
+    harness.end();
+    const auto largest_step = [&](std::size_t from, std::size_t to) {
+      const Samples& output = harness.output.samples;
+      float largest = 0;
+      for (std::size_t i = from; i < to; ++i)
+        largest = std::max(largest, std::abs(output.at(i + 1) - output[i]));
+      return largest;
+    };
+    EXPECT_LT(largest_step(track / 2, 5 * track / 2), 1.5 * largest_step(track / 4, track / 2)) << semitones;
+  }
+}
+
 TEST(Pitchshift, FollowsAControllerWithoutAClickOrALostFrame) {
   const Samples input = tone(400, 2, 48000);
   for (const char* formants : {"false", "true"}) {
