@@ -22,7 +22,7 @@ if have_gstreamer
   summary('Plugin folder', get_option('prefix') / plugin_dir)
   plugin_sources = files('plugin.cpp')
   part_sources = []
-  plugin_deps = gst_deps + tsmdsp_dep
+  plugin_deps = gst_deps + [tsmdsp_dep, tsm_splice_dep]
   subdir('glue')
   subdir('timeline')
   subdir('audio')

@@ -79,4 +79,5 @@ tsmdsp_dep = declare_dependency(link_with: tsmdsp, include_directories: public_i
 meson.override_dependency('tsmdsp', tsmdsp_dep)
 
 install_subdir('include/tsm', install_dir: get_option('includedir'))
+subdir('splice')
 subdir('package')

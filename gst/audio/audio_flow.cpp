@@ -120,8 +120,9 @@ void AudioFlow::play_reverse_piece() {
 }
 
 void AudioFlow::play(GstBuffer* buffer) {
-  const MappedAudio audio(buffer, renderer_->info);
-  const auto part = cursor_.locate(GST_BUFFER_PTS(buffer), audio.frames(), placement_.input());
+  const MappedAudio mapped(buffer, renderer_->info);
+  const InputBlock audio = mapped.block();
+  const auto part = cursor_.locate(GST_BUFFER_PTS(buffer), audio.frames, placement_.input());
   if (!part) return;
   if (part->jumps) {
     GST_CAT_DEBUG_OBJECT(stream_log(), element_, "the timestamps jump by %.1f ms",
@@ -139,7 +140,7 @@ void AudioFlow::play(GstBuffer* buffer) {
     const GstClockTime first_timestamp = placement_.timestamp(renderer_->output_end());
     outlet_.number_frames_from(renderer_->clock.frames_in(signed_time(first_timestamp)));
   }
-  renderer_->note_buffer(buffer, part->first, audio.frames());
+  renderer_->note_buffer(buffer, part->first, audio.frames);
   for (std::int64_t frame = part->first; frame < part->last && outlet_.flows();) {
     frame += renderer_->pump.append(audio, frame, part->last, placement_.input().runs_backward());
     cursor_.reach_frame(renderer_->pump.received());

@@ -7,6 +7,7 @@
 #include "glue/properties.h"
 #include "tsm/limiter.h"
 #include "tsm_private/processor_chain.h"
+#include "tsm_private/pump.h"
 
 namespace tsm::gst {
 
@@ -29,7 +30,7 @@ class ProcessorHooks {
 };
 
 /// Holds an element's processor and the limiter behind it, and builds both when they are needed.
-class ProcessorSlot : private Processor {
+class ProcessorSlot final : public Pump::Stage, private Processor {
  public:
   ProcessorSlot(Format format, ProcessorHooks& hooks) : format_(format), hooks_(hooks) {}
 
@@ -48,15 +49,16 @@ class ProcessorSlot : private Processor {
   }
 
   // After a restart.
-  std::size_t write(std::span<const float> samples) noexcept override { return processor_->write(samples); }
-  std::size_t read_output(std::span<float> samples);
-  void finish_input() { chain_->finish(); }
+  std::size_t write_input(std::span<const float> samples) override { return chain_->write(samples); }
+  std::size_t read_output(std::span<float> samples) override;
+  void finish_input() override { chain_->finish(); }
   [[nodiscard]] const Processor& processor() const { return *processor_; }
   [[nodiscard]] std::size_t latency_frames() const { return chain_->latency(); }
 
  private:
   // The slot is the chain's first stage, so that the element hears of every read.
   std::size_t read(std::span<float> samples) noexcept override;
+  std::size_t write(std::span<const float> samples) noexcept override { return processor_->write(samples); }
   void finish() noexcept override { processor_->finish(); }
   void reset_at(std::int64_t /*start_frame*/) noexcept override {}
   [[nodiscard]] std::size_t latency() const noexcept override { return hooks_.latency_of(*processor_); }

@@ -3,13 +3,24 @@
 #include <limits>
 
 namespace tsm::gst {
+namespace {
+
+SampleFormat sample_format_of(const GstAudioInfo& info) {
+  using enum SampleFormat;
+  const int bits = GST_AUDIO_INFO_WIDTH(&info);
+  if (GST_AUDIO_INFO_IS_FLOAT(&info)) return bits == 64 ? f64 : f32;
+  if (GST_AUDIO_INFO_DEPTH(&info) == 24) return bits == 24 ? s24 : s24_32;
+  return bits == 16 ? s16 : s32;
+}
+
+}  // namespace
 
 Renderer::Renderer(const GstAudioInfo& audio_info, ProcessorHooks& hooks, const Placement& placement,
                    InputCursor& cursor)
     : info(audio_info),
       clock{info.rate},
       slot({info.rate, info.channels}, hooks),
-      pump(info, slot),
+      pump({info.rate, info.channels}, sample_format_of(info), slot),
       placement_(placement),
       cursor_(cursor) {}
 
@@ -29,6 +40,11 @@ void Renderer::start_run(std::int64_t frame, std::int64_t stream_frame, OutputTi
     cursor_.end_audio();  // There is no processor left to drain.
     throw;
   }
+}
+
+void Renderer::abandon_run(OutputTime end) {
+  slot.abandon();
+  pump.abandon_run(std::min(frame_at(end), pump.taken()));
 }
 
 void Renderer::note_buffer(GstBuffer* buffer, std::int64_t clipped, std::int64_t frames) {
@@ -54,7 +70,11 @@ std::optional<Renderer::Span> Renderer::next_span() const {
 
 Owned<GstBuffer> Renderer::take(const Span& span) {
   const bool backward = placement_.output_runs_backward();
-  auto buffer = pump.take(span.frames, backward);
+  auto buffer = own(gst_buffer_new_allocate(nullptr, span.frames * info.bpf, nullptr));
+  GstMapInfo map;
+  if (!buffer || !gst_buffer_map(buffer.get(), &map, GST_MAP_WRITE)) throw std::bad_alloc();
+  pump.take(span.frames, backward, reinterpret_cast<std::byte*>(map.data));
+  gst_buffer_unmap(buffer.get(), &map);
   if (!marks_.is_empty()) {
     marks_.apply(buffer.get(), source_frame_at(span.begin), source_frame_at(span.end), backward, clock);
   }

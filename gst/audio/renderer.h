@@ -1,7 +1,8 @@
 #pragma once
 
 #include "audio/input_cursor.h"
-#include "audio/pump.h"
+#include "audio/mapped_audio.h"
+#include "audio/processor_slot.h"
 #include "audio/side_data.h"
 
 namespace tsm::gst {
@@ -27,7 +28,7 @@ class Renderer {
   void start_run(std::int64_t frame, std::int64_t stream_frame, OutputTime place, std::int64_t skipped = 0,
                  std::int64_t leeway = 0);
   /// See Pump::abandon_run().
-  void abandon_run(OutputTime end) { pump.abandon_run(std::min(frame_at(end), pump.taken())); }
+  void abandon_run(OutputTime end);
 
   void note_buffer(GstBuffer* buffer, std::int64_t clipped, std::int64_t frames);
   void hold(Owned<GstEvent> event) { events_.hold(pump.received(), std::move(event)); }

@@ -2,19 +2,30 @@
 
 #include <gst/gst.h>
 
+#include <initializer_list>
+
 // The plugin's debug categories. GST_DEBUG='tsm*:5' shows them all; level 6 adds every buffer.
 namespace tsm::gst {
 
-/// Caps, segments, gaps, flushes and restarts of the audio elements.
-GstDebugCategory* stream_log();
-/// Seeks, instant rate changes and changes of tempo.
-GstDebugCategory* rate_log();
-GstDebugCategory* latency_log();
-/// What the elements find out about the sinks, and do there.
-GstDebugCategory* sinks_log();
-GstDebugCategory* retime_log();
+#define TSM_LOG_CATEGORY(function, name, description)                      \
+  inline GstDebugCategory* function() {                                    \
+    static GstDebugCategory* const made = [] {                             \
+      GstDebugCategory* category = nullptr;                                \
+      GST_DEBUG_CATEGORY_INIT(category, name, 0, "gst-tsm: " description); \
+      return category;                                                     \
+    }();                                                                   \
+    return made;                                                           \
+  }
 
-void register_log_categories();
+TSM_LOG_CATEGORY(stream_log, "tsmstream", "caps, segments, gaps and restarts")
+TSM_LOG_CATEGORY(rate_log, "tsmrate", "seeks and changes of speed")
+TSM_LOG_CATEGORY(latency_log, "tsmlatency", "latency")
+TSM_LOG_CATEGORY(sinks_log, "tsmsinks", "what is found and done at the sinks")
+TSM_LOG_CATEGORY(retime_log, "tsmretime", "the retime element")
+
+inline void register_log_categories() {
+  for (const auto category : {stream_log, rate_log, latency_log, sinks_log, retime_log}) category();
+}
 
 /// For messages. Signed, so that GST_CLOCK_TIME_NONE shows as about 0 with a minus.
 template <class Time>

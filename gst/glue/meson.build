@@ -1,6 +1,1 @@
-part_sources += files(
-  'element.cpp',
-  'graph.cpp',
-  'log.cpp',
-  'property_specs.cpp',
-)
+part_sources += files('element.cpp', 'graph.cpp', 'property_specs.cpp')

@@ -77,10 +77,14 @@ std::shared_ptr<RateRelay> PlayerLink::wake(GstEvent* sync_time) {
   if (relay() || !is_started_ || hooks_.sink_probes() == SinkProbes::never) return relay();
   GST_CAT_INFO_OBJECT(sinks_log(), element_, "watching the sinks that share this element's source");
   auto joined = shared_with<RateRelay>(pipeline_of(element_).get(), "tsm-rate-relay");
+  {
+    // Joining may wait for an audio sink, and streaming threads that come here meanwhile need not.
+    const std::lock_guard relay_lock(relay_mutex_);
+    relay_ = joined;
+  }
   joined->join(*this, sync_time);
   was_woken_ = true;
-  const std::lock_guard relay_lock(relay_mutex_);
-  return relay_ = joined;
+  return joined;
 }
 
 void PlayerLink::sleep() {

@@ -4,11 +4,11 @@
 #include <array>
 
 #include "audio/input_cursor.h"
-#include "audio/samples.h"
 #include "pipeline.h"
 #include "player/change_schedule.h"
 #include "player/sinks.h"
 #include "support/measures.h"
+#include "tsm_private/sample_format.h"
 #include "tsm_private/splice.h"
 
 namespace tsm::testing {
@@ -117,7 +117,7 @@ TEST(Splice, JoinsTwoWavesWhereTheyDoNotCancel) {
 TEST(Samples, Padded24BitsNeedNoSignInTheirPadding) {
   const std::array<std::uint32_t, 3> padded{0x00800000, 0xffc00000, 0x007fffff};
   std::array<float, 3> floats{};
-  to_floats(GST_AUDIO_FORMAT_S24_32, reinterpret_cast<const std::byte*>(padded.data()), floats);
+  to_floats(SampleFormat::s24_32, reinterpret_cast<const std::byte*>(padded.data()), floats);
   EXPECT_EQ(floats, (std::array{-1.0F, -0.5F, 8388607.0F / 8388608}));
 }
 

@@ -1,29 +1,38 @@
 #pragma once
 
-#include <gst/audio/audio.h>
-
 #include <cstdint>
 #include <deque>
 #include <vector>
 
-#include "audio/input_history.h"
-#include "audio/processor_slot.h"
+#include "tsm/processor.h"
+#include "tsm_private/input_history.h"
+#include "tsm_private/sample_format.h"
 #include "tsm_private/splice.h"
 
-namespace tsm::gst {
+namespace tsm {
 
-/// Moves samples from buffers through a processor into new buffers. It counts frames and knows no times.
+/// Moves samples from a host's buffers through a processor into new ones. It counts frames and knows no
+/// times.
 ///
 /// Input is numbered from the last clear(). A run is the processor's work from one reset to the next; it can
 /// start at any frame of the history, or at one still to come.
 class Pump {
  public:
-  Pump(const GstAudioInfo& info, ProcessorSlot& slot);
+  /// As in Processor, but a read may throw.
+  class Stage {
+   public:
+    virtual ~Stage() = default;
+    virtual std::size_t write_input(std::span<const float> samples) = 0;
+    virtual std::size_t read_output(std::span<float> samples) = 0;
+    virtual void finish_input() = 0;
+  };
+
+  Pump(Format format, SampleFormat sample_format, Stage& stage);
 
   /// In real time the pump makes short buffers, and keeps its output so that a run can end earlier.
   void clear(bool real_time);
-  /// Takes the next part of `audio` from frame `first` up to `last`, and returns how many frames that was.
-  std::int64_t append(const MappedAudio& audio, std::int64_t first, std::int64_t last, bool backward);
+  /// Takes the next part of `block` from frame `first` up to `last`, and returns how many frames that was.
+  std::int64_t append(const InputBlock& block, std::int64_t first, std::int64_t last, bool backward);
   void forget_input_before(std::int64_t frame);
   void forget_output_before(std::int64_t frame);
 
@@ -39,8 +48,8 @@ class Pump {
   bool read();
   /// Gives up waiting for enough output to choose a splice from.
   void choose_splice();
-  /// Some of what is waiting, as a buffer without times.
-  Owned<GstBuffer> take(std::int64_t frames, bool backward);
+  /// Writes some of what is waiting to `samples`, interleaved and in the input's sample format.
+  void take(std::int64_t frames, bool backward, std::byte* samples);
 
   [[nodiscard]] std::int64_t oldest() const { return history_.begin(); }
   [[nodiscard]] std::int64_t received() const { return history_.end(); }
@@ -63,8 +72,8 @@ class Pump {
   }
   void drop_output(std::int64_t frames);
 
-  ProcessorSlot& slot_;
-  GstAudioFormat format_;
+  Stage& stage_;
+  SampleFormat format_;
   std::size_t channels_;
   std::size_t bytes_per_frame_;
   int rate_;
@@ -89,4 +98,4 @@ class Pump {
   bool aligned_ = true;
 };
 
-}  // namespace tsm::gst
+}  // namespace tsm

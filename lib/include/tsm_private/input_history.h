@@ -1,29 +1,16 @@
 #pragma once
 
-#include <gst/audio/audio.h>
-
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
-#include "glue/handles.h"
+namespace tsm {
 
-namespace tsm::gst {
-
-/// An incoming buffer, mapped for reading.
-class MappedAudio {
- public:
-  /// Throws if the buffer does not hold whole frames of this format.
-  MappedAudio(GstBuffer* buffer, const GstAudioInfo& info);
-  MappedAudio(const MappedAudio&) = delete;
-  MappedAudio& operator=(const MappedAudio&) = delete;
-  ~MappedAudio() { gst_audio_buffer_unmap(&mapped_); }
-
-  [[nodiscard]] std::int64_t frames() const { return static_cast<std::int64_t>(mapped_.n_samples); }
-  void copy_interleaved(std::int64_t first, std::int64_t count, std::byte* to) const;
-
- private:
-  GstAudioBuffer mapped_{};
+/// Frames as a host delivers them: in one interleaved plane, or in a plane for each channel.
+struct InputBlock {
+  std::span<void* const> planes;
+  std::int64_t frames;
 };
 
 /// The latest input in its own sample format, interleaved and in the order of play. Frames are numbered from
@@ -34,7 +21,7 @@ class InputHistory {
 
   void clear() { stored_from_ = begin_ = end_ = 0; }
   /// `first` counts in the order of play, so from the buffer's end if it plays `backward`.
-  void append(const MappedAudio& audio, std::int64_t first, std::int64_t count, bool backward);
+  void append(const InputBlock& block, std::int64_t first, std::int64_t count, bool backward);
   void forget_before(std::int64_t frame);
 
   [[nodiscard]] std::int64_t begin() const { return begin_; }
@@ -53,4 +40,4 @@ class InputHistory {
   std::int64_t end_ = 0;
 };
 
-}  // namespace tsm::gst
+}  // namespace tsm

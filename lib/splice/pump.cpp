@@ -1,12 +1,9 @@
-#include "audio/pump.h"
+#include "tsm_private/pump.h"
 
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 
-#include "audio/samples.h"
-
-namespace tsm::gst {
+namespace tsm {
 namespace {
 
 // Input moves in blocks that stay in the cache, whatever the size of the buffers.
@@ -22,15 +19,15 @@ constexpr std::int64_t most_history_bytes = 16 << 20;
 
 }  // namespace
 
-Pump::Pump(const GstAudioInfo& info, ProcessorSlot& slot)
-    : slot_(slot),
-      format_(GST_AUDIO_INFO_FORMAT(&info)),
-      channels_(info.channels),
-      bytes_per_frame_(info.bpf),
-      rate_(info.rate),
+Pump::Pump(Format format, SampleFormat sample_format, Stage& stage)
+    : stage_(stage),
+      format_(sample_format),
+      channels_(format.channels),
+      bytes_per_frame_(channels_ * bytes_per_sample(format_)),
+      rate_(format.sample_rate),
       fade_frames_(std::lround(fade_seconds * rate_)),
       history_(bytes_per_frame_),
-      input_(format_ == GST_AUDIO_FORMAT_F32 ? 0 : block_frames * channels_),
+      input_(format_ == SampleFormat::f32 ? 0 : block_frames * channels_),
       splice_(channels_) {}
 
 void Pump::clear(bool real_time) {
@@ -42,9 +39,9 @@ void Pump::clear(bool real_time) {
   start_run(0);
 }
 
-std::int64_t Pump::append(const MappedAudio& audio, std::int64_t first, std::int64_t last, bool backward) {
+std::int64_t Pump::append(const InputBlock& block, std::int64_t first, std::int64_t last, bool backward) {
   const std::int64_t count = std::min(last - first, block_frames);
-  history_.append(audio, first, count, backward);
+  history_.append(block, first, count, backward);
   return count;
 }
 
@@ -69,7 +66,6 @@ void Pump::start_run(std::int64_t frame, std::int64_t skipped, std::int64_t leew
 }
 
 void Pump::abandon_run(std::int64_t end) {
-  slot_.abandon();
   const auto revoked = static_cast<std::ptrdiff_t>(std::min((taken_ - end) * channels_, kept_output_.size()));
   const auto wanted = static_cast<std::ptrdiff_t>(fade_frames_ * channels_);
   const auto first = kept_output_.end() - revoked;
@@ -77,7 +73,7 @@ void Pump::abandon_run(std::int64_t end) {
   if (revoked < wanted) {
     while (waiting() < fade_frames_ && (read() || write(block_frames))) {
     }
-    slot_.finish_input();
+    stage_.finish_input();
     while (waiting() < fade_frames_ && read()) {
     }
     choose_splice();
@@ -97,7 +93,7 @@ bool Pump::write(std::int64_t most_frames) {
   const std::byte* samples = history_.at(next_to_write_);
   if (!input_.empty()) to_floats(format_, samples, std::span(input_).first(count));
   const float* floats = input_.empty() ? reinterpret_cast<const float*>(samples) : input_.data();
-  const std::size_t written = slot_.write({floats, count});
+  const std::size_t written = stage_.write_input({floats, count});
   next_to_write_ += static_cast<std::int64_t>(written);
   return written > 0;
 }
@@ -110,7 +106,7 @@ void Pump::drop_output(std::int64_t frames) {
 
 bool Pump::read() {
   const auto frames =
-      static_cast<std::int64_t>(slot_.read_output(std::span(output_).subspan(filled_ * channels_)));
+      static_cast<std::int64_t>(stage_.read_output(std::span(output_).subspan(filled_ * channels_)));
   filled_ += frames;
   const std::int64_t dropped = std::min(to_skip_, filled_);
   drop_output(dropped);
@@ -129,26 +125,21 @@ void Pump::choose_splice() {
   leeway_ = 0;
 }
 
-Owned<GstBuffer> Pump::take(std::int64_t frames, bool backward) {
+void Pump::take(std::int64_t frames, bool backward, std::byte* samples) {
   const std::span<float> floats = output(frames);
   splice_.fade_in(floats, taken_);
   if (real_time_) kept_output_.insert(kept_output_.end(), floats.begin(), floats.end());
 
-  auto buffer = own(gst_buffer_new_allocate(nullptr, frames * bytes_per_frame_, nullptr));
-  GstMapInfo map;
-  if (!buffer || !gst_buffer_map(buffer.get(), &map, GST_MAP_WRITE)) throw std::bad_alloc();
-  auto* samples = reinterpret_cast<std::byte*>(map.data);
   from_floats(format_, floats, samples);
   if (const std::int64_t first = run_start_ + skipped_ + taken_;
       aligned_ && first + frames <= history_.end()) {
     restore_untouched(format_, floats, history_.at(first), samples);
   }
-  if (backward) reverse_frames({samples, map.size}, bytes_per_frame_);
-  gst_buffer_unmap(buffer.get(), &map);
+  if (backward)
+    reverse_frames({samples, static_cast<std::size_t>(frames) * bytes_per_frame_}, bytes_per_frame_);
 
   taken_ += frames;
   drop_output(frames);
-  return buffer;
 }
 
-}  // namespace tsm::gst
+}  // namespace tsm

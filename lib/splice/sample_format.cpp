@@ -1,4 +1,4 @@
-#include "audio/samples.h"
+#include "tsm_private/sample_format.h"
 
 #include <algorithm>
 #include <array>
@@ -8,7 +8,7 @@
 #include <cstring>
 #include <limits>
 
-namespace tsm::gst {
+namespace tsm {
 namespace {
 
 constexpr float s16_full_scale = 32768.0F;
@@ -82,40 +82,53 @@ void restore(std::span<const float> floats, const std::byte* originals, std::byt
 
 }  // namespace
 
-void to_floats(GstAudioFormat format, const std::byte* samples, std::span<float> floats) {
+std::size_t bytes_per_sample(SampleFormat format) {
   switch (format) {
-    case GST_AUDIO_FORMAT_S16:
+    case SampleFormat::s16:
+      return 2;
+    case SampleFormat::s24:
+      return 3;
+    case SampleFormat::f64:
+      return 8;
+    default:
+      return 4;
+  }
+}
+
+void to_floats(SampleFormat format, const std::byte* samples, std::span<float> floats) {
+  switch (format) {
+    case SampleFormat::s16:
       return widen<std::int16_t>(samples, floats);
-    case GST_AUDIO_FORMAT_S24:
+    case SampleFormat::s24:
       return widen<Sample24<3>>(samples, floats);
-    case GST_AUDIO_FORMAT_S24_32:
+    case SampleFormat::s24_32:
       return widen<Sample24<4>>(samples, floats);
-    case GST_AUDIO_FORMAT_S32:
+    case SampleFormat::s32:
       return widen<std::int32_t>(samples, floats);
-    case GST_AUDIO_FORMAT_F64:
+    case SampleFormat::f64:
       return widen<double>(samples, floats);
     default:
       std::memcpy(floats.data(), samples, floats.size_bytes());
   }
 }
 
-void from_floats(GstAudioFormat format, std::span<const float> floats, std::byte* samples) {
+void from_floats(SampleFormat format, std::span<const float> floats, std::byte* samples) {
   switch (format) {
-    case GST_AUDIO_FORMAT_S16:
+    case SampleFormat::s16:
       std::ranges::transform(floats, reinterpret_cast<std::int16_t*>(samples),
                              [](float value) { return saturated<std::int16_t>(value * s16_full_scale); });
       break;
-    case GST_AUDIO_FORMAT_S24:
+    case SampleFormat::s24:
       std::ranges::transform(floats, reinterpret_cast<Sample24<3>*>(samples), Sample24<3>::from);
       break;
-    case GST_AUDIO_FORMAT_S24_32:
+    case SampleFormat::s24_32:
       std::ranges::transform(floats, reinterpret_cast<Sample24<4>*>(samples), Sample24<4>::from);
       break;
-    case GST_AUDIO_FORMAT_S32:
+    case SampleFormat::s32:
       std::ranges::transform(floats, reinterpret_cast<std::int32_t*>(samples),
                              [](float value) { return saturated<std::int32_t>(value * s32_full_scale); });
       break;
-    case GST_AUDIO_FORMAT_F64:
+    case SampleFormat::f64:
       std::ranges::copy(floats, reinterpret_cast<double*>(samples));
       break;
     default:
@@ -123,10 +136,10 @@ void from_floats(GstAudioFormat format, std::span<const float> floats, std::byte
   }
 }
 
-void restore_untouched(GstAudioFormat format, std::span<const float> floats, const std::byte* originals,
+void restore_untouched(SampleFormat format, std::span<const float> floats, const std::byte* originals,
                        std::byte* samples) {
-  if (format == GST_AUDIO_FORMAT_S32) restore<std::int32_t>(floats, originals, samples);
-  if (format == GST_AUDIO_FORMAT_F64) restore<double>(floats, originals, samples);
+  if (format == SampleFormat::s32) restore<std::int32_t>(floats, originals, samples);
+  if (format == SampleFormat::f64) restore<double>(floats, originals, samples);
 }
 
 void reverse_frames(std::span<std::byte> frames, std::size_t bytes_per_frame) {
@@ -138,4 +151,4 @@ void reverse_frames(std::span<std::byte> frames, std::size_t bytes_per_frame) {
   }
 }
 
-}  // namespace tsm::gst
+}  // namespace tsm
