@@ -16,14 +16,16 @@ TONE_HERTZ = 440
 # The right channel tells the time: its pitch rises steadily from the start of the file.
 FIRST_HERTZ = 1000
 HERTZ_PER_SECOND = 60
+# The player has the first two channels of the sound server, and the control the third.
+CHANNELS = "front-left,front-right,aux0"
 Gst.init([])
 
 
-def make_film(path, *options, seconds=60, picture=True):
+def make_film(path, *options, seconds=60, video=True):
     times = np.arange(seconds * RATE) / RATE
     phases = np.stack([TONE_HERTZ * times, FIRST_HERTZ * times + HERTZ_PER_SECOND * times**2 / 2], axis=1)
-    video = f"-f lavfi -i color=s=16x16:r=25:d={seconds} -c:v mpeg4".split() if picture else []
-    subprocess.run([*f"ffmpeg -v error -f f32le -ar {RATE} -ac 2 -i -".split(), *video, *options, path],
+    frames = f"-f lavfi -i color=s=16x16:r=25:d={seconds} -c:v mpeg4".split() if video else []
+    subprocess.run([*f"ffmpeg -v error -f f32le -ar {RATE} -ac 2 -i -".split(), *frames, *options, path],
                    input=(0.3 * np.sin(2 * np.pi * phases)).astype("<f4").tobytes(), check=True)
     return path
 
@@ -36,16 +38,19 @@ def pitch_of(samples):
 class Player:
     """A playbin with `stretch` in one of the two slots. `shown` has the stream time of each sink's last buffer."""
 
-    def __init__(self, uri, kind="playbin", slot="audio-filter", stretch="tsmstretch", sink=None, retime=False):
+    def __init__(self, uri, kind="playbin", slot="audio-filter", stretch="tsmstretch", sink=None, retime=False,
+                 flags=None):
         self.bin = Gst.ElementFactory.make(kind)
         self.bin.set_property("uri", uri if isinstance(uri, str) else uri.as_uri())
+        if flags is not None:
+            self.bin.set_property("flags", flags)
         self.shown = {}
         self.ends = {}
-        self.bin.set_property("video-sink", self._fake_sink("picture"))
+        self.bin.set_property("video-sink", self._fake_sink("video"))
         self.retime = Gst.ElementFactory.make("retime") if retime else None
         self.bin.set_property("video-filter", self.retime)
         self.stretch = Gst.parse_launch(stretch)
-        sink = Gst.parse_launch(sink) if sink else self._fake_sink("sound")
+        sink = Gst.parse_launch(sink) if sink else self._fake_sink("audio")
         if slot == "audio-filter":
             self.bin.set_property("audio-filter", self.stretch)
         else:
@@ -130,6 +135,14 @@ def eventually(condition, seconds=10):
     return True
 
 
+def is_in_step(player):
+    return eventually(lambda: abs(player.shown["video"] - player.shown["audio"]) < 0.1, 3)
+
+
+def plays_at(player, speed):
+    return eventually(lambda: abs(player.speed() / speed - 1) < 0.1, 3)
+
+
 @contextlib.contextmanager
 def sound_server(folder):
     """Starts PulseAudio with a null sink, and gives the address of its socket in `folder`."""
@@ -138,7 +151,7 @@ def sound_server(folder):
     with subprocess.Popen(
             ["pulseaudio", "-n", "--exit-idle-time=-1", "--use-pid-file=no", "--realtime=no", "--high-priority=no",
              "-L", f"module-native-protocol-unix socket={socket} auth-anonymous=1",
-             "-L", f"module-null-sink rate={RATE} channels=2 norewinds=1"],
+             "-L", f"module-null-sink rate={RATE} channels=3 channel_map={CHANNELS} norewinds=1"],
             stderr=subprocess.DEVNULL,
             env={**os.environ, **private, "DBUS_SESSION_BUS_ADDRESS": "disabled:"}) as server:
         try:
@@ -148,13 +161,28 @@ def sound_server(folder):
             server.terminate()
 
 
+@contextlib.contextmanager
+def control_tone(server, path):
+    """Plays a file of constant samples beside the player, with none of this project's code.
+
+    It has a quarter of the player's 200 ms in hand, so it is the first to fall silent when the machine stalls the
+    server or its clients.
+    """
+    with subprocess.Popen(["pacat", f"--server={server}", "--raw", "--format=float32le", f"--rate={RATE}",
+                           "--channels=1", "--channel-map=aux0", "--no-remix", "--latency-msec=50", path]) as control:
+        try:
+            yield
+        finally:
+            control.kill()
+
+
 class Recorder:
     """Records what the server plays, and when."""
 
     def __init__(self, server):
         self._process = subprocess.Popen(
             ["parec", f"--server={server}", *f"-d null.monitor --format=float32le --rate={RATE}".split(),
-             "--channels=2", "--latency-msec=10"], stdout=subprocess.PIPE, bufsize=0)
+             "--channels=3", f"--channel-map={CHANNELS}", "--latency-msec=10"], stdout=subprocess.PIPE, bufsize=0)
         self._bytes = bytearray()
         self._start = np.inf
         self._reader = threading.Thread(target=self._read)
@@ -163,7 +191,7 @@ class Recorder:
         while chunk := self._process.stdout.read(1 << 16):
             self._bytes += chunk
             # The chunk that was least delayed on its way tells best when the recording began.
-            self._start = min(self._start, time.monotonic() - len(self._bytes) / 8 / RATE)
+            self._start = min(self._start, time.monotonic() - len(self._bytes) / 12 / RATE)
 
     def __enter__(self):
         self._reader.start()
@@ -174,7 +202,7 @@ class Recorder:
         self._process.terminate()
         self._reader.join()
         self._process.communicate()
-        self.frames = np.frombuffer(self._bytes[:len(self._bytes) // 8 * 8], "<f4").reshape(-1, 2)
+        self.frames = np.frombuffer(self._bytes[:len(self._bytes) // 12 * 12], "<f4").reshape(-1, 3)
 
     def between(self, start, end):
         """By time.monotonic()."""

@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from playback import Gst, Player, eventually, make_film
+from playback import Gst, Player, eventually, is_in_step, make_film, plays_at
 
 KINDS = ["playbin", "playbin3"]
 SLOTS = ["audio-filter", "audio-sink"]
@@ -24,19 +24,11 @@ def film(folder):
 
 
 @pytest.fixture(scope="module")
-def sound(folder):
-    return make_film(folder / "sound.wav", picture=False)
+def audio(folder):
+    return make_film(folder / "audio.wav", video=False)
 
 
-def is_in_step(player):
-    return eventually(lambda: abs(player.shown["picture"] - player.shown["sound"]) < 0.1, 3)
-
-
-def plays_at(player, speed):
-    return eventually(lambda: player.speed() == pytest.approx(speed, rel=0.1), 3)
-
-
-@pytest.mark.parametrize("medium", ["sound", "film"])
+@pytest.mark.parametrize("medium", ["audio", "film"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_seek_straight_after_an_instant_change_applies_the_speed_once(request, kind, medium):
     with Player(request.getfixturevalue(medium), kind) as player:
@@ -49,7 +41,7 @@ def test_a_seek_straight_after_an_instant_change_applies_the_speed_once(request,
             time.sleep(0.1)
             assert player.stretch.get_property("rate") == 2
         assert plays_at(player, 2)
-        assert medium == "sound" or is_in_step(player)
+        assert medium == "audio" or is_in_step(player)
 
 
 @pytest.mark.parametrize("slot", SLOTS)
@@ -80,7 +72,7 @@ def test_the_position_is_true_in_a_container_whose_timestamps_start_late(folder)
         assert 0 <= player.position() - before[0] <= 2 * (player.running_time() - before[1]) + 0.1
 
 
-@pytest.mark.parametrize("medium", ["sound", "film"])
+@pytest.mark.parametrize("medium", ["audio", "film"])
 @pytest.mark.parametrize("stretch, rate", [("tsmstretch", 200), ("tsmstretch method=expansion", 0.7),
                                            ("pitchshift semitones=-36", 20)])
 def test_a_rate_that_the_element_cannot_play_is_refused(request, medium, stretch, rate):
@@ -103,22 +95,22 @@ def web_server(folder):
         server.shutdown()
 
 
-@pytest.mark.parametrize("picture", [True, False])
-def test_an_adaptive_stream_with_a_video_is_left_to_its_demuxer(folder, web_server, picture):
-    playlist = make_film(folder / f"{picture}.m3u8", *"-c:v libx264 -g 25 -c:a aac -hls_playlist_type vod".split(),
-                         seconds=20, picture=picture)
+@pytest.mark.parametrize("video", [True, False])
+def test_an_adaptive_stream_with_video_is_left_to_its_demuxer(folder, web_server, video):
+    playlist = make_film(folder / f"{video}.m3u8", *"-c:v libx264 -g 25 -c:a aac -hls_playlist_type vod".split(),
+                         seconds=20, video=video)
     with Player(f"{web_server}/{playlist.name}", "playbin3") as player:
         player.play(0.2)
         accepted = player.change_rate(2)
-        assert accepted or picture
+        assert accepted or video
         assert plays_at(player, 2 if accepted else 1)
         # GStreamer 1.22's playbin3 takes no instant change by itself.
-        assert not (picture and accepted and Gst.version()[:2] == (1, 22))
+        assert not (video and accepted and Gst.version()[:2] == (1, 22))
 
 
 @pytest.mark.parametrize("tempo", [2, 0.5])
 @pytest.mark.parametrize("kind, slot, stretch, medium", [
-    ("playbin", "audio-filter", "tsmstretch", "sound"), ("playbin3", "audio-sink", "pitchshift", "sound"),
+    ("playbin", "audio-filter", "tsmstretch", "audio"), ("playbin3", "audio-sink", "pitchshift", "audio"),
     ("playbin", "audio-sink", "tsmstretch", "film"), ("playbin3", "audio-filter", "tsmstretch", "film")])
 def test_a_tempo_set_while_paused_moves_position_and_duration_together(request, kind, slot, stretch, medium, tempo):
     with Player(request.getfixturevalue(medium), kind, slot, stretch, retime=medium == "film") as player:
@@ -132,7 +124,7 @@ def test_a_tempo_set_while_paused_moves_position_and_duration_together(request, 
         assert plays_at(player, 1.5)
 
 
-@pytest.mark.parametrize("medium", ["sound", "film"])
+@pytest.mark.parametrize("medium", ["audio", "film"])
 def test_a_tempo_set_while_the_seek_for_the_last_one_is_on_its_way_keeps_the_place(request, medium):
     with Player(request.getfixturevalue(medium), retime=medium == "film") as player:
         elements = list(filter(None, (player.retime, player.stretch)))
@@ -152,8 +144,8 @@ def test_a_tempo_set_while_the_seek_for_the_last_one_is_on_its_way_keeps_the_pla
         assert eventually(lambda: player.position() == pytest.approx(60, abs=0.01))
 
 
-def test_a_seek_straight_after_a_tempo_set_while_paused_has_the_last_word(sound):
-    with Player(sound) as player:
+def test_a_seek_straight_after_a_tempo_set_while_paused_has_the_last_word(audio):
+    with Player(audio) as player:
         for tempo in (2, 3, 0.5, 1):
             player.stretch.set_property("tempo", tempo)
             assert player.seek(7)
@@ -173,7 +165,7 @@ def test_a_tempo_set_on_video_and_audio_keeps_them_together(tmp_path, slot, orde
                 element.set_property("tempo", tempo)
                 time.sleep(0.03)
         assert player.bin.get_bus().timed_pop_filtered(30 * Gst.SECOND, Gst.MessageType.EOS)
-    assert player.ends["picture"] == pytest.approx(player.ends["sound"], abs=0.002)
+    assert player.ends["video"] == pytest.approx(player.ends["audio"], abs=0.002)
 
 
 @pytest.mark.parametrize("element", ["tsmstretch source-fps=24 target-fps=25", "pitchshift semitones=2", "denoise",
@@ -208,7 +200,7 @@ def test_audio_has_no_hole_through_changes_and_tracks_whatever_follows(tmp_path,
     tracks = " ".join(f"filesrc name=track{index} ! wavparse ! join.sink_{index}" for index in range(3))
     pipeline = Gst.parse_launch(f"concat name=join ! tsmstretch ! {chain} fakesink name=out sync=true "
                                 f"signal-handoffs=true {tracks}")
-    track = make_film(tmp_path / "track.wav", picture=False, seconds=2)
+    track = make_film(tmp_path / "track.wav", video=False, seconds=2)
     for index in range(3):
         pipeline.get_by_name(f"track{index}").set_property("location", str(track))
     pipeline.get_by_name("out").connect("handoff", note)

@@ -1,6 +1,7 @@
 test('audio-elements',
   executable('shared-tests',
-    'conventions_test.cpp', 'formats_test.cpp', 'hardening_test.cpp', 'interface_test.cpp', 'peaks_test.cpp',
+    'conventions_test.cpp', 'formats_test.cpp', 'frame_rates_test.cpp',
+    'hardening_test.cpp', 'interface_test.cpp', 'peaks_test.cpp',
     'pipelines_test.cpp', 'stream_test.cpp',
     leak_check_source,
     cpp_args: '-DTSM_SOURCE_ROOT="@0@"'.format(meson.project_source_root()),

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "harness.h"
+#include "pipeline.h"
 #include "subjects.h"
 #include "support/measures.h"
 
@@ -29,6 +30,23 @@ TEST(Peaks, AreLimitedForIntegersByDefaultAndForFloatsOnRequest) {
     Harness integers(element);
     integers.run(loud_master(), mono_integers);
     EXPECT_TRUE(integers.output.bytes == encode(limited, GST_AUDIO_FORMAT_S16));
+  }
+}
+
+TEST(Peaks, FloatsAreLimitedOnlyForAnEncoderThatTakesIntegers) {
+  const ScratchFolder folder;
+  write_audio(folder.path("loud.wav"), "wavenc", loud_master(), rate);
+  for (const auto& [rest, is_limited] : {std::pair{"audioconvert ! flacenc", true},
+                                         {"queue ! audioconvert ! audio/x-raw,format=S16LE ! wavenc", true},
+                                         {"audioconvert ! wavenc", false},
+                                         {"audioconvert ! vorbisenc", false},
+                                         {"audioconvert ! audio/x-raw,format=S16LE", false}}) {
+    Pipeline pipeline(
+        std::string("filesrc name=file ! wavparse ! audioconvert ! audio/x-raw,format=" GST_AUDIO_NE(F32)) +
+        " ! tsmstretch tempo=0.8 method=vocoder ! identity name=out ! " + rest + " ! fakesink");
+    pipeline.set("file", "location", folder.path("loud.wav"));
+    ASSERT_EQ(pipeline.run(), "");
+    EXPECT_EQ(peak(pipeline.output.samples) < 1, is_limited) << rest;
   }
 }
 

@@ -40,6 +40,33 @@ bool Pipeline::settle() {
   return result == GST_STATE_CHANGE_SUCCESS || result == GST_STATE_CHANGE_NO_PREROLL;
 }
 
+bool Pipeline::has_probes_at(const char* name) const {
+  const auto pad = own(gst_element_get_static_pad(element(name).get(), "sink"));
+  const auto has_probes = [](GstPad* one) {
+    const gst::ObjectLock lock(one);
+    return one->num_probes > 0;
+  };
+  const auto peer = gst::peer_of(pad.get());
+  return has_probes(pad.get()) || (peer && has_probes(peer.get()));
+}
+
+std::shared_future<void> Pipeline::relink_after(const char* name, std::function<void()> change) const {
+  struct Job {
+    std::packaged_task<void()> task;
+    std::atomic<bool> has_started = false;
+  };
+  auto* job = new Job{std::packaged_task<void()>(std::move(change))};
+  auto done = job->task.get_future().share();
+  // Relinking makes the pad idle again, which calls the probe once more.
+  const auto run = [](GstPad* /*pad*/, GstPadProbeInfo* /*info*/, gpointer data) {
+    if (auto& its = *static_cast<Job*>(data); !its.has_started.exchange(true)) its.task();
+    return GST_PAD_PROBE_REMOVE;
+  };
+  gst_pad_add_probe(own(gst_element_get_static_pad(element(name).get(), "src")).get(),
+                    GST_PAD_PROBE_TYPE_IDLE, run, job, [](gpointer data) { delete static_cast<Job*>(data); });
+  return done;
+}
+
 bool Pipeline::set_state(GstState state) {
   return gst_element_set_state(get(), state) != GST_STATE_CHANGE_FAILURE && settle();
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <future>
 #include <string>
 
 #include "bus_log.h"
@@ -21,6 +23,10 @@ class Pipeline {
   /// The value is written as for gst-launch, but needs no quotes.
   void set(const char* element_name, const char* property, const std::string& value) const;
   void record(GstElement* sink);
+  /// Whether there is a probe on either side of the link into the element.
+  [[nodiscard]] bool has_probes_at(const char* name) const;
+  /// Runs `change` once the element's source pad is idle, as an application that relinks does.
+  std::shared_future<void> relink_after(const char* name, std::function<void()> change) const;
 
   /// Both wait until the state is reached.
   bool set_state(GstState state);

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-MANUAL = Path(__file__).resolve().parents[3] / "docs" / "retime.md"
+MANUAL = Path(__file__).resolve().parents[4] / "docs" / "retime.md"
 
 
 def test_the_manuals_pipeline_converts_a_film(tmp_path):
@@ -18,7 +18,7 @@ def test_the_manuals_pipeline_converts_a_film(tmp_path):
     run(*"ffmpeg -nostdin -v error -f lavfi -i testsrc=s=64x48:r=24:d=2 -f lavfi -i".split(),
         "aevalsrc='0.5*gte(t,1)*sin(6283*t)':s=48000:d=2:c=5.1",
         *"-i chapters.txt -pix_fmt yuv420p -c:v libx264 -c:a flac film.mkv".split())
-    run("bash", "-c", re.search(r"```sh\n(gst-launch.*?)```", MANUAL.read_text(), re.DOTALL)[1])
+    run("bash", "-c", re.search(r"```sh\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1])
 
     found = json.loads(run(*"ffprobe -v error -of json -show_streams -show_chapters -show_packets film-25.mkv".split()))
     assert found["streams"][0]["avg_frame_rate"] == "25/1"

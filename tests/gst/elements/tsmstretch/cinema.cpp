@@ -21,7 +21,7 @@ constexpr int film_seconds = 50;
 constexpr int film_fps = 25;
 constexpr GstClockTime card_period = 10 * GST_MSECOND;
 
-// At uneven steps, so that sound which is a whole beep off does not pass.
+// At uneven steps, so that audio which is a whole beep off does not pass.
 const std::vector<double>& flash_times() {
   static const auto all = [] {
     std::mt19937 random(1);
@@ -51,9 +51,9 @@ const std::string& film_path() {
 }
 
 // Two means over one period of the beeps.
-Samples without_beeps(Signal sound) {
+Samples without_beeps(Signal audio) {
   constexpr std::size_t period = 8;
-  Samples smooth(sound.begin(), sound.end());
+  Samples smooth(audio.begin(), audio.end());
   float* samples = smooth.data();
   for (int pass = 0; pass < 2; ++pass) {
     double sum = 0;
@@ -82,16 +82,16 @@ std::vector<double> upswings(const Samples& tone) {
 
 }  // namespace
 
-Cinema::Cinema(const std::string& sound, const std::string& video_filter)
+Cinema::Cinema(const std::string& audio, const std::string& video_filter)
     : pipeline_(
           (register_sound_card(),
            "filesrc name=film ! matroskademux name=demux "
-           // The clock waits for audio, so a full queue of pictures would stop the demuxer for good.
-           "demux.video_0 ! queue name=pictures max-size-time=0 max-size-buffers=0 max-size-bytes=0 ! " +
+           // The clock waits for audio, so a full queue of video frames would stop the demuxer for good.
+           "demux.video_0 ! queue name=frames max-size-time=0 max-size-buffers=0 max-size-bytes=0 ! " +
                video_filter + (video_filter.empty() ? "" : " ! ") +
                "fakesink name=screen sync=true signal-handoffs=true "
-               "demux.audio_0 ! queue name=sounds max-size-time=4000000000 ! " +
-               sound + " ! soundcard name=card slave-method=none")),
+               "demux.audio_0 ! queue name=samples max-size-time=4000000000 ! " +
+               audio + " ! soundcard name=card slave-method=none")),
       card_(pipeline_.element("card")),
       reserve_(pipeline_.element("reserve")) {
   pipeline_.set("film", "location", film_path());
@@ -103,7 +103,7 @@ Cinema::Cinema(const std::string& sound, const std::string& video_filter)
     info->data = frame;
     return GST_PAD_PROBE_OK;
   };
-  gst_pad_add_probe(own(gst_element_get_static_pad(pipeline_.element("pictures").get(), "src")).get(),
+  gst_pad_add_probe(own(gst_element_get_static_pad(pipeline_.element("frames").get(), "src")).get(),
                     GST_PAD_PROBE_TYPE_BUFFER, note_time, nullptr, nullptr);
   g_signal_connect(pipeline_.element("screen").get(), "handoff", G_CALLBACK(on_video), this);
   EXPECT_TRUE(pipeline_.set_state(GST_STATE_PLAYING));
@@ -152,23 +152,97 @@ void Cinema::play_until(const std::function<bool(std::chrono::milliseconds)>& is
   }
 }
 
+// As playbin does: under the state lock, and to the video sink if there is one.
+bool Cinema::send_seek(GstEvent* seek) {
+  GST_STATE_LOCK(pipeline_.get());
+  const bool taken = gst_element_send_event(pipeline_.element(has_screen_ ? "screen" : "card").get(), seek);
+  GST_STATE_UNLOCK(pipeline_.get());
+  return taken;
+}
+
 void Cinema::change_rate(double rate) {
   GstEvent* seek = gst_event_new_seek(rate, GST_FORMAT_TIME, GST_SEEK_FLAG_INSTANT_RATE_CHANGE,
                                       GST_SEEK_TYPE_NONE, 0, GST_SEEK_TYPE_NONE, 0);
   changes_.push_back(own(gst_event_new_instant_rate_change(rate, GST_SEGMENT_FLAG_NONE)));
   gst_event_set_seqnum(changes_.back().get(), gst_event_get_seqnum(seek));
   if (GST_STATE(pipeline_.get()) != GST_STATE_PLAYING) rate_set_while_paused_ = rate;
-  auto done =
-      std::async(std::launch::async, [this, seek] { return gst_element_send_event(pipeline_.get(), seek); });
+  auto done = std::async(std::launch::async, [this, seek] { return send_seek(seek); });
   play_until([&](auto patience) { return done.wait_for(patience) == std::future_status::ready; });
   EXPECT_TRUE(done.get());
+  EXPECT_FALSE(has_stranger_ && pipeline_.has_probes_at("stranger"));
 }
 
 void Cinema::repeat_old_change() {
-  for (const char* queue : {"pictures", "sounds"}) {
+  for (const char* queue : {"frames", "samples"}) {
     const auto pad = own(gst_element_get_static_pad(pipeline_.element(queue).get(), "src"));
     gst_pad_store_sticky_event(pad.get(), own(gst_event_copy(changes_.at(changes_.size() - 2).get())).get());
   }
+}
+
+void Cinema::relink_after(const char* queue, std::function<void()> change) {
+  const auto done = pipeline_.relink_after(queue, std::move(change));
+  // The pad is idle once a full queue behind it has room, which takes as long as that queue is.
+  while (done.wait_for(1ms) != std::future_status::ready && !::testing::Test::HasFatalFailure()) tick();
+}
+
+GstElement* Cinema::add(const std::string& description) {
+  GstElement* element = gst_parse_launch(description.c_str(), nullptr);
+  gst_bin_add(GST_BIN(pipeline_.get()), element);
+  return element;
+}
+
+void Cinema::remove(const char* name) {
+  const auto element = pipeline_.element(name);
+  if (!element) return;
+  gst_bin_remove(GST_BIN(pipeline_.get()), element.get());
+  gst_element_set_state(element.get(), GST_STATE_NULL);
+}
+
+void Cinema::add_unrelated_branch() {
+  GstElement* branch = gst_parse_bin_from_description(
+      "videotestsrc ! video/x-raw,width=16,height=16,framerate=2/1 ! fakesink name=stranger sync=true "
+      "async=false",
+      FALSE, nullptr);
+  gst_bin_add(GST_BIN(pipeline_.get()), branch);
+  gst_element_sync_state_with_parent(branch);
+  has_stranger_ = true;
+}
+
+void Cinema::replace_screen(bool is_on) {
+  relink_after("frames", [&] {
+    has_screen_ = is_on;
+    remove("screen");
+    if (!is_on) return;
+    GstElement* screen = add("fakesink name=screen sync=true async=false signal-handoffs=true");
+    g_signal_connect(screen, "handoff", G_CALLBACK(on_video), this);
+    gst_element_sync_state_with_parent(screen);
+    gst_element_link(pipeline_.element("frames").get(), screen);
+  });
+}
+
+void Cinema::replace_stretcher(const std::string& description) {
+  // A new element waits for the card to finish its buffer, and fills no reserve until then.
+  auto reserve = std::move(reserve_);
+  relink_after("samples", [&] {
+    const auto before = pipeline_.element("samples");
+    GstElement* after = reserve ? reserve.get() : card_.get();
+    gst_element_unlink(before.get(), after);
+    remove("stretch");
+    if (description.empty()) {
+      gst_element_link(before.get(), after);
+      return;
+    }
+    GstElement* stretch = add(description + " name=stretch");
+    gst_element_link_many(before.get(), stretch, after, nullptr);
+    gst_element_sync_state_with_parent(stretch);
+  });
+  const auto stretch = pipeline_.element("stretch");
+  const auto pad = own(stretch ? gst_element_get_static_pad(stretch.get(), "src") : nullptr);
+  play_until([&](auto patience) {
+    std::this_thread::sleep_for(patience);
+    return !pad || own(gst_pad_get_sticky_event(pad.get(), GST_EVENT_SEGMENT, 0)) != nullptr;
+  });
+  reserve_ = std::move(reserve);
 }
 
 void Cinema::expect_an_unbroken_tone() const {
@@ -198,7 +272,7 @@ void Cinema::expect_sync_and_pitch(std::size_t least_flashes) {
       worst = std::max(worst, std::abs(beep - flash));
       ++judged_flashes;
     }
-    // The median of short stretches, since a stretched beep can hide a swing.
+    // The median of short spans, since a stretched beep can hide a swing.
     constexpr std::ptrdiff_t periods = 40;
     const auto first = std::ranges::lower_bound(swings, from);
     const auto last = std::ranges::lower_bound(swings, to);
@@ -217,8 +291,8 @@ void Cinema::expect_sync_and_pitch(std::size_t least_flashes) {
   ::testing::Test::RecordProperty("worst_offset_ms", std::to_string(worst * 1000));
 }
 
-void Cinema::on_video(GstElement* /*sink*/, GstBuffer* picture, GstPad* /*pad*/, Cinema* self) {
-  const double time = in_seconds(GST_BUFFER_OFFSET(picture));
+void Cinema::on_video(GstElement* /*sink*/, GstBuffer* frame, GstPad* /*pad*/, Cinema* self) {
+  const double time = in_seconds(GST_BUFFER_OFFSET(frame));
   const auto next = std::ranges::lower_bound(flash_times(), time - 0.001);
   if (next == flash_times().end() || *next > time + 0.001) return;
   const std::lock_guard lock(self->mutex_);
@@ -237,10 +311,11 @@ bool Cinema::audio_is_ready() const {
 
 void Cinema::tick() {
   const GstClockTime next = seconds(now()) + card_period;
-  const auto deadline = std::chrono::steady_clock::now() + 60s;
+  const auto start = std::chrono::steady_clock::now();
   for (gulong sleep_microseconds = 20;;) {
-    // Before the audio is ready, nothing may move the clock.
-    const bool ready = audio_is_ready();
+    // Until the audio is ready and each other sink waits, nothing may move the clock.
+    const bool ready = audio_is_ready() && gst_test_clock_peek_id_count(test_clock()) >=
+                                               (has_screen_ ? 1U : 0U) + (has_stranger_ ? 1U : 0U);
     const GstClockTime due = gst_test_clock_get_next_entry_time(test_clock());
     const GstClockTime time = gst_clock_get_time(clock_.get());
     if (due <= time || (ready && due < next)) {
@@ -248,8 +323,12 @@ void Cinema::tick() {
       if (GstClockID id = gst_test_clock_process_next_clock_id(test_clock())) gst_clock_id_unref(id);
     } else if (ready && GST_CLOCK_TIME_IS_VALID(due)) {
       break;
+    } else if (std::chrono::steady_clock::now() > start + 3s && sound_card_is_full(card_.get())) {
+      // A thread that tells the card of a change waits for it to play, and the other threads may wait for
+      // that one.
+      break;
     } else {
-      ASSERT_LT(std::chrono::steady_clock::now(), deadline) << "the sinks stall at " << now();
+      ASSERT_LT(std::chrono::steady_clock::now(), start + 60s) << "the sinks stall at " << now();
       g_usleep(sleep_microseconds);
       sleep_microseconds = std::min<gulong>(2 * sleep_microseconds, 2000);
     }

@@ -1,6 +1,7 @@
 // Random streams, checked against a model that knows only how long each piece of input should last.
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <array>
 #include <random>
 
@@ -171,7 +172,7 @@ TEST(Model, BurstsOfInstantChangesBeforeAQueueKeepAudioPitchSyncAndPosition) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     Cinema cinema(std::string(seed % 3 == 0 ? "pitchshift" : "tsmstretch") +
-                  " name=stretch ! queue name=reserve" +
+                  " name=stretch sink-probes=always ! queue name=reserve" +
                   (seed % 2 == 0 ? " ! audioconvert ! volume ! denoise reduction=0" : ""));
     cinema.play(0.3);
     double rate = 1;

@@ -10,7 +10,7 @@ namespace {
 constexpr double card_delay = 0.25;
 
 TEST(Sync, HoldsThroughAMinuteOfSeeksPausesAndSpeedChanges) {
-  Cinema cinema("tsmstretch name=stretch");
+  Cinema cinema("tsmstretch name=stretch sink-probes=always");
   cinema.play(3);
   for (const double rate : {2.0, 0.72, 1.5, 1.0, 3.0, 0.5}) {
     cinema.change_rate(rate);
@@ -53,9 +53,20 @@ TEST(Sync, HoldsThroughAMinuteOfSeeksPausesAndSpeedChanges) {
   cinema.expect_sync_and_pitch(130);
 }
 
+// The demuxer tells the video sink first, so the audio sink has changed before the element hears of it.
+TEST(Sync, HoldsFromAFirstChangeThatWakesTheElement) {
+  for (const double rate : {2.0, 0.5}) {
+    Cinema cinema("tsmstretch name=stretch ! queue name=reserve");
+    cinema.play(0.5);
+    cinema.change_rate(rate);
+    cinema.play(2, card_delay + 0.05);
+    cinema.expect_sync_and_pitch(2);
+  }
+}
+
 // A change of tempo sends a new segment, which the sink places by a rule of its own after an instant change.
 TEST(Sync, ALaterSegmentLeavesNoHoleAfterAnInstantChange) {
-  Cinema cinema("tsmstretch name=stretch");
+  Cinema cinema("tsmstretch name=stretch sink-probes=always");
   cinema.play(0.5);
   cinema.change_rate(2);
   cinema.play(1);
@@ -66,7 +77,7 @@ TEST(Sync, ALaterSegmentLeavesNoHoleAfterAnInstantChange) {
 
 // As in playbin's audio-filter slot.
 TEST(Sync, ReturnsAsSoonWithAQueueAfterTheElement) {
-  Cinema cinema("tsmstretch name=stretch ! queue name=reserve");
+  Cinema cinema("tsmstretch name=stretch sink-probes=always ! queue name=reserve");
   cinema.play(0.5);
   for (const double rate : {2.0, 0.5}) {
     cinema.change_rate(rate);
@@ -80,7 +91,7 @@ TEST(Sync, ReturnsAsSoonWithAQueueAfterTheElement) {
 
 // A sink misplaces a segment that follows an instant change, as at a loop, a next track or a new bit rate.
 TEST(Sync, HoldsThroughANewSegmentAfterAnInstantChange) {
-  Cinema cinema("tsmstretch name=stretch");
+  Cinema cinema("tsmstretch name=stretch sink-probes=always");
   cinema.seek(0, 1, GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_SEGMENT, 3);
   cinema.seek(10, 1, GST_SEEK_FLAG_NONE);
   cinema.play(0.3);
@@ -92,7 +103,7 @@ TEST(Sync, HoldsThroughANewSegmentAfterAnInstantChange) {
 }
 
 TEST(Sync, AnOldChangeThatComesAgainIsIgnored) {
-  Cinema cinema("tsmstretch name=stretch");
+  Cinema cinema("tsmstretch name=stretch sink-probes=always");
   cinema.play(0.3);
   cinema.change_rate(3);
   cinema.change_rate(1.5);

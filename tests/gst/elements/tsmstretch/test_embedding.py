@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 HERE = Path(__file__).resolve().parent
-PODCAST = HERE.parents[2] / "examples" / "podcast.py"
+PODCAST = HERE.parents[3] / "examples" / "podcast.py"
 PLAYER = os.environ["TSM_PLAYER"]
 STRETCH_RAW = os.environ["TSM_STRETCH_RAW"]
 RATE = 16000
