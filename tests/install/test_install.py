@@ -23,7 +23,7 @@ def test_the_installed_plugin_and_command_run(staged, tmp_path):
 def test_the_installed_ladspa_plugin_is_where_hosts_look(staged, user_env):
     plugin = only(staged, "tsm_ladspa.so")
     assert plugin.parent.parts[-2:] == ("lib", "ladspa")
-    assert run("analyseplugin", "-l", plugin, env=user_env).count("tsm_") == 6
+    assert run("analyseplugin", "-l", plugin, env=user_env).count("tsm_") == 8
     assert run("nm", "--dynamic", "--defined-only", plugin).count(" T ") == 1
 
 
