@@ -27,9 +27,10 @@ def unordered(parts, tmp_path_factory):
 def test_the_order_of_frames_comes_from_their_own_headers(unordered, tmp_path, name, target):
     resample(unordered / name, tmp_path / f"out.{target}")
     times = shown_times(tmp_path / f"out.{target}")
-    # The Xvid encoder drops the frames that it still holds at the end, and may make the first one last longer.
-    assert len(times) == len(Film(unordered / name).packets({"index": 0})) > 90
-    np.testing.assert_allclose(np.diff(times[1:]), 0.04, atol=0.001)
+    # The Xvid encoder leaves a slot empty where it first delays a frame, so the input's own slots are the measure.
+    slots = [float(packet["dts_time"]) for packet in Film(unordered / name).packets({"index": 0})]
+    assert len(times) == len(slots) > 90
+    np.testing.assert_allclose(np.diff(times), np.diff(slots) * SCALE, atol=0.001)
 
 
 def test_rgb_in_mxf_is_described_as_rgb(tmp_path):
