@@ -1,5 +1,7 @@
 #include "player/sink_segment.h"
 
+#include <gst/audio/audio.h>
+
 #include <utility>
 
 #include "glue/graph.h"
@@ -150,6 +152,7 @@ bool SinkSegment::on_segment(GstEvent* event) {
 }
 
 void SinkSegment::take(const RateChange& change, bool may_have_resampled) {
+  const auto sink = own(gst_pad_get_parent_element(pad_));
   const bool is_idle = GST_PAD_STREAM_TRYLOCK(pad_);
   {
     const std::lock_guard lock(mutex_);
@@ -160,7 +163,9 @@ void SinkSegment::take(const RateChange& change, bool may_have_resampled) {
   // A sink that is busy with a buffer gets its segment before the next one.
   if (is_idle && segment_on(pad_)) {
     restore();
-  } else {
+  } else if (is_held() || !GST_IS_AUDIO_BASE_SINK(sink.get())) {
+    // This wakes a sink that waits for the clock. An audio sink keeps its lock while it waits for room, and
+    // takes it again so soon that another thread may not get it for many buffers.
     tell_sink();
   }
   if (is_idle) GST_PAD_STREAM_UNLOCK(pad_);

@@ -205,5 +205,49 @@ TEST(Model, BurstsOfInstantChangesBeforeAQueueKeepAudioPitchSyncAndPosition) {
   }
 }
 
+TEST(Model, SpeedAndSyncOutlastRelinksAndTracksThatComeAndGo) {
+  for (unsigned seed = 1; seed <= 4; ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937 random(seed);
+    const auto any_rate = [&] { return 0.5 + 0.25 * static_cast<double>(random() % 7); };
+    Cinema cinema(seed % 2 == 0 ? "tsmstretch name=stretch" : "tsmstretch name=stretch ! queue name=reserve");
+    cinema.add_unrelated_branch();
+    cinema.play(0.5);
+    // Far enough from 1 and for long enough that a sink which misses it is plainly out of sync.
+    double rate = seed <= 2 ? 2 : 0.5;
+    cinema.change_rate(rate);
+    cinema.play(1.5, 0.5);
+    const auto perhaps_change_rate = [&] {
+      if (random() % 2 == 0) cinema.change_rate(rate = any_rate());
+    };
+    std::array<std::function<void()>, 4> steps{[&] { cinema.replace_screen(true); },
+                                               [&] {
+                                                 cinema.replace_screen(false);
+                                                 perhaps_change_rate();
+                                                 cinema.play(0.3, 1);
+                                                 cinema.replace_screen(true);
+                                               },
+                                               [&] { cinema.replace_stretcher("pitchshift"); },
+                                               [&] {
+                                                 cinema.replace_stretcher("");
+                                                 cinema.play(1.5, 2);
+                                                 cinema.replace_stretcher("tsmstretch");
+                                               }};
+    std::ranges::shuffle(steps, random);
+    for (const auto& step : steps) {
+      step();
+      // What the reserve holds from before a relink plays as it was made.
+      cinema.play(2.4, 3);
+      perhaps_change_rate();
+      cinema.play(0.4, 1);
+      const double position = cinema.position();
+      cinema.play(1, 0);
+      EXPECT_NEAR(cinema.position() - position, rate, 0.05);
+    }
+    cinema.expect_sync_and_pitch(4);
+    ASSERT_FALSE(HasFailure());
+  }
+}
+
 }  // namespace
 }  // namespace tsm::testing
