@@ -61,7 +61,7 @@ void check_outputs(const Options& options) {
 /// The inputs of each conversion. Subtitle files come last, as they may come along with their film.
 std::vector<std::vector<std::string>> conversions_of(const Options& options) {
   std::vector<std::string> inputs = options.inputs;
-  std::ranges::stable_partition(inputs, std::not_fn(is_subtitle_file));
+  std::stable_partition(inputs.begin(), inputs.end(), std::not_fn(is_subtitle_file));
   std::vector<std::vector<std::string>> conversions;
   for (const std::string& input : inputs) {
     if (conversions.empty() || !options.together.all || is_subtitle_file(input)) conversions.emplace_back();

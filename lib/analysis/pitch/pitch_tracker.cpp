@@ -40,13 +40,13 @@ PitchTracker::PitchTracker(Format format, double lowest_hertz)
       low_pass_(hann_window(4 * decimation_)),
       coarse_(format.channels, 2 * static_cast<int>(window_periods * longest_lag_ / 2)),
       energy_before_(coarse_.length() + 1),
-      likeness_(longest_lag_ + 2) {
+      correlation_(longest_lag_ + 2) {
   for (float& tap : low_pass_) tap /= static_cast<float>(2 * decimation_);
 }
 
 Pitch PitchTracker::at(const SampleQueue& input, std::int64_t centre) noexcept {
   decimate(input, centre);
-  Pitch pitch = measure_likeness() ? pick_lag() : Pitch{};
+  Pitch pitch = measure_correlation() ? pick_lag() : Pitch{};
   if (pitch.clarity < (last_.voiced() ? clarity_to_stay : clarity_to_begin)) pitch.period = 0;
   if (pitch.voiced()) pitch.period = refine(input, centre, pitch.period);
   return last_ = pitch;
@@ -66,7 +66,7 @@ void PitchTracker::decimate(const SampleQueue& input, std::int64_t centre) noexc
   }
 }
 
-bool PitchTracker::measure_likeness() noexcept {
+bool PitchTracker::measure_correlation() noexcept {
   const int length = coarse_.length();
   for (int i = 0; i < length; ++i) {
     float power = 0;
@@ -86,7 +86,7 @@ bool PitchTracker::measure_likeness() noexcept {
       match += kernels::dot(&coarse_[c][first], &coarse_[c][first + lag], count);
     }
     const auto energy = [&](int from) { return energy_before_[from + count] - energy_before_[from]; };
-    likeness_[lag] = 2 * match / (energy(first) + energy(first + lag) + floor);
+    correlation_[lag] = 2 * match / (energy(first) + energy(first + lag) + floor);
   }
   return true;
 }
@@ -94,12 +94,12 @@ bool PitchTracker::measure_likeness() noexcept {
 Pitch PitchTracker::pick_lag() const noexcept {
   // Ripples on the slope down from lag 0 are no periods.
   int first = 1;
-  while (first <= longest_lag_ && likeness_[first] > 0) ++first;
+  while (first <= longest_lag_ && correlation_[first] > 0) ++first;
   first = std::max(first, shortest_lag_);
 
   const auto candidate = [&](int lag) -> Pitch {
-    if (likeness_[lag] <= likeness_[lag - 1] || likeness_[lag] < likeness_[lag + 1]) return {};
-    const Summit summit = parabola_summit(likeness_[lag - 1], likeness_[lag], likeness_[lag + 1]);
+    if (correlation_[lag] <= correlation_[lag - 1] || correlation_[lag] < correlation_[lag + 1]) return {};
+    const Summit summit = parabola_summit(correlation_[lag - 1], correlation_[lag], correlation_[lag + 1]);
     return {(lag + static_cast<double>(summit.offset)) * decimation_, std::clamp(summit.height, 0.0F, 1.0F)};
   };
   const auto merit = [&](Pitch pitch) {
@@ -118,7 +118,7 @@ double PitchTracker::refine(const SampleQueue& input, std::int64_t centre, doubl
   auto lag = static_cast<int>(std::lround(period));
   const int count = std::min(2 * lag, 2 * (reach() - decimation_ - 2) - lag);
   const std::int64_t first = centre - (lag + count) / 2;
-  const auto likeness = [&](int shift) {
+  const auto correlation = [&](int shift) {
     float match = 0;
     float energy = faintest_power;
     for (int c = 0; c < input.channels(); ++c) {
@@ -128,14 +128,14 @@ double PitchTracker::refine(const SampleQueue& input, std::int64_t centre, doubl
     }
     return match / std::sqrt(energy);
   };
-  float before = likeness(lag - 1);
-  float here = likeness(lag);
-  float after = likeness(lag + 1);
+  float before = correlation(lag - 1);
+  float here = correlation(lag);
+  float after = correlation(lag + 1);
   for (int step = 0; step < decimation_ && std::max(before, after) > here; ++step) {
     if (after > before) {
-      before = std::exchange(here, std::exchange(after, likeness(++lag + 1)));
+      before = std::exchange(here, std::exchange(after, correlation(++lag + 1)));
     } else {
-      after = std::exchange(here, std::exchange(before, likeness(--lag - 1)));
+      after = std::exchange(here, std::exchange(before, correlation(--lag - 1)));
     }
   }
   const double refined = lag + static_cast<double>(parabola_summit(before, here, after).offset);

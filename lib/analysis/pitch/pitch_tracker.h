@@ -36,7 +36,7 @@ class PitchTracker {
  private:
   void decimate(const SampleQueue& input, std::int64_t centre) noexcept;
   /// False if the sound is too faint to judge.
-  bool measure_likeness() noexcept;
+  bool measure_correlation() noexcept;
   [[nodiscard]] Pitch pick_lag() const noexcept;
   [[nodiscard]] double refine(const SampleQueue& input, std::int64_t centre, double period) const noexcept;
 
@@ -46,7 +46,7 @@ class PitchTracker {
   AlignedVector<float> low_pass_;
   Rows<float> coarse_;
   AlignedVector<float> energy_before_;
-  AlignedVector<float> likeness_;
+  AlignedVector<float> correlation_;
   Pitch last_;
 };
 

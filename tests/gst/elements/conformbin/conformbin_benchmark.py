@@ -1,6 +1,6 @@
 """conformbin beside tsm-conform: CPU time with the same audio codec, and peak memory for a short and a long film.
 
-    GST_PLUGIN_PATH=build/gst benchmark.py TSM_CONFORM FILM [--seconds 180] [--runs 3] [--memory]
+    GST_PLUGIN_PATH=build/gst conformbin_benchmark.py TSM_CONFORM FILM [--seconds 180] [--runs 3] [--memory]
 
 FILM has 24 fps video and 5.1 audio. Its first 30 s are repeated, with two subtitles, and go to 25 fps.
 """
