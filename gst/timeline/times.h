@@ -37,6 +37,7 @@ struct Time {
   friend Time operator+(Time time, Nanoseconds span) { return {time.ns + span}; }
   friend Time operator-(Time time, Nanoseconds span) { return {time.ns - span}; }
   friend Nanoseconds operator-(Time later, Time earlier) { return later.ns - earlier.ns; }
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 takes the generated comparison with 0 for a pointer.
   friend auto operator<=>(Time, Time) = default;
 };
 

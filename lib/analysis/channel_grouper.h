@@ -12,7 +12,7 @@
 
 namespace tsm {
 
-/// Sorts channels into groups that share sound, by their coherence and not by their names. Channels stay
+/// Sorts channels into groups that share audio, by their coherence and not by their names. Channels stay
 /// together until they have been seen to share nothing.
 class ChannelGrouper {
  public:
@@ -31,7 +31,7 @@ class ChannelGrouper {
     float chance = 0;
     int frames_unshared = 0;
     bool linked = true;
-    /// Whether the two have ever been seen to share sound.
+    /// Whether the two have ever been seen to share audio.
     bool shown = false;
   };
 

@@ -23,7 +23,7 @@ class SteadyNoiseDetector {
   [[nodiscard]] bool has_peak() const noexcept;
 
   std::vector<float> average_;
-  float windows_ = 0;  // for how many window lengths the sound has been steady
+  float windows_ = 0;  // for how many window lengths the audio has been steady
 };
 
 }  // namespace tsm

@@ -12,7 +12,7 @@ constexpr int most_noises = 8;
 constexpr float least_difference = 1;
 constexpr float refining_step = 0.1F;
 
-// Sound only adds to noise, so a band above a noise's level counts little against it, and one below it much.
+// Audio only adds to noise, so a band above a noise's level counts little against it, and one below it much.
 constexpr float greatest_excess = 2;
 constexpr float shortfall_weight = 2;
 

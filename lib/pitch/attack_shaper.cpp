@@ -21,11 +21,11 @@ constexpr float least_attack_gain = 0.25F;
 constexpr float most_attack_gain = 2.5F;
 // At most 3 dB are made up for treble that is shifted out of the band.
 constexpr float least_share_kept = 0.5F;
-// A gain on sound that leaves the band altogether would only spill some of it back in.
+// A gain on audio that leaves the band altogether would only spill some of it back in.
 constexpr float hopeless_share_kept = 0.02F;
 // The gain goes back to 1 over the last 5 ms.
 constexpr int cells_of_release = 10;
-// Sound that has not lost 9 dB by then is a note, which a changing gain would only roughen.
+// Audio that has not lost 9 dB by then is a note, which a changing gain would only roughen.
 constexpr float least_decay = 8;
 constexpr float least_cell_power = 1e-20F;
 

@@ -21,7 +21,7 @@ class AttackShaper {
   /// shape() reads this many frames past both ends of the change.
   [[nodiscard]] int margin() const noexcept { return static_cast<int>(high_pass_.size()) / 2; }
 
-  /// Returns false, with no change to add, if the sound is no short attack.
+  /// Returns false, with no change to add, if the audio is no short attack.
   bool shape(const SampleQueue& input, std::int64_t start, float factor) noexcept;
   [[nodiscard]] const Rows<float>& change() const noexcept { return treble_; }
 

@@ -12,7 +12,7 @@ namespace {
 
 // What four squared Hann windows add up to.
 constexpr float overlap_gain = 1.5F;
-// Making up more than 26 dB would bring up what is left when the sound has moved out of the band.
+// Making up more than 26 dB would bring up what is left when the audio has moved out of the band.
 constexpr float most_make_up = 20;
 
 Stft hann_stft(int size) { return {hann_window(size), hann_window(size), Stft::Origin::centre}; }

@@ -32,7 +32,7 @@ Factors factors_of(const PitchShift& shift, PitchMethod method) {
   return {shift.pitch, shift.preserve_formants ? shift.formants / shift.pitch : shift.formants};
 }
 
-// As far as tempo and pitch move together, the sound is a tape's, whose attacks do change their length.
+// As far as tempo and pitch move together, the audio is a tape's, whose attacks do change their length.
 double attack_factor_of(const PitchShift& shift) {
   const double tempo = (shift.tempo * shift.speed).value();
   return shift.pitch / std::clamp(tempo, std::min(shift.pitch, 1.0), std::max(shift.pitch, 1.0));
@@ -213,7 +213,7 @@ class PitchShifter::Chain {
            resampling_map_.identity_end() == EngineRunner::unlimited;
   }
 
-  // Moves sound into the last stage that can get any. Returns whether there was one.
+  // Moves audio into the last stage that can get any. Returns whether there was one.
   bool refill() {
     EngineRunner& attacks = attacks_.runner();
     return transfer(resampler_, voice_.runner(), resampler_.finished() ? length_ : std::nullopt) ||

@@ -50,7 +50,7 @@ struct Moments {
   double variance;
 };
 
-// Of the wave that repeats the sound around `middle` every `spacing` frames. `fade` is the window's second
+// Of the wave that repeats the audio around `middle` every `spacing` frames. `fade` is the window's second
 // half.
 Moments moments_of_repeats(const float* middle, std::span<const float> fade, int spacing) {
   const auto length = static_cast<int>(fade.size());
@@ -68,7 +68,7 @@ Moments moments_of_repeats(const float* middle, std::span<const float> fade, int
 }
 
 // Each render() makes the output from one pulse to the next: the first fades out and the second fades in.
-// Sound that is not voiced stays where it is, and so comes out as it went in.
+// Audio that is not voiced stays where it is, and so comes out as it went in.
 class PsolaShiftEngine final : public Engine {
  public:
   PsolaShiftEngine(Format format, const FactorCurve& factor)
@@ -95,7 +95,7 @@ class PsolaShiftEngine final : public Engine {
     const int frames = static_cast<int>(static_cast<std::int64_t>(std::ceil(next.position)) - position);
     for (int c = 0; c < output.count(); ++c) std::fill_n(output[c].begin(), frames, 0.0F);
     const double interval = next.position - pulse_.position;
-    // Beside sound that stays in its place, the fades must add up to 1.
+    // Beside audio that stays in its place, the fades must add up to 1.
     const bool whole = pulse_.period == 0 || next.period == 0;
     add_side(source, pulse_, whole ? interval : std::min(interval, pulse_.period), position, frames, output);
     add_side(source, next, whole ? interval : std::min(interval, next.period), position, frames, output);
@@ -154,9 +154,9 @@ class PsolaShiftEngine final : public Engine {
       resampler_.render(source.input, source.horizon, std::span(positions_).first(count), grain_);
     }
     for (int c = 0; c < output.count(); ++c) {
-      const float* sound = pulse.offset != 0 ? grain_[c].data() : source.input.at(c, position + first);
+      const float* grain = pulse.offset != 0 ? grain_[c].data() : source.input.at(c, position + first);
       const std::span<float> sum = output[c].subspan(first);
-      for (int i = 0; i < count; ++i) sum[i] += (sound[i] - pulse.bias[c]) * fade_[i] * pulse.gain;
+      for (int i = 0; i < count; ++i) sum[i] += (grain[i] - pulse.bias[c]) * fade_[i] * pulse.gain;
     }
   }
 

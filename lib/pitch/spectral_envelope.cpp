@@ -7,9 +7,9 @@
 namespace tsm {
 namespace {
 
-// Sound without a pitch is measured in slices this wide: narrower than formants lie apart.
+// Audio without a pitch is measured in slices this wide: narrower than formants lie apart.
 constexpr double unvoiced_spacing_hertz = 200;
-// More gain than this would only bring up noise where the sound has nothing. In nepers: 26 dB.
+// More gain than this would only bring up noise where the audio has nothing. In nepers: 26 dB.
 constexpr float most_log_gain = 3;
 // No formant is steeper than this from one harmonic to the next (22 dB). Beside a pure tone there is only
 // noise, which would make the gain flutter.

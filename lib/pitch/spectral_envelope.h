@@ -19,7 +19,7 @@ class SpectralEnvelope {
   /// `power` is the spectrum of the input around `centre`.
   void measure(const SampleQueue& input, std::int64_t centre, std::span<const float> power) noexcept;
 
-  /// The natural logarithm of the gain that gives sound at the bin `from` the level of the envelope at `to`.
+  /// The natural logarithm of the gain that gives audio at the bin `from` the level of the envelope at `to`.
   [[nodiscard]] float log_gain(float from, float to) const noexcept;
 
  private:

@@ -10,7 +10,7 @@ namespace tsm {
 /// Moves the envelope over fixed harmonics.
 std::unique_ptr<Engine> make_formant_engine(Format format, const FactorCurve& factor);
 
-/// Moves the harmonics of voiced sound, by spacing its periods anew.
+/// Moves the harmonics of voiced audio, by spacing its periods anew.
 std::unique_ptr<Engine> make_psola_shift_engine(Format format, const FactorCurve& factor);
 
 /// Moves each spectral peak, and gives it the level of the envelope at its new place.

@@ -9,7 +9,7 @@
 
 namespace tsm {
 
-/// Streams sound through one engine along a frame map: the buffering, the start and the end. The engine is
+/// Streams audio through one engine along a frame map: the buffering, the start and the end. The engine is
 /// left idle, and the input passes as it is, for as long as the map is the identity.
 class EngineRunner final : public BlockStream {
  public:

@@ -46,7 +46,7 @@ struct Limited {
   FixedDelay line;
 };
 
-// A host gives the controls only with the sound, when nothing may be allocated. So for a switch that needs
+// A host gives the controls only with the audio, when nothing may be allocated. So for a switch that needs
 // another processor, both are built beforehand.
 template <typename Path>
 class Either {
@@ -95,7 +95,7 @@ class PitchEffect final : public Effect {
     shifter_.select(values[low_latency] > 0);
     shifter_->processor.set_shift(
         {factor(values[semitones]), values[preserve_formants] > 0, factor(values[formant_semitones])});
-    // Shifting raises the peaks; until then the sound passes bit for bit.
+    // Shifting raises the peaks; until then the audio passes bit for bit.
     has_shifted_ = has_shifted_ || values[semitones] != 0 || values[formant_semitones] != 0;
     shifter_->limiter.set_bypassed(!has_shifted_ || values[limit_peaks] == 0);
   }

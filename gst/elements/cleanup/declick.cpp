@@ -25,7 +25,7 @@ struct DeclickProperties {
     const DeclickProperties initial;
     Properties<DeclickProperties> table;
     table.add(double_spec({"sensitivity", "Sensitivity",
-                           "Higher finds fainter clicks, and may take a sharp sound for one"},
+                           "Higher finds fainter clicks, and may take a transient for one"},
                           0, 1, initial.sensitivity, Access::controllable),
               &DeclickProperties::sensitivity, Change::adjust);
     table.add(

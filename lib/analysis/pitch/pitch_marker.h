@@ -7,12 +7,12 @@ namespace tsm {
 struct PitchMark {
   /// In frames of the stream.
   double position = 0;
-  /// The period that ends here or, if the sound is not voiced, the even spacing of the marks.
+  /// The period that ends here or, if the audio is not voiced, the even spacing of the marks.
   double period = 0;
   bool voiced = false;
 };
 
-/// Sets one mark in each period of voiced sound, where its energy gathers, and evenly spaced marks elsewhere.
+/// Sets one mark in each period of voiced audio, where its energy gathers, and evenly spaced marks elsewhere.
 class PitchMarker {
  public:
   explicit PitchMarker(Format format, double lowest_hertz = PitchTracker::default_lowest_hertz);

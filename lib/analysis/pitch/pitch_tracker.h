@@ -9,9 +9,9 @@
 namespace tsm {
 
 struct Pitch {
-  /// In frames; 0 if the sound is not voiced.
+  /// In frames; 0 if the audio is not voiced.
   double period = 0;
-  /// How well the sound repeats, from 0 to 1.
+  /// How well the audio repeats, from 0 to 1.
   float clarity = 0;
 
   [[nodiscard]] bool voiced() const noexcept { return period > 0; }
@@ -35,7 +35,7 @@ class PitchTracker {
 
  private:
   void decimate(const SampleQueue& input, std::int64_t centre) noexcept;
-  /// False if the sound is too faint to judge.
+  /// False if the audio is too faint to judge.
   bool measure_correlation() noexcept;
   [[nodiscard]] Pitch pick_lag() const noexcept;
   [[nodiscard]] double refine(const SampleQueue& input, std::int64_t centre, double period) const noexcept;

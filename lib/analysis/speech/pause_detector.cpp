@@ -7,7 +7,7 @@ namespace {
 
 // Levels are in dB.
 constexpr float no_level = -120;
-// Steady sound below this is quiet even before a word has been heard.
+// Steady audio below this is quiet even before a word has been heard.
 constexpr float silent_level = -50;
 // Smoothing over about 30 ms steadies noise and still finds the dips between syllables.
 constexpr float smoothing_share = 0.3F;
@@ -20,7 +20,7 @@ constexpr float margin_share = 0.4F;
 constexpr float deepest_floor = 55;
 // A pause is at least this far below the speech.
 constexpr float least_depth = 8;
-// Sound this far below the loudest syllables is not a syllable, even of a second and softer speaker.
+// Audio this far below the loudest syllables is not a syllable, even of a second and softer speaker.
 constexpr float faint_depth = 20;
 // The level of the speech takes about a syllable to rise, so that one thump does not set it.
 constexpr float rise_share = 0.15F;

@@ -17,7 +17,7 @@ class AccompanimentDetector {
   void take(const VoiceMask& mask, const VoiceDetector& voice, int frames) noexcept;
   /// Judges anew with the latest levels.
   bool heard(const VoiceDetector& voice) noexcept;
-  /// Whether recent masks have shown sound that is surely no voice's, as notes are and room noise is not.
+  /// Whether recent masks have shown audio that is surely no voice's, as notes are and room noise is not.
   [[nodiscard]] bool shows_music() const noexcept;
 
  private:

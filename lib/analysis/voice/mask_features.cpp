@@ -21,7 +21,7 @@ constexpr std::array<RiseAndFall, 4> level_memories{
 constexpr float peak_memory_seconds = 2;
 constexpr float steadiness_memory_seconds = 0.1F;
 constexpr float direction_memory_seconds = 0.5F;
-// The share of new sound that is off the axis: a panned voice over music has less than the first.
+// The share of new audio that is off the axis: a panned voice over music has less than the first.
 constexpr float spread_of_one_axis = 0.2F;
 constexpr float spread_of_no_axis = 0.3F;
 
@@ -112,7 +112,7 @@ void MaskFeatures::take_steadiness(const GrainSpectrum& grain) noexcept {
   kernels::follow(row(unsteady_in_time), pace, pace, usual, row(newly_unsteady), bins_);
 }
 
-// The axis is the principal direction of the sound that stands above the floor, by one power iteration a
+// The axis is the principal direction of the audio that stands above the floor, by one power iteration a
 // grain.
 void MaskFeatures::take_direction(const GrainSpectrum& grain) noexcept {
   if (!started_) {
@@ -142,7 +142,7 @@ void MaskFeatures::take_direction(const GrainSpectrum& grain) noexcept {
   }
 }
 
-// A voice from a pair of spaced microphones has no one axis, and would look like music. So where new sound
+// A voice from a pair of spaced microphones has no one axis, and would look like music. So where new audio
 // does not keep to the axis, the feature fades to what it is in mono.
 void MaskFeatures::discount_direction(const GrainSpectrum& grain) noexcept {
   float* off = row(off_axis);

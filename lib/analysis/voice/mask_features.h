@@ -79,7 +79,7 @@ class MaskFeatures {
   Rows<float> features_;
   Rows<float> scratch_;
   Rows<float> memory_;
-  std::vector<float> axis_;  // for each channel: where new sound has mostly come from, at any length
+  std::vector<float> axis_;  // for each channel: where new audio has mostly come from, at any length
   // Running sums of the magnitudes that stand above the floor.
   float new_sound_ = 0;
   float new_off_axis_ = 0;

@@ -38,7 +38,7 @@ constexpr float least_vibrato_echo = 0.5F;
 
 constexpr float evidence_kept = 0.98F;  // in each frame: a memory of one second
 constexpr float held_weight = 0.5F;
-// As shares of all recent sound: how far gliding must outweigh held notes, and the least gliding there is.
+// As shares of all recent audio: how far gliding must outweigh held notes, and the least gliding there is.
 constexpr float lead_to_begin = 0.06F;
 constexpr float lead_to_go_on = -0.03F;
 constexpr float least_gliding = 0.015F;

@@ -18,7 +18,7 @@ class VoiceDetector {
   void advance(const SampleQueue& input, ChannelSet channels, std::int64_t horizon) noexcept;
 
   [[nodiscard]] bool speaking() const noexcept { return speaking_; }
-  /// The share of the recent sound in which one clear note was held, with or without a vibrato.
+  /// The share of the recent audio in which one clear note was held, with or without a vibrato.
   [[nodiscard]] float held_share() const noexcept;
   /// The share of it that glided as speech does.
   [[nodiscard]] float gliding_share() const noexcept {
@@ -33,7 +33,7 @@ class VoiceDetector {
  private:
   struct Frame {
     float level = 0;
-    /// In seconds, or 0 where the sound is not periodic.
+    /// In seconds, or 0 where the audio is not periodic.
     float period = 0;
     /// The root of the mean squared frequency, in hertz.
     float brightness = 0;

@@ -8,7 +8,7 @@
 namespace tsm {
 
 /// Reads a stream between its frames, at any positions, through a windowed-sinc low-pass filter.
-/// It keeps no sound of its own, so it cannot drift and has no delay.
+/// It keeps no audio of its own, so it cannot drift and has no delay.
 class Resampler {
  public:
   /// Where the filter is 6 dB down, as a share of the lower Nyquist frequency.

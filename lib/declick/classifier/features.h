@@ -22,7 +22,7 @@ enum class Feature {
   asymmetry,      // its errors' sharpness over that of the errors of backward prediction
   softening,      // the audio under it, over the audio just after it
 
-  audibility,  // its peak over the loudest recent sound
+  audibility,  // its peak over the loudest recent audio
   step,        // how far the audio's mean moves across it, over its peak
   agreement,   // the audio with it over what the two would add up to if they had nothing in common
   steepness,   // its tallest step between samples over the audio's typical one

@@ -11,7 +11,7 @@ namespace tsm {
 /// docs/pitchshift.md says which to pick for what.
 enum class PitchMethod { automatic, psola, spectral };
 
-/// What may change while the sound plays.
+/// What may change while the audio plays.
 struct PitchShift {
   /// Multiplies frequencies: 2 is an octave up, and a semitone is 2^(1/12).
   double pitch = 1;

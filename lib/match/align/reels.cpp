@@ -136,12 +136,11 @@ class ReelSearch {
       exact = fit_by_waveform(dub_.audio, film_.audio,
                               fit_alignments(points, 1 / speed.pitch, fingerprint_precision, true));
     }
-    if (exact)
-      return {{exact->tempo, exact->exact_tempo, 1 / exact->tempo, true}, std::move(exact->alignments)};
+    if (exact) return {{exact->tempo, exact->exact_tempo, 1 / exact->tempo, true}, exact->alignments};
     // Without the waveform, a dub at nearly the film's speed and pitch has been stretched.
     const double pitch = std::abs(speed.pitch - 1) < pitch_error / 2 ? 1 : speed.pitch;
     for (Alignment& alignment : rough.alignments) shift_to_onsets(dub_.audio, film_.audio, pitch, alignment);
-    return {{rough.tempo, rough.exact_tempo, pitch, false}, std::move(rough.alignments)};
+    return {{rough.tempo, rough.exact_tempo, pitch, false}, rough.alignments};
   }
 
   // A few seconds measure a speed poorly, so a known reel that explains them as well is preferred.

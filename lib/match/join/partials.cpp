@@ -94,6 +94,7 @@ PartialCheck::Side PartialCheck::side_of(Track track, double step) {
   constexpr int samples = 64;
   PeakReader reader;
   std::vector<PeakSpectrum> spectra;
+  spectra.reserve(samples);
   for (int i = 0; i < samples; ++i)
     spectra.push_back(reader.read(track.audio, (i + 0.5) * track.audio.seconds() / samples, step));
   // The magnitude of a sine in a Hann window is a quarter of its amplitude for each sample.

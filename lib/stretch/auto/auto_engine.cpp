@@ -10,7 +10,7 @@
 namespace tsm {
 namespace {
 
-// Channels that share sound, and so get the same grains. Assigning one to another does not allocate.
+// Channels that share audio, and so get the same grains. Assigning one to another does not allocate.
 struct ChannelGroup {
   ChannelGroup(Format format, GrainWorkspace& workspace)
       : decider(format, workspace), renderer(format, workspace) {}

@@ -14,14 +14,14 @@ namespace {
 // of a stop consonant is shorter than the two together.
 constexpr int steps_before_word = 6;
 constexpr int steps_after_word = 10;
-// Faint sound within this many steps of a syllable may be its consonant.
+// Faint audio within this many steps of a syllable may be its consonant.
 constexpr int steps_of_consonant = 19;
 
 // How far speech may drift from where even stretching puts it, in seconds of input: about half a syllable.
 constexpr double max_drift_seconds = 0.1;
 // The correction grows with the square of the drift, so a small drift leaves each class its own rate.
 constexpr double correction_strength = 1.5;
-// No sound gets more than this many times its even share of the output, or less than the inverse.
+// No span gets more than this many times its even share of the output, or less than the inverse.
 constexpr double widest_share = 2.5;
 
 // Transitions carry the consonants, and keep their speed; pauses and vowels bear stretching best.
