@@ -321,11 +321,10 @@ void Cinema::tick() {
     if (due <= time || (ready && due < next)) {
       gst_test_clock_set_time(test_clock(), std::max(due, time));
       if (GstClockID id = gst_test_clock_process_next_clock_id(test_clock())) gst_clock_id_unref(id);
-    } else if (ready && GST_CLOCK_TIME_IS_VALID(due)) {
-      break;
-    } else if (std::chrono::steady_clock::now() > start + 3s && sound_card_is_full(card_.get())) {
-      // A thread that tells the card of a change waits for it to play, and the other threads may wait for
-      // that one.
+    } else if ((ready && GST_CLOCK_TIME_IS_VALID(due)) ||
+               (std::chrono::steady_clock::now() > start + 3s && sound_card_is_full(card_.get()))) {
+      // The second case: a thread that tells the card of a change waits for it to play, and the other threads
+      // may wait for that one.
       break;
     } else {
       ASSERT_LT(std::chrono::steady_clock::now(), start + 60s) << "the sinks stall at " << now();
