@@ -40,6 +40,10 @@ class Player:
 
     def __init__(self, uri, kind="playbin", slot="audio-filter", stretch="tsmstretch", sink=None, retime=False,
                  flags=None):
+        self._build = lambda: self._make(uri, kind, slot, stretch, sink, retime, flags)
+        self._build()
+
+    def _make(self, uri, kind, slot, stretch, sink, retime, flags):
         self.bin = Gst.ElementFactory.make(kind)
         self.bin.set_property("uri", uri if isinstance(uri, str) else uri.as_uri())
         if flags is not None:
@@ -80,6 +84,8 @@ class Player:
             if self.bin.get_state(patience * Gst.SECOND)[0] == Gst.StateChangeReturn.SUCCESS:
                 return self
             self.bin.set_state(Gst.State.NULL)
+            # Its playsink may keep pads from that start, and would abort at the next.
+            self._build()
         raise AssertionError("the player does not preroll")
 
     def __exit__(self, *_):

@@ -59,8 +59,8 @@ TEST_P(Detail, AHighHarmonicOfAVibratoKeepsItsLevel) {
 
 // Like rain and fire: many faint events, too close together for a grain each.
 TEST_P(Detail, CracklesKeepTheirRhythm) {
-  std::vector<double> times;
-  for (int i = 0; i < 30; ++i) times.push_back(0.3 + 0.03 * i + 0.007 * std::sin(i * i));
+  std::vector<double> times(30);
+  for (int i = 0; i < std::ssize(times); ++i) times[i] = 0.3 + 0.03 * i + 0.007 * std::sin(i * i);
   const Samples output =
       stretched(mixed(dull_hits(times, 900, 0, 0.002, 1.4), treble_noise(1.4, 0.002F)), GetParam());
   double on_time = 0;
