@@ -178,8 +178,8 @@ TEST(Match, KeepsTheDubAroundACutThatAVoiceMasks) {
 
 TEST(Match, TellsTheCutsOfAWornPrintFromItsSpeed) {
   const std::vector<int> scenes{1, 2, 3, 4, 5};
-  excerpts.reserve(7);
   std::vector<Excerpt> excerpts;
+  excerpts.reserve(7);
   for (int i = 0; i < 7; ++i)
     excerpts.emplace_back(i == 0 ? 0 : 7 * i + (1 + i % 3) / 24.0, i == 6 ? 50 : 7 * i + 7);
   const auto match =
