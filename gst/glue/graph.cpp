@@ -1,7 +1,28 @@
 #include "glue/graph.h"
 
+#ifdef __SANITIZE_THREAD__
+#include <sanitizer/tsan_interface.h>
+#endif
+
 namespace tsm::gst {
 namespace {
+
+// GStreamer passes a callback's data between threads under GLib's locks, which ThreadSanitizer cannot see.
+// These two tell it of that hand-over.
+void* handed_over(void* data) {
+#ifdef __SANITIZE_THREAD__
+  __tsan_release(data);
+#endif
+  return data;
+}
+
+template <class Data>
+Data* received(void* data) {
+#ifdef __SANITIZE_THREAD__
+  __tsan_acquire(data);
+#endif
+  return static_cast<Data*>(data);
+}
 
 template <class Item>
 std::vector<Owned<Item>> items_of(GstIterator* iterator) {
@@ -95,22 +116,23 @@ gulong add_probe(GstPad* pad, int types, std::function<GstPadProbeReturn(GstPadP
   return gst_pad_add_probe(
       pad, static_cast<GstPadProbeType>(types),
       [](GstPad* /*pad*/, GstPadProbeInfo* info, gpointer data) {
-        const GstPadProbeReturn result = (*static_cast<Function*>(data))(info);
+        const GstPadProbeReturn result = (*received<Function>(data))(info);
+        handed_over(data);
         if (result == GST_PAD_PROBE_HANDLED) gst_mini_object_unref(GST_MINI_OBJECT_CAST(info->data));
         return result;
       },
-      new Function(std::move(function)), [](gpointer data) { delete static_cast<Function*>(data); });
+      handed_over(new Function(std::move(function))), [](gpointer data) { delete received<Function>(data); });
 }
 
 void call_later(GstElement* element, std::function<void()> function) {
   using Function = decltype(function);
   const auto run = [](auto* /*object*/, gpointer data) {
-    (*std::unique_ptr<Function>(static_cast<Function*>(data)))();
+    (*std::unique_ptr<Function>(received<Function>(data)))();
   };
 #if GST_CHECK_VERSION(1, 28, 0)
-  gst_object_call_async(GST_OBJECT_CAST(element), run, new Function(std::move(function)));
+  gst_object_call_async(GST_OBJECT_CAST(element), run, handed_over(new Function(std::move(function))));
 #else
-  gst_element_call_async(element, run, new Function(std::move(function)), nullptr);
+  gst_element_call_async(element, run, handed_over(new Function(std::move(function))), nullptr);
 #endif
 }
 
