@@ -38,6 +38,6 @@ def test_an_empty_path_does_not_become_the_current_folder():
 
 def test_a_link_works_and_a_lone_copy_says_what_is_missing(tmp_path):
     (tmp_path / "link").symlink_to(TSM_RUN)
-    folder = environment(tmp_path / "link", env={})["LD_LIBRARY_PATH"].split(":")[0]
+    folder = environment(tmp_path / "link", env={"LD_LIBRARY_PATH": ""})["LD_LIBRARY_PATH"].split(":")[0]
     assert (Path(folder) / "librubberband.so.3").exists()
     assert "rubberband is missing" in run(shutil.copy(TSM_RUN, tmp_path), "true", status=1).stderr
